@@ -1,0 +1,51 @@
+"""Where caches, settings, renders and bundled material live."""
+
+import os
+import secrets
+import time
+from pathlib import Path
+
+import platformdirs
+
+from hemiola.files.safe import legal_name
+
+_PACKAGE = Path(__file__).parent
+
+
+def cache_folder() -> Path:
+    """What can be made again, such as sample indexes."""
+    return _under_home("cache") or platformdirs.user_cache_path("Hemiola", appauthor=False)
+
+
+def data_folder() -> Path:
+    """What the user has saved: patterns, models and presets."""
+    return _under_home("data") or platformdirs.user_data_path("Hemiola", appauthor=False)
+
+
+def renders_folder() -> Path:
+    """Permanent, because Live keeps pointing at these files."""
+    return _under_home("renders") or platformdirs.user_music_path() / "Hemiola"
+
+
+def new_render(name: str, suffix: str) -> Path:
+    """An absolute path in the renders folder that no earlier render has used."""
+    stamp = f"{time.strftime('%Y-%m-%d %H%M%S')} {secrets.token_hex(3)}"
+    return renders_folder() / f"{legal_name(name)} {stamp}{suffix}"
+
+
+def samples_folder() -> Path:
+    return _bundled("samples", checkout="samples")
+
+
+def devices_folder() -> Path:
+    return _bundled("devices", checkout="m4l/devices")
+
+
+def _under_home(name: str) -> Path | None:
+    home = os.environ.get("HEMIOLA_HOME")
+    return Path(home).expanduser().absolute() / name if home else None
+
+
+def _bundled(name: str, *, checkout: str) -> Path:
+    in_wheel = _PACKAGE / "data" / name
+    return in_wheel if in_wheel.is_dir() else _PACKAGE.parents[1] / checkout

@@ -1,0 +1,144 @@
+"""Notes in musical time. A beat is a quarter note in every metre."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from hemiola.errors import HemiolaError
+from hemiola.limits import MAX_BEATS, MAX_NOTES
+
+# Controller numbers past MIDI's own, for the other messages that move with the notes.
+PITCH_BEND = 128  # -8192 to 8191
+CHANNEL_PRESSURE = 129
+PROGRAM_CHANGE = 130
+KEY_PRESSURE = 256  # plus the key's pitch
+SUSTAIN_PEDAL = 64
+
+
+def _check(what: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise HemiolaError(f"{what} must be between {low} and {high}, not {value:g}.")
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """One note. It may start before beat zero. `note_id` is the sender's label, and 0 for a new note."""
+
+    pitch: int
+    start_beats: float
+    duration_beats: float
+    velocity: float = 100.0
+    mute: bool = False
+    probability: float = 1.0
+    velocity_deviation: float = 0.0
+    release_velocity: float = 64.0
+    note_id: int = 0
+    track: int = 0
+    channel: int = 0
+
+    def __post_init__(self) -> None:
+        _check("A note's pitch", self.pitch, 0, 127)
+        _check("A note's start", self.start_beats, -MAX_BEATS, MAX_BEATS)
+        _check("A note's length", self.duration_beats, 0, MAX_BEATS)
+        _check("A note's velocity", self.velocity, 0, 127)
+        _check("A note's probability", self.probability, 0, 1)
+        _check("A note's velocity deviation", self.velocity_deviation, -127, 127)
+        _check("A note's release velocity", self.release_velocity, 0, 127)
+
+    @property
+    def end_beats(self) -> float:
+        return self.start_beats + self.duration_beats
+
+
+class Control(NamedTuple):
+    """A pedal or other controller movement."""
+
+    time_beats: float
+    number: int
+    value: int
+    track: int = 0
+    channel: int = 0
+
+
+class TempoChange(NamedTuple):
+    time_beats: float
+    tempo_bpm: float
+
+
+class Metre(NamedTuple):
+    numerator: int = 4
+    denominator: int = 4
+
+    @classmethod
+    def parse(cls, text: str) -> "Metre":
+        """Read a time signature such as `6/8`."""
+        try:
+            numerator, denominator = (int(part) for part in text.split("/"))
+        except ValueError:
+            raise HemiolaError(f"A metre is written like 3/4 or 6/8, not {text!r}.") from None
+        return cls(numerator, denominator).checked()
+
+    def checked(self) -> "Metre":
+        if not 1 <= self.numerator <= 99 or self.denominator not in (1, 2, 4, 8, 16, 32):
+            raise HemiolaError(f"{self} is not a metre: use 1 to 99 over 1, 2, 4, 8, 16 or 32.")
+        return self
+
+    @property
+    def bar_beats(self) -> float:
+        return 4 * self.numerator / self.denominator
+
+    def __str__(self) -> str:
+        return f"{self.numerator}/{self.denominator}"
+
+
+@dataclass(frozen=True)
+class Clip:
+    """Notes with their tempo and metre. Beat zero is a bar line, and the loop runs from it to `loop_beats`.
+
+    `tempo_bpm` holds until the first of `tempo_changes`, which are in order of time. `lane_names`
+    gives drum pad names by pitch, and `track_names` names the tracks that notes refer to.
+    """
+
+    notes: tuple[Note, ...] = ()
+    length_beats: float | None = None
+    tempo_bpm: float = 120.0
+    metre: Metre = field(default_factory=Metre)
+    name: str = ""
+    controls: tuple[Control, ...] = ()
+    tempo_changes: tuple[TempoChange, ...] = ()
+    lane_names: Mapping[int, str] = field(default_factory=dict)
+    track_names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.notes) > MAX_NOTES:
+            raise HemiolaError(f"The clip has {len(self.notes):,} notes, and the limit is {MAX_NOTES:,}.")
+        if self.length_beats is not None:
+            _check("The clip's length in beats", self.length_beats, 0.001, MAX_BEATS)
+        _check("The tempo", self.tempo_bpm, 1, 60_000_000)
+        self.metre.checked()
+
+    @property
+    def loop_beats(self) -> float:
+        """The stated length, or else the whole bars that hold every note's start."""
+        if self.length_beats is not None:
+            return self.length_beats
+        last_start = max((note.start_beats for note in self.notes), default=0.0)
+        return max(1, math.floor(last_start / self.metre.bar_beats + 1e-9) + 1) * self.metre.bar_beats
+
+    def seconds_at(self, beats: float) -> float:
+        """Clock time of a position, through the tempo changes."""
+        starts, seconds, tempi = self._tempo_map
+        index = max(0, bisect_right(starts, beats) - 1)
+        return seconds[index] + (beats - starts[index]) * 60 / tempi[index]
+
+    @cached_property
+    def _tempo_map(self) -> tuple[list[float], list[float], list[float]]:
+        starts, seconds, tempi = [0.0], [0.0], [self.tempo_bpm]
+        for change in self.tempo_changes:
+            seconds.append(seconds[-1] + (change.time_beats - starts[-1]) * 60 / tempi[-1])
+            starts.append(change.time_beats)
+            tempi.append(change.tempo_bpm)
+        return starts, seconds, tempi

@@ -1,0 +1,1 @@
+"""Files in and out. Every failure is a `HemiolaError` that names the file."""
