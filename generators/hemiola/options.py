@@ -128,7 +128,7 @@ class Options:
 
     @classmethod
     def specs(cls) -> Mapping[str, Spec]:
-        return _specs(cls)
+        return _specs(typing.cast(Any, cls))
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:

@@ -1,0 +1,1 @@
+"""Makes the demo material in this folder from nothing: `python -m samples`."""
