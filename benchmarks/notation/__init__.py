@@ -1,0 +1,1 @@
+"""Written lengths against the true scores, and whether other programs read our MusicXML."""

@@ -1,0 +1,5 @@
+"""From a quantised performance to a score that a pianist can read."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

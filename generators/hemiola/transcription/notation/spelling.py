@@ -1,0 +1,100 @@
+"""Key signatures and note names. A name is a place on the line of fifths: F is -1, C 0, G 1 and F♯ 6."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hemiola.transcription.notation.paths import cheapest_path
+from hemiola.transcription.notation.played import Floats, Ints
+
+# How often each semitone above the tonic is heard, roughly.
+_MAJOR = np.array([19, 0.7, 12, 0.7, 15, 10, 1.5, 19, 0.9, 10, 1.1, 10])
+_MINOR = np.array([19, 1.3, 10, 14, 1.0, 11, 1.3, 20, 9, 1.8, 5.5, 6])
+# The keys: the major of each signature, and then its minor.
+_SIGNATURES = np.tile(np.arange(-6, 7), 2)
+_IS_MINOR = np.repeat([False, True], 13)
+_TONICS = (7 * _SIGNATURES + 9 * _IS_MINOR) % 12
+_SURPRISE = -np.log(
+    [
+        np.roll(_MINOR if minor else _MAJOR, tonic) / 100
+        for tonic, minor in zip(_TONICS, _IS_MINOR, strict=True)
+    ]
+)
+_NEW_SIGNATURE_COST = 40.0
+_NEIGHBOURS = 8
+
+
+class Name(NamedTuple):
+    """`degree` counts lines and spaces from the C of octave 0."""
+
+    degree: int
+    alter: int
+
+    @classmethod
+    def of(cls, pitch: int, fifths: int) -> "Name":
+        alter = (fifths + 1) // 7
+        return cls(7 * ((pitch - alter) // 12 - 1) + 4 * fifths % 7, alter)
+
+    @property
+    def step(self) -> str:
+        return "CDEFGAB"[self.degree % 7]
+
+    @property
+    def octave(self) -> int:
+        return self.degree // 7
+
+
+def alter_in_key(degree: int, signature: int) -> int:
+    """What the key signature does to a line or space."""
+    return (signature + 5 - ((2 * degree + 1) % 7 - 1)) // 7
+
+
+def spell(pitch: Ints, start: Ints, staff: Ints, bar: Ints, bars: int) -> tuple[list[int], list[Name]]:
+    """Each bar's key signature, and each note's name."""
+    counts = np.zeros((bars, 12))
+    np.add.at(counts, (bar, pitch % 12), 1)
+    # The root keeps repeated notes and doubled octaves from outvoting the rest.
+    surprise = np.sqrt(counts) @ _SURPRISE.T
+    keys = _keys(surprise, bar, pitch, start)
+    signature = _SIGNATURES[keys]
+    centre = (signature + np.where(_IS_MINOR[keys], 3.2, 2.3))[bar]
+    fifths = _nearest(pitch, centre)
+    order = np.lexsort((pitch, start))
+    for _ in range(2):
+        centre[order] = 0.3 * (signature[bar] + 2.5)[order] + 0.7 * _moving_mean(fifths[order])
+        fifths = _nearest(pitch, centre + 2.5 * _leaning(pitch, start, staff))
+    # The key's own notes keep their names, and double accidentals are left to keys that need them.
+    home = _nearest(pitch, signature[bar] + 2.0)
+    fifths = np.where((np.abs(home - signature[bar] - 2) <= 2) | (np.abs(fifths - 2) > 10), home, fifths)
+    fifths = np.where(fifths < -8, fifths + 12, fifths)
+    return signature.tolist(), [Name.of(*note) for note in zip(pitch.tolist(), fifths.tolist(), strict=True)]
+
+
+def _keys(surprise: Floats, bar: Ints, pitch: Ints, start: Ints) -> Ints:
+    costs = surprise + 0.01 * np.abs(_SIGNATURES + 0.1)
+    costs[0] += 0.25 * np.abs(_SIGNATURES)
+    for edge in (start.argmin(), start.argmax()):
+        # Pieces tend to start and end over the tonic.
+        costs[bar[edge]] -= 1.0 * (pitch[start == start[edge]].min() % 12 == _TONICS)
+    change = np.where(_SIGNATURES[:, None] == _SIGNATURES, 4.0, _NEW_SIGNATURE_COST)
+    np.fill_diagonal(change, 0)
+    return cheapest_path(costs, change)
+
+
+def _nearest(pitch: Ints, centre: Floats) -> Ints:
+    fifths = 7 * pitch % 12
+    return fifths + 12 * np.rint((centre - fifths) / 12).astype(np.int64)
+
+
+def _moving_mean(values: Ints) -> Floats:
+    window = np.bartlett(2 * _NEIGHBOURS + 3)[1:-1]
+    padded = np.pad(values.astype(float), _NEIGHBOURS, mode="reflect")
+    return np.convolve(padded, window / window.sum(), mode="valid").astype(np.float64)
+
+
+def _leaning(pitch: Ints, start: Ints, staff: Ints) -> Ints:
+    """1 for a note whose hand next plays the semitone above, which makes it a sharp; -1 for below."""
+    _, moment = np.unique(staff * 2**40 + start, return_inverse=True)
+    places = moment * 256 + pitch
+    rises, falls = (np.isin(places + 256 + step, places).astype(np.int64) for step in (1, -1))
+    return np.where(rises, 1, -falls)

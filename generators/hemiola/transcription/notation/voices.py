@@ -1,0 +1,131 @@
+"""Chords with their written lengths, in at most two voices to a staff."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import combinations, groupby
+from statistics import fmean
+
+from hemiola.clip import Clip
+from hemiola.transcription.marks import Marks
+from hemiola.transcription.notation.lengths import likely_ends
+from hemiola.transcription.notation.played import played_notes
+from hemiola.transcription.notation.spans import QUARTER, bar_span
+
+UPPER, LOWER = 0, 1
+NO_MARKS = Marks()
+# How much likelier two lengths must be than one before a chord is split between the voices.
+_SPLIT_COST = 0.2
+
+Odds = dict[int, float]  # the probability of each end
+
+
+@dataclass(eq=False)
+class Chord:
+    """Notes on one stem, by index in the clip and from the bottom up. Times are in ticks."""
+
+    staff: int
+    start: int
+    end: int
+    notes: list[int]
+    mean_pitch: float
+    graces: list[int] = field(default_factory=list)
+    voice: int = UPPER
+
+
+def written_lengths(clip: Clip, marks: Marks = NO_MARKS) -> list[float]:
+    """Each note's length in beats as the score writes it, with ties joined, in the clip's order.
+
+    Grace notes and the later notes of a trill have no written length, and keep the played one.
+    """
+    lengths = [note.duration_beats for note in clip.notes]
+    for chord in voiced_chords(clip, marks):
+        for index in chord.notes:
+            lengths[index] = (chord.end - chord.start) / QUARTER
+    return lengths
+
+
+def voiced_chords(clip: Clip, marks: Marks) -> list[Chord]:
+    """Every chord, in order of staff and start. Chords of one voice never overlap."""
+    played, graces = played_notes(clip, marks)
+    if not len(played.source):
+        return []
+    ends, odds = likely_ends(played, clip.metre, clip.tempo_bpm)
+    sources = played.source.tolist()
+    places = list(zip(played.staff.tolist(), played.start.tolist(), strict=True))
+    staves: defaultdict[int, list[Chord]] = defaultdict(list)
+    sounding: list[Chord] = []
+    for (staff, start), rows in groupby(range(len(sources)), places.__getitem__):
+        notes = {
+            sources[row]: {e: p for e, p in zip(ends[row].tolist(), odds[row].tolist(), strict=True) if p}
+            for row in rows
+        }
+        sounding = [chord for chord in sounding if chord.staff == staff and chord.end > start]
+        sounding = _make_room(clip, sounding, start, {clip.notes[index].pitch for index in notes})
+        for end, members in _by_end(notes, may_split=not sounding).items():
+            pitch = fmean(clip.notes[index].pitch for index in members)
+            sounding.append(Chord(staff, start, end, members, pitch))
+            staves[staff].append(sounding[-1])
+        # Grace notes usually decorate the tune.
+        host = max((chord for chord in sounding if chord.start == start), key=lambda chord: chord.mean_pitch)
+        host.graces = [grace for index in notes for grace in graces.get(index, ())]
+    for chords in staves.values():
+        _assign_voices(chords, bar_span(clip.metre).length)
+    return [chord for chords in staves.values() for chord in chords]
+
+
+def _make_room(clip: Clip, sounding: list[Chord], now: int, struck: set[int]) -> list[Chord]:
+    """Cut short the chords whose keys are all struck again, and all but one of the others."""
+    held = [chord for chord in sounding if not {clip.notes[index].pitch for index in chord.notes} <= struck]
+    held = sorted(held, key=lambda chord: chord.start - chord.end)[:1]
+    for chord in sounding:
+        if chord not in held:
+            chord.end = now
+    return held
+
+
+def _by_end(notes: dict[int, Odds], *, may_split: bool) -> dict[int, list[int]]:
+    """Give notes that start together the one or two ends that are right for most of them."""
+    favourites = sorted({max(odds, key=odds.__getitem__) for odds in notes.values()})
+    choices: list[tuple[int, ...]] = [(end,) for end in favourites]
+    if may_split:
+        choices += combinations(favourites[:4], 2)
+
+    def worth(choice: tuple[int, ...]) -> float:
+        right = sum(max(odds.get(end, 0) for end in choice) for odds in notes.values())
+        return right - _SPLIT_COST * len(choice)
+
+    best = max(choices, key=worth)
+    members: dict[int, list[int]] = {}
+    for index, odds in notes.items():
+        members.setdefault(max(best, key=lambda end: odds.get(end, 0)), []).append(index)
+    return members
+
+
+def _assign_voices(chords: list[Chord], bar_ticks: int) -> None:
+    """Overlapping chords take opposite voices, the higher line above. The rest join the nearer line."""
+    passages: list[list[Chord]] = []
+    longest = chords[0]
+    for chord in chords:
+        if passages and chord.start < longest.end:
+            chord.voice = 1 - longest.voice
+            passages[-1].append(chord)
+        else:
+            passages.append([chord])
+        longest = max(longest, chord, key=lambda chord: chord.end)
+
+    neighbours: defaultdict[int, tuple[list[float], list[float]]] = defaultdict(lambda: ([], []))
+    for passage in (passage for passage in passages if len(passage) > 1):
+        upper, lower = (fmean(c.mean_pitch for c in passage if c.voice == voice) for voice in (UPPER, LOWER))
+        for chord in passage:
+            chord.voice ^= upper < lower
+            for bar in {chord.start // bar_ticks, (chord.end - 1) // bar_ticks}:
+                neighbours[bar][chord.voice].append(chord.mean_pitch)
+
+    alone = (passage[0] for passage in passages if len(passage) == 1)
+    # A quarter's worth of lone chords stays in one voice, so that its beam is not broken.
+    for (bar, _), members in groupby(alone, lambda c: (c.start // bar_ticks, c.start % bar_ticks // QUARTER)):
+        group = list(members)
+        above, below = neighbours[bar]
+        if below and (not above or 2 * fmean(c.mean_pitch for c in group) < fmean(above) + fmean(below)):
+            for chord in group:
+                chord.voice = LOWER
