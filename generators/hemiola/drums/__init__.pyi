@@ -1,0 +1,5 @@
+from .options import DrumOptions as DrumOptions
+from .pattern import Pattern as Pattern
+from .preview import audition as audition
+from .variations import Variation as Variation
+from .variations import vary as vary

@@ -1,0 +1,97 @@
+"""The steps that a clip is played on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hemiola.clip import Metre
+from hemiola.errors import HemiolaError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Cells = NDArray[np.uint8]
+
+STEPS_PER_BEAT = {"straight": 4, "triplet": 3, "sextuplet": 6, "32nd": 8}
+MAX_BEATS = 2048
+
+# How much likelier than 16ths, in nats, a grid must make the notes. Human timing fits any fine grid.
+_HANDICAP = {4: 0.0, 3: 0.5, 6: 4.0, 8: 4.0}
+_HANDICAP_PER_NOTE = {4: 0.0, 3: 0.0, 6: 0.06, 8: 0.06}
+_SWING_BEATS = {
+    4: [(0, late, 0, late) for late in (0, 0.02, 0.04, 0.06, 1 / 12, 0.1)],
+    3: [(0, 0, early) for early in (0, -0.04)],
+}
+_LEAN_BEATS = np.array([-0.06, -0.03, 0, 0.03])
+_SPREAD_BEATS = np.array([0.005, 0.018, 0.035])
+_STRAY_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A loop cut into equal steps. A pulse is the felt beat, such as the dotted quarter of 6/8."""
+
+    steps_per_beat: int
+    loop_beats: float
+    metre: Metre
+
+    def __post_init__(self) -> None:
+        if self.loop_beats > MAX_BEATS:
+            raise HemiolaError(f"The clip is too long to vary: cut it to {MAX_BEATS} beats or fewer.")
+
+    @property
+    def steps(self) -> int:
+        return max(1, round(self.loop_beats * self.steps_per_beat))
+
+    @property
+    def step_beats(self) -> float:
+        return 1 / self.steps_per_beat
+
+    @property
+    def bar_steps(self) -> int:
+        return max(1, round(self.metre.bar_beats * self.steps_per_beat))
+
+    @property
+    def pulse_steps(self) -> int:
+        compound = self.metre.denominator >= 8 and self.metre.numerator % 3 == 0
+        return max(1, round(self.steps_per_beat * (12 / self.metre.denominator if compound else 1)))
+
+    def step_at(self, beats: float) -> int | None:
+        """The nearest step, or None outside the loop. An early downbeat, at either end, is step 0."""
+        if not -max(0.125, self.step_beats / 2) <= beats < self.loop_beats:
+            return None
+        return math.floor(beats * self.steps_per_beat + 0.5) % self.steps
+
+    def offset_beats(self, beats: float) -> float:
+        """How late a time is against its nearest step."""
+        return beats - math.floor(beats * self.steps_per_beat + 0.5) * self.step_beats
+
+    def places(self) -> tuple[Ints, Ints]:
+        """For each step, the number of its pulse in the bar and its own number in that pulse."""
+        return np.divmod(np.arange(self.steps) % self.bar_steps, self.pulse_steps)
+
+
+def detect_steps_per_beat(starts_beats: Floats, metre: Metre) -> int:
+    """The grid under which the starts are likeliest, allowing for swing, lean and loose timing."""
+    fitting = [count for count in _HANDICAP if (metre.bar_beats * count).is_integer()]
+    if metre.denominator >= 8:  # the eighths are written, so a quarter cannot be cut in three
+        fitting = [count for count in fitting if count != 3]
+    phases, counts = np.unique(np.round(starts_beats % metre.bar_beats % 1 * 240), return_counts=True)
+
+    def evidence(count: int) -> float:
+        handicap = _HANDICAP[count] + _HANDICAP_PER_NOTE[count] * len(starts_beats)
+        return _log_likelihood(phases / 240, counts, count) - handicap
+
+    return max(fitting, key=evidence) if len(starts_beats) else fitting[0]
+
+
+def _log_likelihood(phases: Floats, counts: Ints, steps_per_beat: int) -> float:
+    swings = np.array(_SWING_BEATS.get(steps_per_beat, [[0] * steps_per_beat]))
+    centres = np.arange(steps_per_beat) / steps_per_beat + swings + _LEAN_BEATS[:, None, None]
+    misses = np.abs((phases[:, None] - centres.reshape(-1, 1, steps_per_beat) + 0.5) % 1 - 0.5)
+    nearest = misses.argmin(axis=2)  # (templates, phases)
+    shares = np.array([np.bincount(row, counts, steps_per_beat)[row] for row in nearest]) / counts.sum()
+    spread = _SPREAD_BEATS[:, None, None]
+    bell = np.exp(-0.5 * (misses.min(axis=2) / spread) ** 2) / (spread * math.sqrt(2 * math.pi))
+    return float((np.log(shares * bell + _STRAY_SHARE) @ counts).max())

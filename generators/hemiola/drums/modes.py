@@ -1,0 +1,167 @@
+"""The kinds of result. Each mode yields one outcome for each result asked for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hemiola.drums.board import CLASHES, HITS, Problem
+from hemiola.drums.evolution import Outcome, evolve, evolve_lanes
+from hemiola.drums.goals import lane_weights, pose, unlocked
+from hemiola.drums.grid import Cells
+from hemiola.drums.measures import hamming
+from hemiola.drums.mutation import Repertoire, repertoire
+from hemiola.drums.options import DrumOptions
+from hemiola.drums.pattern import Mask, Pattern, ornaments
+from hemiola.drums.prior import Model
+from hemiola.errors import HemiolaError
+
+_CROWDING_NATS = 3.0  # for a change that every earlier result has made
+_LIKED_NATS = 2.0
+_RETRIES = 3
+
+
+@dataclass
+class Session:
+    """One request: its source, its further clips, and the patterns that it has `seen` so far."""
+
+    source: Pattern
+    others: Sequence[Pattern]
+    options: DrumOptions
+    model: Model
+    rng: np.random.Generator
+    tick: Callable[[], None]
+    seen: set[bytes] = field(default_factory=set)
+
+    @property
+    def fill_steps(self) -> int:
+        grid = self.source.grid
+        steps = min(round(self.options.fill_beats * grid.steps_per_beat), grid.steps)
+        return steps if self.options.mode == "fill" else 0
+
+    def budget(self, hits: float) -> int:
+        """The distance that the variation asks of so many hits, which is at least 1 unless it is 0."""
+        return max(round(self.options.variation * hits), int(self.options.variation > 0))
+
+    def search(self, problem: Problem, moves: Repertoire) -> Outcome:
+        if self.options.evolution == "linear":
+            outcome = evolve(problem, moves, self.rng, self.seen, self.tick)
+        else:
+            shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
+            outcome = evolve_lanes(problem, shares, self.rng, self.seen, self.tick)
+        return outcome
+
+
+def variations(session: Session) -> Iterator[Outcome]:
+    source = session.source
+    return _unlike(session, [pose(source, session.options, session.model, session.budget(len(source.hits)))])
+
+
+def fills(session: Session) -> Iterator[Outcome]:
+    """Rewrite the last beats. The variation sets how much of them changes, whatever the loop's length."""
+    source, options, steps = session.source, session.options, session.fill_steps
+    pulses = steps / source.grid.pulse_steps
+    hits = int(source.cells[:, -steps:].sum())
+    budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 2.5 * pulses)))
+    problem = pose(source, options, session.model, budget, fill_steps=steps)
+    problem.free[:, :-steps] = 0
+    # A fill breaks the groove's habits, and is a little busier.
+    problem.stiffness[:, :CLASHES] *= _asked_traits(session)
+    problem.stiffness[-1, HITS] = max(problem.stiffness[-1, HITS], 2 / budget)
+    problem.goals[-1, HITS] += 0.25 * budget * (1 - abs(options.density))
+    return _unlike(session, [problem])
+
+
+def more_like(session: Session) -> Iterator[Outcome]:
+    """Go on from each liked clip in turn, by half the variation, leaning towards the others."""
+    source, liked = session.source, session.others
+    budget = session.budget(len(source.hits) / 2)
+    agreed = np.mean([each.cells for each in liked], axis=0)
+    problems = [pose(each, session.options, session.model, budget) for each in liked[: session.options.count]]
+    for problem in problems:
+        novel = problem.origin != source.cells
+        problem.pull[...] += _LIKED_NATS * (np.abs(agreed - problem.origin) * ~novel - 0.5 * novel)
+    return _unlike(session, problems)
+
+
+def _unlike(session: Session, problems: Sequence[Problem]) -> Iterator[Outcome]:
+    """Take the problems in turn. A change costs more for each earlier result that has made it."""
+    _check_room(session, problems[0].free > 0)
+    session.seen |= {pattern.cells.tobytes() for pattern in (session.source, *session.others)}
+    repertoires = [repertoire(problem) for problem in problems]
+    made = np.zeros(session.source.cells.shape)
+    for number in range(session.options.count):
+        problem, moves = problems[number % len(problems)], repertoires[number % len(problems)]
+        pull = problem.pull - _CROWDING_NATS * made / max(number, 2)
+        for extra in range(_RETRIES + 1):  # a tiny pattern has few neighbours, so look a little further
+            outcome = session.search(problem._replace(pull=pull, budget=problem.budget + extra), moves)
+            if outcome.cells.tobytes() not in session.seen or not problem.budget:
+                break
+        session.seen.add(outcome.cells.tobytes())
+        made += outcome.cells != problem.origin
+        yield outcome
+
+
+def build_up(session: Session) -> Iterator[Outcome]:
+    source = session.source
+    free = unlocked(source, session.options) & (source.cells == 0)
+    return _series(session, free, max(session.budget(len(source.hits)), session.options.count))
+
+
+def breakdown(session: Session) -> Iterator[Outcome]:
+    source = session.source
+    free = unlocked(source, session.options) & (source.cells == 1)
+    total = max(session.budget(len(source.hits)), session.options.count)
+    return _series(session, free, min(total, len(source.hits) - 1))
+
+
+def morph(session: Session) -> Iterator[Outcome]:
+    source, destination = session.source, session.others[0]
+    if not hamming(source.cells, destination.cells):
+        raise HemiolaError("The two clips have the same hits, so choose another clip to morph to.")
+    free = unlocked(source, session.options) & (source.cells != destination.cells)
+    return _series(session, free, int(free.sum()))
+
+
+def _series(session: Session, free: Mask, total: int) -> Iterator[Outcome]:
+    """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
+    _check_room(session, free)
+    source, count = session.source, session.options.count
+    total = min(total, int(free.sum()))
+    options = replace(session.options, distance="hamming", density=0)
+    problem = pose(source, options, session.model, total)
+    problem.stiffness[:, :CLASHES] *= _asked_traits(session)
+    problem.stiffness[-1, HITS] = 0
+    problem.pull[...] -= 10 * ornaments(source)  # they go late, when little else is left
+    cells: Cells = source.cells
+    for number in range(1, count + 1):
+        open_cells = free & (cells == source.cells)
+        budget = -(-total * number // count) - hamming(source.cells, cells)
+        if budget == open_cells.sum():
+            outcome = Outcome(cells ^ open_cells, np.zeros((1, 2)))
+        else:
+            stage = problem._replace(origin=cells, free=open_cells.astype(np.uint8), budget=budget)
+            outcome = session.search(stage, repertoire(stage))
+        cells = outcome.cells
+        yield outcome
+
+
+def _asked_traits(session: Session) -> float:
+    options = session.options
+    return float(any((options.density, options.syncopation, options.lane_density, options.lane_syncopation)))
+
+
+def _check_room(session: Session, free: Mask) -> None:
+    if not free.any():
+        cure = "unlock a lane" if session.options.lock else "try another mode or add a lane"
+        raise HemiolaError(f"Nothing in this clip is free to change, so {cure}.")
+
+
+MODES: dict[str, Callable[[Session], Iterator[Outcome]]] = {
+    "vary": variations,
+    "fill": fills,
+    "build": build_up,
+    "breakdown": breakdown,
+    "morph": morph,
+    "like": more_like,
+}

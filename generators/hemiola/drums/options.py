@@ -1,0 +1,47 @@
+"""The controls of the drum generator."""
+
+from dataclasses import dataclass
+
+from hemiola.options import Options, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrumOptions(Options):
+    """A lane is named by its pitch, its role (`kick`, `hat_open`), a group (`hat`, `tom`) or its pad name."""
+
+    mode: str = option(
+        "vary",
+        "what to make: variations, fills, a build-up, a breakdown, a morph, or more like the liked clips",
+        choices=("vary", "fill", "build", "breakdown", "morph", "like"),
+    )
+    count: int = option(8, "how many results", low=1, high=64)
+    variation: float = option(0.3, "cells that change, as a share of the source's hits", low=0, high=1)
+    density: float = option(
+        0.0, "spend the changes on fewer or more hits; 0 is as the source", low=-1, high=1
+    )
+    syncopation: float = option(0.0, "straighter or more off the beat; 0 is as the source", low=-1, high=1)
+    style: float = option(
+        1.0, "how much real drumming guides the changes; 0 is the plain genetic algorithm", low=0, high=1
+    )
+    seed: int = option(0, "another number gives other results", low=0, high=2**31 - 1)
+    lock: tuple[str, ...] = option((), "lanes to leave untouched, by pitch, role or pad name: kick,42")
+    add: tuple[str, ...] = option((), "lanes that may be played though the source lacks them: tom,49")
+    lane_weights: tuple[str, ...] = option(
+        (), "how firmly lanes hold to the source, from 0.1 to 10 where 1 is usual: kick:4,hat:0.5"
+    )
+    lane_density: tuple[str, ...] = option((), "density of single lanes, from -1 to 1: hat:0.5,kick:-1")
+    lane_syncopation: tuple[str, ...] = option((), "syncopation of single lanes, from -1 to 1: kick:1")
+    fill_beats: float = option(2.0, "the length of a fill", low=0.5, high=16, unit="beats")
+    grid: str = option(
+        "auto",
+        "the steps: 16ths, 8th triplets, 16th triplets or 32nds",
+        choices=("auto", "straight", "triplet", "sextuplet", "32nd"),
+    )
+    distance: str = option(
+        "hamming",
+        "what variation counts: cells that differ, or steps that hits travel",
+        choices=("hamming", "swap"),
+    )
+    evolution: str = option(
+        "linear", "evolve the whole kit as one string, or each lane apart", choices=("linear", "parallel")
+    )

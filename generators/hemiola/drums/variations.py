@@ -1,0 +1,101 @@
+"""From a clip to its variations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hemiola.clip import Clip
+from hemiola.drums.feel import Feel, perform
+from hemiola.drums.grid import Floats
+from hemiola.drums.lanes import pitches_to_add
+from hemiola.drums.measures import hamming, swap_distance
+from hemiola.drums.modes import MODES, Session
+from hemiola.drums.options import DrumOptions
+from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
+from hemiola.drums.prior import load_model
+from hemiola.errors import HemiolaError
+from hemiola.progress import Progress, silent
+
+_MISSING_CLIP = {
+    "morph": "A morph needs a second clip to end on, so choose one first.",
+    "like": "There is no liked result to go on from, so choose one first.",
+}
+_MAX_OTHERS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """One result, on the same grid and lanes as its `source`.
+
+    `distance` is from the source, over the source's number of hits. `fitness` holds the best and the
+    mean of each generation, shaped (generations, 2).
+    """
+
+    pattern: Pattern
+    source: Pattern
+    distance: float
+    fitness: Floats
+
+    @property
+    def clip(self) -> Clip:
+        return self.pattern.clip
+
+    @property
+    def density(self) -> float:
+        return self.pattern.density
+
+    @property
+    def syncopation(self) -> float:
+        return self.pattern.syncopation
+
+
+def vary(
+    clip: Clip,
+    options: DrumOptions = DrumOptions(),  # noqa: B008 (frozen)
+    *,
+    others: Sequence[Clip] = (),
+    progress: Progress = silent,
+) -> tuple[Variation, ...]:
+    """Make `options.count` results from a drum clip.
+
+    `others` holds the destination of a morph, or the liked clips of the mode `like`. Other modes ignore it.
+    """
+    source, *further = _patterns(clip, others, options)
+    results: list[Variation] = []
+
+    def tick() -> None:
+        progress(len(results) / options.count, f"Evolving {len(results) + 1} of {options.count}")
+
+    model, rng = load_model(), np.random.default_rng(options.seed)
+    session = Session(source, further, options, model, rng, tick)
+    feel = Feel(source, model, fill_steps=session.fill_steps)
+    known = [source, *further]
+    for number, (cells, fitness) in enumerate(MODES[options.mode](session), 1):
+        name = f"{clip.name or 'Drums'} {options.mode} {number}"
+        played = replace(source.clip, notes=perform(cells, known, feel, rng), name=name)
+        pattern = lay(played, source.grid, source.lanes)
+        results.append(Variation(pattern, source, _distance(source, pattern, options), fitness))
+        if options.mode == "build":  # what one stage adds, the next plays the same way
+            known = [source, pattern]
+    return tuple(results)
+
+
+def _patterns(clip: Clip, others: Sequence[Clip], options: DrumOptions) -> list[Pattern]:
+    """The source and the further clips that the mode needs, on one grid and one set of lanes."""
+    if options.mode not in _MISSING_CLIP:
+        others = ()
+    elif not others or not all(other.notes for other in others):
+        raise HemiolaError(_MISSING_CLIP[options.mode])
+    others = others[:1] if options.mode == "morph" else others[-_MAX_OTHERS:]
+    length_beats = max(each.loop_beats for each in (clip, *others))
+    clip, *others = (looped(each, length_beats) for each in (clip, *others))
+    added = [pitch for word in options.add for pitch in pitches_to_add(word, clip.lane_names)]
+    source = read_pattern(clip, grid=options.grid, others=others, pitches=added)
+    return [source, *(lay(other, source.grid, source.lanes) for other in others)]
+
+
+def _distance(source: Pattern, result: Pattern, options: DrumOptions) -> float:
+    if options.distance == "swap":
+        return swap_distance(source.cells, result.cells, source.grid.bar_steps) / len(source.hits)
+    return hamming(source.cells, result.cells) / len(source.hits)
