@@ -6,6 +6,7 @@ imported, which keeps `--help` instant.
 
 import argparse
 import io
+import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
@@ -22,6 +23,7 @@ COMMANDS = {
     "drums": "vary a drum pattern",
     "transcribe": "turn playing into quantised MIDI or notation",
     "slice": "print the onset times of a sound",
+    "index": "index a folder of samples, and list the files that cannot be used",
     "resynth": "rebuild a loop from your own samples",
     "fold": "run audio through the Lockhart wavefolder",
     "modal": "fit and play models of struck objects",
@@ -48,6 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe cannot spell every file name
     arguments = build_parser(words[:1]).parse_args(words)
+    logging.basicConfig(format="%(message)s")
+    for package in ("hemiola", "hemiola_bridge"):
+        logging.getLogger(package).setLevel(logging.INFO)
     try:
         return import_module(f"{__name__}.{arguments.command}").run(arguments) or 0
     except HemiolaError as error:

@@ -1,7 +1,7 @@
 """Where attacks begin.
 
-Attacks are found as peaks of SuperFlux (Böck and Widmer, DAFx 2013). Each is then placed to the
-sample by the change-point picker of seismology (Maeda, 1985).
+Attacks are peaks of log spectral flux. As in SuperFlux, each frame is compared with a maximum of
+earlier ones, here taken over time. Each attack is then placed to the sample by a change in variance.
 """
 
 from typing import NamedTuple
@@ -28,13 +28,15 @@ FLUX_RATE = 200  # frames a second
 SILENCE = 1e-4  # a peak of -80 dB
 LEAD_SECONDS = 0.001  # how far a cut lies ahead of its attack
 _HOP = ANALYSIS_RATE // FLUX_RATE
-_SIZE = 1024
+_SIZE = 512
 _BANDS = 48
 _LAG_FRAMES = 3
+_MEMORY_FRAMES = 6
 _GAP_FRAMES = 6
-_FLOOR = 1e-3  # of the loudest band: a rise below this counts for little
-_THRESHOLD = 0.03
-_SEARCH_SECONDS = (-0.02, 0.02)
+_FLOOR = 6e-3  # of the loudest band: a rise below this counts for little
+_THRESHOLD = 0.027
+_SEARCH_SECONDS = (-0.03, 0.012)
+_CLEAR_RISE = 6  # in variance
 
 
 class Onsets(NamedTuple):
@@ -57,8 +59,16 @@ def find_onsets(signal: Samples, *, sensitivity: float = 0.5) -> Onsets:
     heights = curve - uniform_filter1d(curve, FLUX_RATE // 8, mode="constant")
     is_peak = curve == maximum_filter1d(curve, 2 * _GAP_FRAMES + 1)
     peaks = np.flatnonzero(is_peak & (heights > _THRESHOLD * 16 ** (0.5 - sensitivity)))
-    peaks = peaks[np.diff(peaks, prepend=-np.inf) > _GAP_FRAMES]  # a level top is one peak
-    return Onsets(cuts_near(signal, peaks / FLUX_RATE), heights[peaks])
+    return _placed(signal, peaks, heights[peaks])
+
+
+def onsets_near(signal: Samples, rough_seconds: Seconds) -> Onsets:
+    """The exact onsets at the times that another detector gave, in order."""
+    curve = onset_curve(signal)
+    around = np.round(rough_seconds * FLUX_RATE).astype(int)[:, None] + np.arange(-4, _GAP_FRAMES + 1)
+    around = np.clip(around, 0, len(curve) - 1)
+    peaks = np.unique(around[np.arange(len(around)), curve[around].argmax(axis=1)])
+    return _placed(signal, peaks, curve[peaks])
 
 
 def onset_curve(signal: Samples) -> Floats:
@@ -67,34 +77,40 @@ def onset_curve(signal: Samples) -> Floats:
     batches = centred_frames(signal, size=_SIZE, hop=_HOP)
     bands = np.sqrt(np.concatenate([magnitudes(frames) ** 2 @ bank for frames in batches]))
     levels = np.log10(1 + bands / (_FLOOR * bands.max() + TINY))
-    # Widening the earlier frame keeps vibrato and falling pitch from counting as a rise.
-    earlier = np.pad(maximum_filter1d(levels, 3, axis=1), ((_LAG_FRAMES, 0), (0, 0)))
-    curve = flux(levels, earlier[: len(levels)])
+    # A band must pass its recent maximum, which the beating of a ringing cymbal does not.
+    recent = maximum_filter1d(levels, _MEMORY_FRAMES, axis=0, origin=(_MEMORY_FRAMES - 1) // 2)
+    curve = flux(levels, np.pad(recent, ((_LAG_FRAMES, 0), (0, 0)))[: len(levels)])
     # A sound that is cut off splashes across the spectrum, which is no attack.
     curve[max(_LAG_FRAMES, len(curve) - _SIZE // 2 // _HOP - 1) :] = 0
     return curve
 
 
-def cuts_near(signal: Samples, rough_seconds: Seconds) -> Seconds:
-    """Move each time to just ahead of the sharpest rise in variance near it."""
+def _placed(signal: Samples, peaks: NDArray[np.intp], strengths: Floats) -> Onsets:
+    """Cut each peak of the curve just ahead of the first clear rise in variance near it, if there is one."""
     offsets = np.arange(*(round(seconds * ANALYSIS_RATE) for seconds in _SEARCH_SECONDS))
-    cuts = np.empty(len(rough_seconds))
-    for first in range(0, len(cuts), 1024):
-        centres = np.round(rough_seconds[first : first + 1024] * ANALYSIS_RATE).astype(int)
-        at = centres[:, None] + offsets
+    cuts = peaks * _HOP
+    for first in range(0, len(cuts), 512):
+        at = cuts[first : first + 512, None] + offsets
         windows = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
-        cuts[first : first + 1024] = (centres + offsets[_change_points(windows)]) / ANALYSIS_RATE
-    return np.maximum(cuts - LEAD_SECONDS, 0)
+        # Differences show a hi-hat over a ringing kick, and the plain signal a kick under a cymbal.
+        rises = np.minimum(_first_rise(np.diff(windows)), _first_rise(windows[:, 1:], clear=60))
+        cuts[first : first + 512] += np.where(rises < len(offsets) - 1, offsets[0] + rises, -_HOP)
+    seconds = np.maximum.accumulate(np.maximum(cuts / ANALYSIS_RATE - LEAD_SECONDS, 0))
+    apart = np.diff(seconds, prepend=-np.inf) > 0.02  # two peaks can point to one attack
+    return Onsets(seconds[apart], strengths[apart])
 
 
-def _change_points(windows: Floats) -> NDArray[np.intp]:
-    """For each row, the split into a quiet and a loud part that has the greatest likelihood."""
-    # Differences hide the low ring of an earlier drum.
-    energy = np.cumsum(np.diff(windows) ** 2, axis=1, dtype=np.float64)
-    size = energy.shape[1]
-    count = np.arange(1, size)
-    floor = 1e-3 * energy[:, -1:] / size + TINY
-    before = energy[:, :-1] / count + floor
-    after = (energy[:, -1:] - energy[:, :-1]) / (size - count) + floor
-    cost = count * np.log(before) + (size - count) * np.log(after)
-    return np.asarray(np.where(after > before, cost, np.inf).argmin(axis=1) + 1)
+def _first_rise(windows: Floats, *, clear: float = _CLEAR_RISE) -> NDArray[np.intp]:
+    """Where each row's variance rises by the factor `clear`, or the row's length if it never does."""
+    energy = np.cumsum(windows**2, axis=1)
+    floor = 3e-4 * energy[:, -1:] / energy.shape[1] + TINY
+    count = np.arange(1, energy.shape[1] + 1, dtype=np.float32)
+    before = energy / count + floor
+    rows, ends = np.arange(len(energy)), np.full(len(energy), energy.shape[1])
+    for _ in range(2):  # the second pass finds the softer first stroke of a flam
+        left = ends[:, None] - count.astype(np.intp)
+        after = np.abs(energy[rows, ends - 1, None] - energy) / np.maximum(left, 1) + floor
+        allowed = (after > clear * before) & (left > 32) & (count > _HOP // 2)
+        misfit = np.where(allowed, count * np.log(before) + left * np.log(after), np.inf)
+        ends = np.where(allowed.any(axis=1), misfit.argmin(axis=1) + 1, ends)
+    return ends

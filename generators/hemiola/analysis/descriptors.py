@@ -1,0 +1,194 @@
+"""One row of numbers for each span of a sound: what a unit is matched by.
+
+A span is measured alone, with silence around it, so that its row describes what is heard when it is played.
+"""
+
+from itertools import accumulate, pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from hemiola.analysis import envelopes, pitch, spectra, with_essentia
+from hemiola.analysis.onsets import Seconds
+from hemiola.analysis.spectra import ANALYSIS_RATE, TINY, Floats
+from hemiola.sound import Samples
+
+_SIZE, _HOP, _BANDS, _COEFFICIENTS = 1024, 256, 40, 13
+_PITCH_SIZE = 2048
+FRAME_SECONDS = _HOP / ANALYSIS_RATE
+# In frames: the attack, body and tail, and the stretches over which the decay curve is averaged.
+PART_EDGES = np.array([0, 6, 20, 60])
+DECAY_EDGES = np.array([0, 2, 4, 7, 11, 17, 26, 40, 62, 94, 126])
+_FRAMES_PER_BATCH = 1024
+
+_WIDTHS = {
+    "loudness": 1,  # dB, over the loudest 48 ms
+    "attack": 1,  # log10 of seconds
+    "brightness": 1,  # the centroid, as a MIDI pitch
+    "noisiness": 1,  # flatness in dB
+    "pitch": 1,  # a MIDI pitch: the fundamental if there is one, or else the centre of the energy
+    "clarity": 1,  # 0 to 1: how sure and steady the fundamental is
+    "timbre": 3 * _COEFFICIENTS,  # a cepstrum for each of attack, body and tail
+    "decay": len(DECAY_EDGES) - 1,  # dB below the peak
+    "harmony": 12,  # the strength of each pitch class
+    "bands": _BANDS // 2,  # dB relative to the loudness, over attack and body
+}
+COLUMNS = {
+    name: slice(*ends)
+    for name, ends in zip(_WIDTHS, pairwise(accumulate(_WIDTHS.values(), initial=0)), strict=True)
+}
+WIDTH = sum(_WIDTHS.values())
+PITCHED_CLARITY = 0.75
+
+# Nearly even in octaves, because what tells a kick from a tom lies within two mel bands.
+_BANK = spectra.mel_bank(_SIZE // 2 + 1, ANALYSIS_RATE, _BANDS, corner_hz=50)
+_LIFTER = np.arange(1, _COEFFICIENTS + 1, dtype=np.float32) ** 0.3
+
+
+def describe(
+    signal: Samples,
+    spans: Seconds,
+    *,
+    cepstrum: str = "root",
+    extractor: str = "builtin",
+    without_ring: bool = False,
+) -> Floats:
+    """Rows shaped (spans, WIDTH) for (start, stop) seconds of a signal at `ANALYSIS_RATE`.
+
+    `without_ring` takes away what was already sounding before each span, which leaves the new hit alone.
+    """
+    starts, stops = np.round(spans.T * ANALYSIS_RATE).astype(int)
+    lengths = np.clip(np.minimum(stops, len(signal)) - starts, 1, DECAY_EDGES[-1] * _HOP)
+    rows = np.empty((len(spans), WIDTH), np.float32)
+    for batch in _batches(lengths):
+        sounds = np.zeros((len(batch), max(lengths[batch].max(), _PITCH_SIZE)), np.float32)
+        for sound, start, length in zip(sounds, starts[batch], lengths[batch], strict=True):
+            part = signal[start : start + length]
+            sound[: len(part)] = part
+        ring = _ring(signal, starts[batch]) if without_ring else None
+        found = _measure(sounds, lengths[batch], ring, cepstrum, extractor)
+        for name, columns in COLUMNS.items():
+            rows[batch, columns] = found[name].reshape(len(batch), -1)
+    return rows
+
+
+def covered(seconds: Seconds, edges: NDArray[np.int_]) -> Floats:
+    """The share of each stretch between `edges` that spans of these lengths reach: (spans, stretches)."""
+    shares = (seconds[:, None] / FRAME_SECONDS - edges[:-1]) / np.diff(edges)
+    return np.asarray(np.clip(shares, 0, 1), dtype=np.float32)
+
+
+def _batches(lengths: NDArray[np.int_]) -> list[NDArray[np.intp]]:
+    """Spans of like length together, so that little of a batch is padding."""
+    batches: list[list[int]] = [[]]
+    for span in np.argsort(lengths, kind="stable"):
+        if (len(batches[-1]) + 1) * max(lengths[span], _PITCH_SIZE) > _FRAMES_PER_BATCH * _HOP:
+            batches.append([])
+        batches[-1].append(span)
+    return [np.array(batch) for batch in batches if batch]
+
+
+def _ring(signal: Samples, starts: NDArray[np.int_]) -> Floats:
+    """The band powers just before each start."""
+    at = starts[:, None] + np.arange(-_SIZE, 0)
+    before = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
+    return spectra.magnitudes(before) ** 2 @ _BANK
+
+
+def _measure(
+    sounds: Floats, lengths: NDArray[np.int_], ring: Floats | None, cepstrum: str, extractor: str
+) -> dict[str, Floats]:
+    padded = np.pad(sounds, ((0, 0), (_SIZE // 2, _SIZE // 2)))
+    power = spectra.magnitudes(sliding_window_view(padded, _SIZE, axis=1)[:, ::_HOP]) ** 2
+    seconds = lengths / ANALYSIS_RATE
+    power[np.arange(power.shape[1]) * _HOP > lengths[:, None]] = 0  # or a row would depend on its batch
+    bands = power @ _BANK
+    parts = _held(_means(power, seconds, PART_EDGES), seconds)
+    if ring is not None:
+        bands = _less_ring(bands, ring)
+    part_bands = _held(_means(bands, seconds, PART_EDGES), seconds)
+    if ring is not None:
+        parts *= (part_bands / (parts @ _BANK + TINY)) @ _BANK.T
+
+    levels = bands.sum(axis=2, keepdims=True)
+    total = np.cumsum(np.pad(levels[..., 0], ((0, 0), (6, 0))), axis=1)
+    loudness = spectra.decibels((total[:, 6:] - total[:, :-6]).max(axis=1) / 18)  # a full sine is -3 dB
+    decay = _means(levels, seconds, DECAY_EDGES)[..., 0]
+    early = parts[:, 0] + parts[:, 1]
+    early_bands = (part_bands[:, 0] + part_bands[:, 1]).reshape(len(sounds), -1, 2).sum(axis=2)
+    return _tonal(sounds, lengths, early, extractor) | {
+        "loudness": loudness,
+        "attack": np.log10(_attack_seconds(sounds, extractor)),
+        "brightness": pitch.midi_pitch(spectra.centroid_hz(np.sqrt(early), ANALYSIS_RATE) + 20),
+        "noisiness": 2 * spectra.decibels(spectra.flatness(np.sqrt(early)) + 1e-2),
+        "timbre": _timbre(parts, part_bands, cepstrum),
+        "decay": spectra.decibels(decay / (decay.max(axis=1, keepdims=True) + TINY) + 1e-6),
+        "bands": spectra.decibels(early_bands / (early_bands.sum(axis=1, keepdims=True) + TINY) + 1e-9),
+    }
+
+
+def _means(values: Floats, seconds: Seconds, edges: NDArray[np.int_]) -> Floats:
+    """Average (spans, frames, columns) over each stretch between `edges`, as far as each span reaches."""
+    frames = np.arange(values.shape[1])
+    inside = ((edges[:-1, None] <= frames) & (frames < edges[1:, None])).astype(np.float32)
+    counts = np.maximum(covered(seconds, edges) * np.diff(edges).astype(np.float32), 1)
+    return np.asarray(inside @ values / counts[..., None])
+
+
+def _held(parts: Floats, seconds: Seconds) -> Floats:
+    """A part that a span does not reach repeats the one before it."""
+    for part in (1, 2):
+        missing = seconds / FRAME_SECONDS < PART_EDGES[part] + 2
+        parts[missing, part] = parts[missing, part - 1]
+    return parts
+
+
+def _less_ring(bands: Floats, ring: Floats) -> Floats:
+    # Where few bands rise, one note leads into the next, and the earlier one has stopped.
+    struck = (bands[:, 1:4].mean(axis=1) > 2 * ring).mean(axis=1) > 0.25
+    fading = 2 * np.exp(-np.arange(bands.shape[1], dtype=np.float32) / 30)
+    return np.maximum(bands - (ring * struck[:, None])[:, None] * fading[:, None], 0.05 * bands)
+
+
+def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:
+    """Cepstra of each part's spectrum, whatever its level, in roughly equal ranges for every kind."""
+    totals = part_bands.sum(axis=2, keepdims=True)
+    totals = totals + 1e-4 * totals.max(axis=1, keepdims=True) + TINY
+    if cepstrum == "root":
+        # Loudness grows as a root of power. A logarithm would give faint bands as much say as loud ones.
+        return spectra.cepstra(100 * (part_bands / totals) ** 0.25, _COEFFICIENTS) * _LIFTER
+    shares = parts / totals + np.float32(1e-9)
+    if cepstrum == "mfcc":
+        mel = spectra.mel_bank(parts.shape[2], ANALYSIS_RATE, _BANDS)
+        return spectra.cepstra(spectra.decibels(shares @ mel), _COEFFICIENTS)
+    return with_essentia.cepstra(1e3 * np.sqrt(shares).reshape(-1, parts.shape[2]), cepstrum, _COEFFICIENTS)
+
+
+def _attack_seconds(sounds: Floats, extractor: str) -> Floats:
+    if extractor == "essentia":
+        return with_essentia.attack_seconds(sounds)
+    return envelopes.attack_seconds(envelopes.peak_envelope(sounds, block=ANALYSIS_RATE // 1000), 1000)
+
+
+def _tonal(sounds: Floats, lengths: NDArray[np.int_], early: Floats, extractor: str) -> dict[str, Floats]:
+    """Pitch, clarity and harmony from three frames past the attack, where a note has settled."""
+    room = np.clip(lengths - _PITCH_SIZE, 0, ANALYSIS_RATE // 4)
+    starts = (room[:, None] * np.array([0.15, 0.45, 0.75])).astype(int)
+    frames = sliding_window_view(sounds, _PITCH_SIZE, axis=1)[np.arange(len(sounds))[:, None], starts]
+    hz, clarities = pitch.fundamental(frames, ANALYSIS_RATE)
+    energies = (frames**2).sum(axis=2)
+    # A hum in the silence after a hit is not the hit's pitch.
+    clarities = clarities * (energies > 1e-3 * (sounds[:, :_PITCH_SIZE] ** 2).sum(axis=1, keepdims=True))
+    low, middle, high = np.sort(pitch.midi_pitch(hz), axis=1).T
+    steady = np.clip(1.5 - np.minimum(middle - low, high - middle), 0, 1)
+    clarity = np.sort(clarities, axis=1)[:, 1] * steady
+    centre = pitch.midi_pitch(spectra.centroid_hz(early, ANALYSIS_RATE) + 20)
+    spectrum = np.sqrt((spectra.magnitudes(frames) ** 2).sum(axis=1))
+    return {
+        "pitch": np.where(clarity > PITCHED_CLARITY, middle, centre),
+        "clarity": clarity,
+        "harmony": with_essentia.hpcp(spectrum)
+        if extractor == "essentia"
+        else pitch.chroma(spectrum, ANALYSIS_RATE),
+    }

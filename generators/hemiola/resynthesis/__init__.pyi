@@ -1,0 +1,15 @@
+from .corpus import Corpus as Corpus
+from .drum_rack import write_drum_rack as write_drum_rack
+from .indexing import index_folder as index_folder
+from .options import IndexOptions as IndexOptions
+from .options import RenderOptions as RenderOptions
+from .options import ResynthOptions as ResynthOptions
+from .options import SliceOptions as SliceOptions
+from .rebuilding import rebuild as rebuild
+from .recipe import Recipe as Recipe
+from .recipe import Step as Step
+from .recipe import read_recipe as read_recipe
+from .recipe import write_recipe as write_recipe
+from .rendering import render as render
+from .slicing import slice_seconds as slice_seconds
+from .unit import Unit as Unit

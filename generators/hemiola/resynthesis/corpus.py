@@ -1,0 +1,103 @@
+"""The units of a folder, in memory without their audio."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hemiola.analysis.descriptors import COLUMNS, PITCHED_CLARITY
+from hemiola.analysis.onsets import Seconds
+from hemiola.analysis.spectra import Floats
+from hemiola.errors import HemiolaError
+from hemiola.resynthesis.options import IndexOptions, ResynthOptions
+from hemiola.resynthesis.unit import Unit
+from hemiola.resynthesis.weights import column_weights
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    """Units are numbered from 0, by file name and then by time.
+
+    Unit n lies in `files[file_numbers[n]]`, which is relative to `folder`, from `spans[n, 0]` to
+    `spans[n, 1]` seconds. `descriptors` has a row for each unit, and `skipped` a reason for each file
+    that gave none.
+    """
+
+    folder: Path
+    options: IndexOptions
+    files: tuple[str, ...]
+    file_numbers: Indices
+    spans: Seconds
+    descriptors: Floats
+    skipped: Mapping[str, str]
+    digests: tuple[bytes, ...] = ()
+    fingerprint: bytes = b""
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def unit(self, number: int) -> Unit:
+        if not 0 <= number < len(self):
+            raise HemiolaError(f"There is no unit {number}: {self.folder} has {len(self):,}.")
+        row = self.descriptors[number]
+        start, stop = self.spans[number].tolist()
+        source = self.folder / self.files[self.file_numbers[number]]
+        return Unit(source, start, stop, round(row[COLUMNS["loudness"]].item(), 2), clear_pitch(row))
+
+    def scalars(self) -> dict[str, Floats]:
+        """Descriptors that are one number for each unit, named with their units."""
+
+        def column(name: str) -> Floats:
+            return self.descriptors[:, COLUMNS[name].start]
+
+        return {
+            "loudness_db": column("loudness"),
+            "attack_ms": 1000 * 10 ** column("attack"),
+            "brightness_hz": 440 * 2 ** ((column("brightness") - 69) / 12),
+            "noisiness_db": column("noisiness"),
+            "pitch_midi": column("pitch"),
+            "clarity": column("clarity"),
+            "length_seconds": np.diff(self.spans)[:, 0].astype(np.float32),
+        }
+
+    def points(self, options: ResynthOptions | None = None) -> Floats:
+        """The descriptors, scaled so that Euclidean distance is distance under these weights."""
+        weights = column_weights(options or ResynthOptions())
+        return np.asarray(self.descriptors[:, weights > 0] * np.sqrt(weights[weights > 0]))
+
+    def find(self, name: str) -> Indices:
+        """The units of a `FOLDER` or `FILE`, or the one at `FILE@SECONDS`. A path's end is enough."""
+        if files := self._files_named(name):
+            return np.flatnonzero(np.isin(self.file_numbers, files))
+        file, _, time = name.rpartition("@")
+        if time.replace(".", "", 1).isdecimal() and (files := self._files_named(file)):
+            units = np.flatnonzero(self.file_numbers == files[0])
+            # Printed times are rounded, and may fall just short of the start that they mean.
+            return units[[max(0, np.searchsorted(self.spans[units, 0], float(time) + 0.002) - 1)]]
+        raise HemiolaError(f"No usable sample in {self.folder} is called {name!r}.")
+
+    def _files_named(self, name: str) -> list[int]:
+        wanted = "/" + name.replace("\\", "/").strip("/").casefold() + "/"
+        within = [n for n, path in enumerate(self._folded_paths) if wanted in path]
+        if within or not name or "\0" in name:
+            return within
+        whole, root = Path(os.path.realpath(name)), Path(os.path.realpath(self.folder))
+        inside = whole != root and whole.is_relative_to(root)
+        start = f"/{whole.relative_to(root).as_posix()}/".casefold() if inside else "\0"
+        return [n for n, path in enumerate(self._folded_paths) if path.startswith(start)]
+
+    @cached_property
+    def _folded_paths(self) -> list[str]:
+        return [f"/{file}/".casefold() for file in self.files]
+
+
+def clear_pitch(row: Floats) -> float | None:
+    """The MIDI pitch in a row of descriptors, if it has a clear one."""
+    pitched = row[COLUMNS["clarity"]].item() > PITCHED_CLARITY
+    return round(row[COLUMNS["pitch"]].item(), 3) if pitched else None

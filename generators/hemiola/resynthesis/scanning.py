@@ -1,0 +1,69 @@
+"""Finding the audio files under a folder, and telling them apart without decoding them."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from hemiola.errors import HemiolaError
+from hemiola.files.audio import AUDIO_SUFFIXES
+from hemiola.files.safe import PathLike, open_input, reason
+from hemiola.progress import Progress
+
+MAX_ENTRIES = 2_000_000
+# The rest are tried too, so that a file in a format that cannot be read is listed and not just ignored.
+_SUFFIXES = (*AUDIO_SUFFIXES, ".w64", ".au", ".oga", ".opus", ".m4a", ".aac", ".wma", ".rex", ".rx2")
+
+
+class Listing(NamedTuple):
+    """By path relative to the folder: each audio file's size and times, and what could not be listed."""
+
+    stamps: dict[str, str]
+    problems: dict[str, str]
+
+    def fingerprint(self) -> bytes:
+        text = "\0".join([*self.stamps, *self.stamps.values(), *self.problems])
+        return hashlib.sha256(os.fsencode(text)).digest()
+
+
+def scan(folder: Path, progress: Progress) -> Listing:
+    """Hidden files are left out. Links are followed, but no folder is entered twice."""
+    if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
+        cause = "is a file" if os.path.exists(folder) else "does not exist"  # noqa: PTH110
+        raise HemiolaError(f"{folder} {cause}, so choose a folder of samples.")
+    listing = Listing({}, {})
+    waiting, entered, seen = [""], set(), 0
+    while waiting:
+        prefix = waiting.pop()
+        try:
+            if (real := os.path.realpath(folder / prefix)) in entered:
+                continue
+            entered.add(real)
+            with os.scandir(real) as found:
+                entries = sorted((e for e in found if e.name[0] != "."), key=lambda entry: entry.name)
+        except OSError as error:
+            listing.problems[prefix or "."] = f"cannot be opened: {reason(error)}"
+            continue
+        seen += len(entries)
+        if seen > MAX_ENTRIES:
+            raise HemiolaError(f"{folder} holds over {MAX_ENTRIES:,} files, so choose a folder within it.")
+        progress(0, f"Looking for samples: {len(listing.stamps):,}")
+        for entry in entries:
+            name = prefix + entry.name
+            try:
+                if entry.is_dir():
+                    waiting.append(name + "/")
+                elif name.lower().endswith(_SUFFIXES):
+                    status = entry.stat()
+                    listing.stamps[name] = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+            except OSError as error:
+                listing.problems[name] = f"cannot be read: {reason(error)}"
+    return listing
+
+
+def file_digest(path: PathLike) -> bytes:
+    with open_input(path) as file:
+        try:
+            return hashlib.file_digest(file, "sha256").digest()[:16]  # type: ignore[arg-type]
+        except OSError as error:
+            raise HemiolaError(f"{path} cannot be read: {reason(error)}.") from None

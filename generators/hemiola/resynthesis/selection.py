@@ -1,0 +1,157 @@
+"""Choosing a unit for every step, several times over."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hemiola.analysis.spectra import TINY, Floats
+from hemiola.progress import Progress
+from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.options import ResynthOptions
+from hemiola.resynthesis.paths import shortest_paths
+from hemiola.resynthesis.search import Search, distances
+from hemiola.resynthesis.target import Target, recurring
+from hemiola.resynthesis.trellis import MAX_JOINS, Trellis, join_costs, target_costs
+
+AUDIBLE = 0.3  # units nearer to each other than this pass for the same sound
+IDENTICAL = 0.01
+_CHANGED_SHARE = 1 / 3  # of its steps, by which a result must audibly differ from every other
+_EXACT_LISTS = ("k-best", "k-shortest")
+
+
+def select(
+    target: Target,
+    corpus: Corpus,
+    search: Search,
+    options: ResynthOptions,
+    pins: Mapping[int, int],
+    progress: Progress,
+) -> Indices:
+    """Unit numbers shaped (count, steps). Results repeat only when the corpus allows no others."""
+    width = min(options.candidates, len(search.allowed), math.isqrt(MAX_JOINS // len(target)))
+    own = _own_units(target, corpus, search, width)
+    target = replace(target, wanted=np.where(own[:, None] >= 0, target.heard, target.wanted))
+    groups = np.arange(len(target))
+    if (
+        options.repeat
+        and options.selection not in _EXACT_LISTS
+        and options.target_units in ("onset", "beat", "grid")
+    ):
+        groups = recurring(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
+    ranks = _ranks(groups.max() + 1, width, len(search.allowed), options)
+    shortlists = search.ranked(*_group_queries(target, groups), np.minimum(ranks, len(search.allowed) - 1))
+
+    def trellis_for(result: int) -> Trellis:
+        units, first_ranks = shortlists[groups, result], ranks[groups, result, 0]
+        itself = (own >= 0) & (first_ranks == 0)
+        for step in np.flatnonzero(itself):  # ahead of any identical twin
+            units[step] = [own[step], *units[step][units[step] != own[step]][: width - 1]]
+        units[list(pins), 0] = list(pins.values())
+        costs = target_costs(target, corpus, units)
+        costs[itself, 1:] += IDENTICAL
+        costs[ranks[groups, result] >= len(search.allowed)] = np.inf
+        costs[list(pins), 1:] = np.inf
+        if options.selection in ("nearest", "kd-tree"):
+            return Trellis(units, costs, np.zeros((0, width, width), np.float32))
+        return Trellis(units, costs, join_costs(target, corpus, units, options))
+
+    trellis = trellis_for(0)
+    if options.selection in _EXACT_LISTS:
+        return np.resize(_cheapest(trellis, options), (options.count, len(target)))
+    results: list[Indices] = []
+    for result in range(options.count):
+        progress(result / options.count, "Choosing sounds")
+        if result and options.variety:
+            trellis = trellis_for(result)
+        results.append(_unlike(results, trellis, groups, target, corpus))
+    return np.array(results)
+
+
+def _own_units(target: Target, corpus: Corpus, search: Search, width: int) -> Indices:
+    """For each step, the unit that is that very sound, or -1. Among twins, the one at the step's time."""
+    nearest = replace(search, by_tree=False).ranked(
+        target.heard, target.weights, np.tile(np.arange(width), (len(target), 1))
+    )
+    costs = target_costs(replace(target, wanted=target.heard), corpus, nearest)
+    lateness = np.where(costs < IDENTICAL, np.abs(corpus.spans[nearest, 0] - target.spans[:, :1]), np.inf)
+    best = nearest[np.arange(len(target)), lateness.argmin(axis=1)]
+    return np.where(np.isfinite(lateness.min(axis=1)), best, -1)
+
+
+def _group_queries(target: Target, groups: Indices) -> tuple[Floats, Floats]:
+    """Centres and weights whose nearest units have the least squared distance to a group's steps."""
+    weights, sums = np.zeros((2, groups.max() + 1, target.wanted.shape[1]), np.float32)
+    np.add.at(weights, groups, target.weights)
+    np.add.at(sums, groups, target.weights * target.wanted)
+    return sums / (weights + TINY), weights / np.bincount(groups).astype(np.float32)[:, None]
+
+
+def _ranks(groups: int, width: int, units: int, options: ResynthOptions) -> Indices:
+    """Which places in order of distance each group considers, shaped (groups, results, width).
+
+    Variety skips a random number of the nearest. Its scale is logarithmic, to suit any size of corpus.
+    """
+    results = options.count if options.variety else 1
+    draws = np.random.default_rng(options.seed).random((results, groups)).T
+    return np.asarray((draws * units**options.variety).astype(np.intp)[..., None] + np.arange(width))
+
+
+def _cheapest(trellis: Trellis, options: ResynthOptions) -> Indices:
+    if options.selection == "k-best":
+        from hemiola.resynthesis.list_viterbi import list_decode  # numba is slow to import
+
+        paths = list_decode(trellis.costs, trellis.joins, options.count)
+    else:
+        paths = shortest_paths(trellis.costs, trellis.joins, options.count)
+    return trellis.units[np.arange(len(trellis.units)), paths.choices]
+
+
+def _unlike(
+    earlier: list[Indices], trellis: Trellis, groups: Indices, target: Target, corpus: Corpus
+) -> Indices:
+    """The cheapest sequence once sounds that earlier results used are made dear enough to change it."""
+    steps = np.arange(len(target))
+    if not earlier:
+        return trellis.units[steps, _decode(trellis, groups)]
+    alike = np.empty((len(earlier), *trellis.units.shape), bool)
+    for step, used in enumerate(np.transpose(earlier)):
+        rows = corpus.descriptors[trellis.units[step]]
+        alike[:, step] = distances(rows, corpus.descriptors[used, None], target.weights[step]) < AUDIBLE
+    surcharge = 0.3 * alike.sum(axis=0, dtype=np.float32)
+    best, most = steps, -1.0
+    for _ in range(8):
+        choices = _decode(trellis._replace(costs=trellis.costs + surcharge), groups)
+        changed = 1 - alike[:, steps, choices].mean(axis=1)
+        if changed.min() > most:
+            best, most = choices, changed.min()
+        if most >= _CHANGED_SHARE:
+            break
+        surcharge += 0.2 * alike[changed.argmin()]
+    return trellis.units[steps, best]
+
+
+def _decode(trellis: Trellis, groups: Indices) -> Indices:
+    """A candidate for each step, the same one throughout a group, whose steps share their candidates.
+
+    The free optimum comes first. Then each group in turn takes its best unit, given its neighbours'.
+    """
+    _, costs, joins = trellis
+    choices = shortest_paths(costs, joins, 1).choices[0] if len(joins) else costs.argmin(axis=1)
+    sizes = np.bincount(groups)
+    if sizes.max() == 1:
+        return choices
+    last = len(groups) - 1
+    for group in np.tile(np.argsort(-sizes, kind="stable"), 2 if len(joins) else 1):
+        members = np.flatnonzero(groups == group)
+        totals = costs[members].sum(axis=0)
+        for step in members if len(joins) else ():
+            if step > 0 and groups[step - 1] != group:
+                totals += joins[step - 1, :, choices[step - 1]]
+            if step < last:
+                totals += (
+                    joins[step].diagonal() if groups[step + 1] == group else joins[step, choices[step + 1]]
+                )
+        choices[members] = totals.argmin()
+    return choices

@@ -1,0 +1,94 @@
+"""Cutting a sound into units."""
+
+import numpy as np
+
+from hemiola.analysis import beats, onsets, with_essentia
+from hemiola.analysis.envelopes import peak_envelope
+from hemiola.analysis.onsets import SILENCE, Onsets, Seconds
+from hemiola.analysis.spectra import ANALYSIS_RATE, analysis_signal
+from hemiola.resynthesis.options import NOTE_BEATS, IndexOptions, SliceOptions
+from hemiola.sound import Samples, Sound
+
+_BLOCK = ANALYSIS_RATE // 1000  # so that an envelope has a value for each millisecond
+_RANGE = 1e-3  # a span 60 dB below the sound's peak is silence
+_FLAM_SECONDS = 0.08
+_NEAR_SECONDS = 0.03
+
+
+def slice_seconds(sound: Sound, options: SliceOptions | None = None) -> Seconds:
+    """Cut points just ahead of each attack, in order."""
+    return _onsets(analysis_signal(sound), options or SliceOptions()).seconds
+
+
+def require_essentia(options: IndexOptions) -> None:
+    """Refuse, before any work, a choice that this computer cannot honour."""
+    for name, own in (("detector", ["builtin"]), ("extractor", ["builtin"]), ("cepstrum", ["root", "mfcc"])):
+        if (value := getattr(options, name)) not in own:
+            with_essentia.algorithms(f"The {name} {value}")
+
+
+def unit_spans(signal: Samples, kind: str, options: IndexOptions, tempo_bpm: float | None = None) -> Seconds:
+    """(start, stop) seconds of the audible units of a signal at `ANALYSIS_RATE`, shaped (units, 2)."""
+    envelope = peak_envelope(np.pad(signal, (0, -len(signal) % _BLOCK)), block=_BLOCK)
+    if envelope.max(initial=0) < SILENCE:
+        return np.empty((0, 2))
+    seconds = len(signal) / ANALYSIS_RATE
+    audible = envelope >= max(SILENCE, _RANGE * envelope.max())
+    if kind in ("frame", "spectral"):
+        starts = np.arange(0, seconds - 1e-9, options.frame_ms / 1000)
+    else:
+        found = _onsets(signal, options)
+        # A sound that swells has no attack, but must not be lost.
+        swell = max(0, np.argmax(envelope >= 0.03 * envelope.max()) / 1000 - onsets.LEAD_SECONDS)
+        starts = found.seconds[found.seconds < seconds]
+        if not len(starts) or starts[0] > swell + _NEAR_SECONDS:
+            starts = np.concatenate([[swell], starts])
+        if kind == "whole" or (_is_one_shot(found, envelope) and (kind == "onset" or tempo_bpm is None)):
+            starts = starts[:1]
+        elif kind != "onset":
+            starts = _on_attacks(_pulses(signal, starts, kind, options, tempo_bpm), starts, seconds)
+    spans = np.column_stack([starts, np.append(starts[1:], seconds)])
+    heard = np.logical_or.reduceat(audible, np.minimum((starts * 1000).astype(int), len(audible) - 1))
+    return np.asarray(spans[heard])
+
+
+def _onsets(signal: Samples, options: SliceOptions) -> Onsets:
+    if options.detector == "builtin":
+        return onsets.find_onsets(signal, sensitivity=options.sensitivity)
+    with_essentia.algorithms(f"The detector {options.detector}")
+    if np.abs(signal).max(initial=0) < SILENCE:
+        return Onsets(np.empty(0), np.empty(0, np.float32))
+    if options.detector == "superflux":
+        return onsets.onsets_near(signal, with_essentia.superflux_seconds(signal))
+    return onsets.onsets_near(signal, with_essentia.onset_rate_seconds(signal))
+
+
+def _is_one_shot(found: Onsets, envelope: Samples) -> bool:
+    """True if all that follows the first attack is a faint rattle in its decay."""
+    if not len(found.seconds):
+        return True
+    later = found.seconds > found.seconds[0] + _FLAM_SECONDS
+    if not later.any():
+        return True
+    split = min(int(found.seconds[later][0] * 1000), len(envelope) - 1)
+    faint = found.strengths[later].max() < 0.1 * found.strengths[~later].max()
+    return bool(faint and envelope[split:].max() < envelope[:split].max())
+
+
+def _pulses(
+    signal: Samples, attacks: Seconds, kind: str, options: IndexOptions, bpm: float | None
+) -> Seconds:
+    seconds = len(signal) / ANALYSIS_RATE
+    if kind == "beat" and bpm is None:
+        track = beats.beat_seconds if options.detector == "builtin" else with_essentia.beat_seconds
+        return np.concatenate([attacks[:1], track(signal)])
+    note_beats = 1 if kind == "beat" else NOTE_BEATS[options.unit_note]
+    return np.arange(0, seconds, note_beats * 60 / (bpm or beats.loop_tempo_bpm(attacks, seconds)))
+
+
+def _on_attacks(pulses: Seconds, attacks: Seconds, seconds: float) -> Seconds:
+    """Move each pulse to the attack beside it, so that an early hit is not split between two units."""
+    following = attacks[np.minimum(np.searchsorted(attacks, pulses - _NEAR_SECONDS), len(attacks) - 1)]
+    moved = np.unique(np.where(np.abs(following - pulses) <= _NEAR_SECONDS, following, pulses))
+    keep = np.diff(moved, append=seconds) > _NEAR_SECONDS / 3
+    return moved[keep] if keep.any() else attacks[:1]

@@ -1,0 +1,105 @@
+"""The sound to rebuild, as steps: when each falls, what it sounds like, and which of them recur."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hemiola.analysis.beats import loop_tempo_bpm
+from hemiola.analysis.descriptors import COLUMNS, describe
+from hemiola.analysis.onsets import Seconds
+from hemiola.analysis.spectra import Floats, analysis_signal
+from hemiola.errors import HemiolaError
+from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.options import NOTE_BEATS, ResynthOptions
+from hemiola.resynthesis.search import distances
+from hemiola.resynthesis.slicing import unit_spans
+from hemiola.resynthesis.weights import is_note, step_weights
+from hemiola.sound import Sound
+
+MAX_STEPS = 10_000
+_SAME_SOUND = 0.55  # steps nearer to each other than this are one sound
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """One row for each step. It was cut at `spans`, and is played at `times`.
+
+    `heard` describes a step as a unit of the corpus would be. `wanted` is what to look for: the same
+    without the ring of earlier hits.
+    """
+
+    spans: Seconds
+    times: Seconds
+    heard: Floats
+    wanted: Floats
+    weights: Floats
+    tempo_bpm: float
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+
+def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Target:
+    signal = analysis_signal(sound)
+    spans = unit_spans(signal, options.target_units, options, options.tempo)
+    if not len(spans):
+        raise HemiolaError("The target is silent, or too short to hear, so there is nothing to rebuild.")
+    if len(spans) > MAX_STEPS:
+        raise HemiolaError(
+            f"The target has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a shorter part of it."
+        )
+    tempo_bpm = options.tempo or loop_tempo_bpm(spans[:, 0], sound.seconds)
+    cepstrum, extractor = corpus.options.cepstrum, corpus.options.extractor
+    heard = wanted = describe(signal, spans, cepstrum=cepstrum, extractor=extractor)
+    if options.target_units in ("onset", "grid", "beat"):
+        wanted = describe(signal, spans, cepstrum=cepstrum, extractor=extractor, without_ring=True)
+    weights = step_weights(heard, spans[:, 1] - spans[:, 0], options)
+    target = Target(spans, spans[:, 0], heard, _adapted(wanted, corpus, options.adapt), weights, tempo_bpm)
+    if options.grid == "off":
+        return target
+    return _snapped(target, NOTE_BEATS[options.grid] * 60 / tempo_bpm, sound.seconds)
+
+
+def recurring(target: Target, alone: Indices) -> Indices:
+    """A group number for each step, from 0, shared by steps of one sound. Steps in `alone` share none."""
+    groups = np.full(len(target), -1)
+    groups[alone] = np.arange(len(alone))
+    notes, pitches = is_note(target.heard), target.heard[:, COLUMNS["pitch"].start]
+    # Loud steps lead, because they are the least coloured by their neighbours.
+    for leader in np.argsort(-target.wanted[:, COLUMNS["loudness"].start], kind="stable"):
+        if groups[leader] >= 0:
+            continue
+        free = np.flatnonzero(groups < 0)
+        weights = np.minimum(target.weights[free], target.weights[leader])
+        same = distances(target.wanted[free], target.wanted[leader], weights) < _SAME_SOUND
+        if notes[leader]:
+            same &= ~notes[free] | (np.abs(pitches[free] - pitches[leader]) < 0.6)
+        groups[free[same]] = groups.max() + 1
+    return groups
+
+
+def _adapted(rows: Floats, corpus: Corpus, amount: float) -> Floats:
+    """Move the steps' mean tone towards the corpus's, keeping the contrasts between them."""
+    if not amount:
+        return rows
+    shift = corpus.descriptors.mean(axis=0) - rows.mean(axis=0)
+    adapted = rows.copy()
+    for name in ("timbre", "brightness", "noisiness"):
+        adapted[:, COLUMNS[name]] += amount * shift[COLUMNS[name]]
+    return adapted
+
+
+def _snapped(target: Target, cell_seconds: float, loop_seconds: float) -> Target:
+    """Steps on the grid. Of several in one cell the loudest stays, and one at the very end wraps."""
+    cells = np.round(target.times / cell_seconds)
+    cells[cells * cell_seconds > loop_seconds - cell_seconds / 8] = 0
+    order = np.lexsort((-target.wanted[:, COLUMNS["loudness"].start], cells))
+    kept = order[np.unique(cells[order], return_index=True)[1]]
+    return replace(
+        target,
+        spans=target.spans[kept],
+        times=cells[kept] * cell_seconds,
+        heard=target.heard[kept],
+        wanted=target.wanted[kept],
+        weights=target.weights[kept],
+    )

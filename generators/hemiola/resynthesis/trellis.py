@@ -1,0 +1,52 @@
+"""Target and join costs over each step's candidates (the thesis's equations 5.23 to 5.25)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hemiola.analysis.spectra import Floats
+from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.options import ResynthOptions
+from hemiola.resynthesis.search import distances
+from hemiola.resynthesis.target import Target
+from hemiola.resynthesis.weights import column_weights
+
+MAX_JOINS = 2**26  # 256 MB
+
+
+class Trellis(NamedTuple):
+    """`units` and `costs` are shaped (steps, candidates), and `joins` as the decoders take them."""
+
+    units: Indices
+    costs: Floats
+    joins: Floats
+
+
+def target_costs(target: Target, corpus: Corpus, units: Indices) -> Floats:
+    costs = np.empty(units.shape, np.float32)
+    for step, candidates in enumerate(units):
+        costs[step] = distances(corpus.descriptors[candidates], target.wanted[step], target.weights[step])
+    return costs
+
+
+def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthOptions) -> Floats:
+    """A contour join costs nothing when two units differ just as the target's two steps do.
+
+    A smooth join costs the distance between the units, and nothing if one follows the other in its file.
+    """
+    steps, width = units.shape
+    joins = np.empty((steps - 1, width, width), np.float32)
+    own_weights = column_weights(options, options.join_on) if options.join_on else None
+    for step in range(steps - 1):
+        pair = slice(step, step + 2)
+        weights = target.weights[pair].min(axis=0) if own_weights is None else own_weights
+        centres = target.wanted[pair, None] if options.join == "contour" else target.wanted[step]
+        before, after = (corpus.descriptors[units[pair]] - centres) * np.sqrt(weights)
+        squared = (after**2).sum(axis=1)[:, None] + (before**2).sum(axis=1) - 2 * after @ before.T
+        joins[step] = options.continuity * np.sqrt(np.maximum(squared, 0))
+        if options.join == "smooth":
+            earlier, later = units[step], units[step + 1, :, None]
+            joins[
+                step, (later == earlier + 1) & (corpus.file_numbers[later] == corpus.file_numbers[earlier])
+            ] = 0
+    return joins
