@@ -20,6 +20,7 @@ FRAME_SECONDS = _HOP / ANALYSIS_RATE
 # In frames: the attack, body and tail, and the stretches over which the decay curve is averaged.
 PART_EDGES = np.array([0, 6, 20, 60])
 DECAY_EDGES = np.array([0, 2, 4, 7, 11, 17, 26, 40, 62, 94, 126])
+DECAY_RANGE_DB = 60
 _FRAMES_PER_BATCH = 1024
 
 _WIDTHS = {
@@ -123,7 +124,7 @@ def _measure(
         "brightness": pitch.midi_pitch(spectra.centroid_hz(np.sqrt(early), ANALYSIS_RATE) + 20),
         "noisiness": 2 * spectra.decibels(spectra.flatness(np.sqrt(early)) + 1e-2),
         "timbre": _timbre(parts, part_bands, cepstrum),
-        "decay": spectra.decibels(decay / (decay.max(axis=1, keepdims=True) + TINY) + 1e-6),
+        "decay": spectra.decibels(decay / (decay.max(axis=1, keepdims=True) + TINY) + 10 ** (-DECAY_RANGE_DB / 10)),
         "bands": spectra.decibels(early_bands / (early_bands.sum(axis=1, keepdims=True) + TINY) + 1e-9),
     }
 
@@ -157,7 +158,9 @@ def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:
     totals = totals + 1e-4 * totals.max(axis=1, keepdims=True) + TINY
     if cepstrum == "root":
         # Loudness grows as a root of power. A logarithm would give faint bands as much say as loud ones.
-        return spectra.cepstra(100 * (part_bands / totals) ** 0.25, _COEFFICIENTS) * _LIFTER
+        roots = spectra.cepstra(135 * (part_bands / totals) ** 0.25, _COEFFICIENTS) * _LIFTER
+        # How the tone changes from part to part says more about the kind of drum than its mean does.
+        return np.asarray(roots - 0.4 * roots.mean(axis=1, keepdims=True))
     shares = parts / totals + np.float32(1e-9)
     if cepstrum == "mfcc":
         mel = spectra.mel_bank(parts.shape[2], ANALYSIS_RATE, _BANDS)

@@ -1,21 +1,48 @@
-"""Stacking a second unit where the target has two drums at once, such as a kick and a hi-hat."""
+"""Stacking a second unit where the target has a low drum and a hi-hat or cymbal at once."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from hemiola.analysis.descriptors import COLUMNS
-from hemiola.analysis.spectra import Floats
+from hemiola.progress import silent
 from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.options import ResynthOptions
+from hemiola.resynthesis.registers import is_doubled, is_high
+from hemiola.resynthesis.search import Search, distances
+from hemiola.resynthesis.selection import select
 from hemiola.resynthesis.target import Target
 
-
-class Layer(NamedTuple):
-    """The second unit, and its level relative to the step's."""
-
-    unit: int
-    level_db: float
+NO_LAYER = -1
+_FAMILIAR = 0.7  # how much further away a hi-hat may be if the result plays it anyway
 
 
-def find_layers(target: Target, corpus: Corpus, allowed: Indices, results: Indices) -> list[dict[int, Layer]]:
-    return [{} for _ in results]
+def choose_layers(target: Target, corpus: Corpus, search: Search, options: ResynthOptions, results: Indices) -> Indices:
+    """The unit to stack on each step of each result, or `NO_LAYER`, shaped like `results`."""
+    layers = np.full(results.shape, NO_LAYER)
+    steps = np.flatnonzero(target.doubled)
+    if not len(steps):
+        return layers
+    high = search.allowed[is_high(corpus.descriptors)[search.allowed]]
+    if not len(high):
+        return layers
+    upper = target.only(steps)
+    upper = replace(upper, heard=upper.upper, wanted=upper.upper)
+    chosen = select(upper, corpus, Search(corpus.descriptors, high), replace(options, selection="nearest"), {}, silent)
+    for layer, units, nearest in zip(layers, results, chosen, strict=True):
+        layer[steps] = _familiar(upper, corpus, nearest, np.intersect1d(units, high))
+        # A slice of another loop may hold both drums already.
+        rows = corpus.descriptors[units]
+        layer[is_doubled(rows) | is_high(rows)] = NO_LAYER
+    return layers
+
+
+def _familiar(upper: Target, corpus: Corpus, nearest: Indices, played: Indices) -> Indices:
+    """Prefer the hi-hats that the result plays alone, so that the hi-hat line keeps one sound."""
+    chosen = nearest.copy()
+    for unit in np.unique(nearest):
+        steps, options = nearest == unit, np.append(played, unit)
+        centre, weights = upper.wanted[steps].mean(axis=0), upper.weights[steps].mean(axis=0)
+        costs = distances(corpus.descriptors[options], centre, weights)
+        costs[-1] += _FAMILIAR
+        chosen[steps] = options[costs.argmin()]
+    return chosen

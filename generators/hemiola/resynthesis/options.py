@@ -21,7 +21,8 @@ MODES = {
     "chromatic": tuple(range(12)),
 }
 GROUPS = ("timbre", "envelope", "brightness", "noisiness", "punch", "loudness", "pitch", "harmony")
-_UNITS = ("onset", "beat", "grid", "frame", "spectral", "whole")
+STRUCK_UNITS = ("onset", "beat", "grid")
+_UNITS = (*STRUCK_UNITS, "frame", "spectral", "whole")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike
 from hemiola.progress import Progress, silent
 from hemiola.resynthesis.corpus import Corpus, Indices, clear_pitch
-from hemiola.resynthesis.layering import Layer, find_layers
+from hemiola.resynthesis.layering import NO_LAYER, choose_layers
 from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.recipe import Recipe, Step
 from hemiola.resynthesis.scanning import file_digest
@@ -44,15 +44,14 @@ def rebuild(
     pinned = _pins(target, corpus, options, pins or {})
     search = Search(corpus.descriptors, allowed, by_tree=options.selection == "kd-tree")
     results = select(target, corpus, search, options, pinned, progress)
-    layers = find_layers(target, corpus, allowed, results) if options.layers > 1 else [{}] * len(results)
+    layers = choose_layers(target, corpus, search, options, results)
+    layers[:, list(pinned)] = NO_LAYER
     overlapped = "spectral" in (options.target_units, corpus.options.corpus_units)
     return [
         Recipe(
             sound.rate,
             sound.frames,
-            _steps(
-                target, corpus, units, {s: x for s, x in stacked.items() if s not in pinned}, sound.seconds
-            ),
+            _steps(target, corpus, units, stacked, sound.seconds),
             options,
             target.tempo_bpm,
             overlap_seconds=options.frame_ms / 1000 if overlapped else 0,
@@ -101,26 +100,25 @@ def _pins(
 
 
 def _steps(
-    target: Target, corpus: Corpus, units: Indices, layers: Mapping[int, Layer], loop_seconds: float
+    target: Target, corpus: Corpus, units: Indices, layers: Indices, loop_seconds: float
 ) -> tuple[Step, ...]:
     durations = target.spans[:, 1] - target.spans[:, 0]
     if (target.times != target.spans[:, 0]).any():
         durations = np.diff(target.times, append=loop_seconds)
     # A step's own unit brings the ring of earlier hits with it, so it plays at the level that was heard.
     itself = distances(corpus.descriptors[units], target.heard, target.weights) < IDENTICAL
-    levels_db = np.where(itself[:, None], target.heard, target.wanted)[:, COLUMNS["loudness"].start].tolist()
-    steps = []
-    for number, (unit, level_db) in enumerate(zip(units, levels_db, strict=True)):
-        layer = None if itself[number] else layers.get(number)
-        steps.append(
-            Step(
-                float(target.times[number]),
-                float(durations[number]),
-                corpus.unit(unit),
-                round(level_db, 2),
-                clear_pitch(target.heard[number]),
-                layer and corpus.unit(layer.unit),
-                layer and round(level_db + layer.level_db, 2),
-            )
+    loudness = COLUMNS["loudness"].start
+    levels_db = np.where(itself, target.heard[:, loudness], target.wanted[:, loudness])
+    stacked = (layers != NO_LAYER) & ~itself
+    return tuple(
+        Step(
+            float(target.times[step]),
+            float(durations[step]),
+            corpus.unit(units[step]),
+            round(float(levels_db[step]), 2),
+            clear_pitch(target.heard[step]),
+            corpus.unit(layers[step]) if stacked[step] else None,
+            round(float(target.upper[step, loudness]), 2) if stacked[step] else None,
         )
-    return tuple(steps)
+        for step in range(len(target))
+    )

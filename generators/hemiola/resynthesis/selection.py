@@ -9,7 +9,7 @@ import numpy as np
 from hemiola.analysis.spectra import TINY, Floats
 from hemiola.progress import Progress
 from hemiola.resynthesis.corpus import Corpus, Indices
-from hemiola.resynthesis.options import ResynthOptions
+from hemiola.resynthesis.options import STRUCK_UNITS, ResynthOptions
 from hemiola.resynthesis.paths import shortest_paths
 from hemiola.resynthesis.search import Search, distances
 from hemiola.resynthesis.target import Target, recurring
@@ -37,7 +37,7 @@ def select(
     if (
         options.repeat
         and options.selection not in _EXACT_LISTS
-        and options.target_units in ("onset", "beat", "grid")
+        and options.target_units in STRUCK_UNITS
     ):
         groups = recurring(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
     ranks = _ranks(groups.max() + 1, width, len(search.allowed), options)

@@ -1,16 +1,18 @@
 """The sound to rebuild, as steps: when each falls, what it sounds like, and which of them recur."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hemiola.analysis.beats import loop_tempo_bpm
-from hemiola.analysis.descriptors import COLUMNS, describe
+from hemiola.analysis.descriptors import COLUMNS, DECAY_EDGES, DECAY_RANGE_DB, covered, describe
 from hemiola.analysis.onsets import Seconds
 from hemiola.analysis.spectra import Floats, analysis_signal
 from hemiola.errors import HemiolaError
 from hemiola.resynthesis.corpus import Corpus, Indices
-from hemiola.resynthesis.options import NOTE_BEATS, ResynthOptions
+from hemiola.resynthesis.options import NOTE_BEATS, STRUCK_UNITS, ResynthOptions
+from hemiola.resynthesis.registers import Flags, is_doubled, parted
 from hemiola.resynthesis.search import distances
 from hemiola.resynthesis.slicing import unit_spans
 from hemiola.resynthesis.weights import is_note, step_weights
@@ -25,18 +27,24 @@ class Target:
     """One row for each step. It was cut at `spans`, and is played at `times`.
 
     `heard` describes a step as a unit of the corpus would be. `wanted` is what to look for: the same
-    without the ring of earlier hits.
+    without the ring of earlier hits. A `doubled` step holds two drums: `wanted` is the lower, `upper` the other.
     """
 
     spans: Seconds
     times: Seconds
     heard: Floats
     wanted: Floats
+    upper: Floats
+    doubled: Flags
     weights: Floats
     tempo_bpm: float
 
     def __len__(self) -> int:
         return len(self.spans)
+
+    def only(self, steps: Indices) -> "Target":
+        rows = (self.spans, self.times, self.heard, self.wanted, self.upper, self.doubled, self.weights)
+        return Target(*(values[steps] for values in rows), self.tempo_bpm)
 
 
 def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Target:
@@ -49,12 +57,18 @@ def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Tar
             f"The target has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a shorter part of it."
         )
     tempo_bpm = options.tempo or loop_tempo_bpm(spans[:, 0], sound.seconds)
-    cepstrum, extractor = corpus.options.cepstrum, corpus.options.extractor
-    heard = wanted = describe(signal, spans, cepstrum=cepstrum, extractor=extractor)
-    if options.target_units in ("onset", "grid", "beat"):
-        wanted = describe(signal, spans, cepstrum=cepstrum, extractor=extractor, without_ring=True)
-    weights = step_weights(heard, spans[:, 1] - spans[:, 0], options)
-    target = Target(spans, spans[:, 0], heard, _adapted(wanted, corpus, options.adapt), weights, tempo_bpm)
+    measure = partial(describe, cepstrum=corpus.options.cepstrum, extractor=corpus.options.extractor)
+    seconds = spans[:, 1] - spans[:, 0]
+    heard = wanted = measure(signal, spans)
+    upper, doubled = np.zeros_like(heard), np.zeros(len(spans), bool)
+    if options.target_units in STRUCK_UNITS:
+        wanted = measure(signal, spans, without_ring=True)
+        if options.layers > 1 and (doubled := is_doubled(wanted)).any():
+            wanted[doubled], upper[doubled] = (measure(part, spans[doubled], without_ring=True) for part in parted(signal))
+        wanted, upper = _rung_out(wanted, seconds), _rung_out(upper, seconds)
+    weights = step_weights(wanted, seconds, options)
+    wanted = _adapted(wanted, corpus, options.adapt)
+    target = Target(spans, spans[:, 0], heard, wanted, upper, doubled, weights, tempo_bpm)
     if options.grid == "off":
         return target
     return _snapped(target, NOTE_BEATS[options.grid] * 60 / tempo_bpm, sound.seconds)
@@ -78,6 +92,17 @@ def recurring(target: Target, alone: Indices) -> Indices:
     return groups
 
 
+def _rung_out(rows: Floats, seconds: Seconds) -> Floats:
+    """Continue each decay curve as it would have gone had the next step not cut it short."""
+    decay, reached = rows[:, COLUMNS["decay"]], covered(seconds, DECAY_EDGES) > 0
+    last = reached.sum(axis=1, keepdims=True) - 1
+    middles = (DECAY_EDGES[:-1] + DECAY_EDGES[1:]) / 2
+    onward = np.minimum(np.take_along_axis(decay, last, axis=1), -1) * (middles / middles[last]) ** 0.7
+    rung = rows.copy()
+    rung[:, COLUMNS["decay"]] = np.where(reached, decay, np.maximum(onward, -DECAY_RANGE_DB))
+    return rung
+
+
 def _adapted(rows: Floats, corpus: Corpus, amount: float) -> Floats:
     """Move the steps' mean tone towards the corpus's, keeping the contrasts between them."""
     if not amount:
@@ -95,11 +120,4 @@ def _snapped(target: Target, cell_seconds: float, loop_seconds: float) -> Target
     cells[cells * cell_seconds > loop_seconds - cell_seconds / 8] = 0
     order = np.lexsort((-target.wanted[:, COLUMNS["loudness"].start], cells))
     kept = order[np.unique(cells[order], return_index=True)[1]]
-    return replace(
-        target,
-        spans=target.spans[kept],
-        times=cells[kept] * cell_seconds,
-        heard=target.heard[kept],
-        wanted=target.wanted[kept],
-        weights=target.weights[kept],
-    )
+    return replace(target.only(kept), times=cells[kept] * cell_seconds)

@@ -15,19 +15,20 @@ from hemiola.analysis.descriptors import (
 from hemiola.analysis.onsets import Seconds
 from hemiola.analysis.spectra import Floats
 from hemiola.errors import HemiolaError
-from hemiola.resynthesis.options import GROUPS, ResynthOptions
+from hemiola.resynthesis.options import GROUPS, STRUCK_UNITS, ResynthOptions
+from hemiola.resynthesis.registers import Flags
 
-# Each option's descriptor, and the difference in it that counts as a distance of 1. These are fixed, and
+# Each option's descriptors, and the difference in each that counts as a distance of 1. These are fixed, and
 # not taken from the corpus, so that adding samples never changes how two sounds compare.
 _SCALES = {
-    "timbre": ("timbre", 25.0),
-    "envelope": ("decay", 60.0),
-    "brightness": ("brightness", 28.0),
-    "noisiness": ("noisiness", 60.0),
-    "punch": ("attack", 5.0),
-    "loudness": ("loudness", 100.0),
-    "pitch": ("pitch", 50.0),
-    "harmony": ("harmony", 8.0),
+    "timbre": {"timbre": 25, "bands": 130},
+    "envelope": {"decay": 55},
+    "brightness": {"brightness": 28},
+    "noisiness": {"noisiness": 60},
+    "punch": {"attack": 5},
+    "loudness": {"loudness": 80},
+    "pitch": {"pitch": 50},
+    "harmony": {"harmony": 8},
 }
 _PART_WEIGHTS = np.array([0.5, 1, 1], np.float32)
 _NOTE_EMPHASIS = 30
@@ -37,8 +38,8 @@ def column_weights(options: ResynthOptions, only: Collection[str] = ()) -> Float
     """What each column's squared difference is multiplied by. `only` weighs the named groups alone."""
     weights = np.zeros(WIDTH, np.float32)
     for group in only or GROUPS:
-        name, scale = _SCALES[group]
-        weights[COLUMNS[name]] = (1 if only else getattr(options, group)) / scale**2
+        for name, scale in _SCALES[group].items():
+            weights[COLUMNS[name]] = (1 if only else getattr(options, group)) / scale**2
     if not weights.any():
         raise HemiolaError(f"Every weight is 0, so raise one of {', '.join(GROUPS)}.")
     return weights
@@ -48,18 +49,23 @@ def step_weights(rows: Floats, seconds: Seconds, options: ResynthOptions) -> Flo
     """Weights for each step, shaped like `rows`.
 
     A step cut short by the next says nothing of its tail, so those columns do not count for it.
+    The rest of its decay curve counts as far as it had already died away.
     """
     weights = np.tile(column_weights(options), (len(rows), 1))
     timbre = weights[:, COLUMNS["timbre"]]
     parts = np.maximum(covered(seconds, PART_EDGES), [1, 0, 0]) * _PART_WEIGHTS
     timbre *= np.repeat(parts, timbre.shape[1] // 3, axis=1)
-    weights[:, COLUMNS["decay"]] *= covered(seconds, DECAY_EDGES) ** 2
+    known = covered(seconds, DECAY_EDGES)
+    if options.target_units in STRUCK_UNITS:
+        last_db = np.take_along_axis(rows[:, COLUMNS["decay"]], (known > 0).sum(axis=1, keepdims=True) - 1, axis=1)
+        known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / 40, 0, 1))
+    weights[:, COLUMNS["decay"]] *= known**2
     for name in ("pitch", "harmony"):
         weights[is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
     return weights
 
 
-def is_note(rows: Floats) -> np.typing.NDArray[np.bool_]:
+def is_note(rows: Floats) -> Flags:
     """True for rows with a clear pitch above the drums', which is held for a tenth of a second."""
     clear = rows[:, COLUMNS["clarity"].start] > (1 + PITCHED_CLARITY) / 2
     held = rows[:, COLUMNS["decay"].start + 4] > -6
