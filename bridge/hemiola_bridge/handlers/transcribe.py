@@ -1,0 +1,80 @@
+"""The transcription service."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from hemiola import transcription
+from hemiola.clip import Clip, Note
+from hemiola.files.safe import write_bytes
+from hemiola.options import option
+from hemiola.progress import Progress
+from hemiola.transcription.options import TranscribeOptions
+from hemiola_bridge import home
+from hemiola_bridge.exchange import Reply, Request, Service
+
+if TYPE_CHECKING:
+    from hemiola.transcription import Transcription
+
+
+@dataclass(frozen=True, kw_only=True)
+class TranscribeServiceOptions(TranscribeOptions):
+    musicxml: bool = option(False, "also save the notation as a MusicXML file")
+    engrave: bool = option(False, "also engrave the notation, for the studio page")
+
+
+def run(request: Request[TranscribeServiceOptions], progress: Progress) -> Reply:
+    from hemiola.files.midi import pitched_part
+    from hemiola.transcription import notation
+    from hemiola.transcription.stages import stage
+
+    options, clip = request.options, pitched_part(request.need_clip())
+    notated = options.musicxml or options.engrave
+    result = transcription.transcribe(clip, options, progress=stage(progress, 0, 0.6 if notated else 1))
+    files, detail = [], {}
+    if notated:
+        progress(0.6, "Writing the notation")
+        xml = notation.musicxml(result.score, result.marks)
+        if options.engrave:
+            progress(0.8, "Engraving")
+            detail = {"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(result)}
+        if options.musicxml:
+            files.append(home.new_render(clip.name or "Transcription", ".musicxml"))
+            write_bytes(files[0], xml.encode())
+    facts = {"tempo": (result.tempo_bpm,), "metre": tuple(result.metre), "doubtful": result.doubtful_bars}
+    return Reply(summary(result), (result.clip,), tuple(files), facts, detail)
+
+
+def summary(result: "Transcription") -> str:
+    count = len(result.clip.notes)
+    line = f"{count:,} note{'s' * (count != 1)} in {result.metre} at {result.tempo_bpm:.0f} bpm"
+    line += ", swung" * result.marks.swing
+    if bars := sorted(result.doubtful_bars):
+        line += f"; check bar{'s' * (len(bars) > 1)} {', '.join(map(str, bars))}"
+    return line
+
+
+def _timing(result: "Transcription") -> dict[str, Any]:
+    """Times are seconds of the performance. The tempo curve has a (seconds, bpm) pair for each beat."""
+    return {
+        "bar_seconds": list(result.bar_seconds),
+        "beat_seconds": list(result.beat_seconds),
+        "tempo_curve": [[start, 60 / (end - start)] for start, end in pairwise(result.beat_seconds)],
+        "doubtful_bars": list(result.doubtful_bars),
+    }
+
+
+def warm() -> None:
+    from hemiola.transcription import notation
+
+    played = Clip(tuple(Note(60 + step, 0.53 * step + 0.02, 0.4) for step in range(8)))
+    for model in ("merged", "clock"):
+        result = transcription.transcribe(played, TranscribeOptions(model=model))
+    notation.musicxml(result.score, result.marks)
+
+
+SERVICES = (
+    Service(
+        "transcribe", "turn playing into quantised MIDI or notation", TranscribeServiceOptions, run, warm
+    ),
+)

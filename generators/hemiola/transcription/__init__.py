@@ -1,0 +1,5 @@
+"""Playing turned into score rhythm: metre, tempo, hands and note positions."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

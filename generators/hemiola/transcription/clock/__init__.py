@@ -1,0 +1,1 @@
+"""The default model: merged output from two hands that share one score clock."""

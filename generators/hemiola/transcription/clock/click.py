@@ -1,0 +1,87 @@
+"""Reading playing against a known beat: the same decoder, with the tempo held and the click as evidence."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hemiola.clip import Metre
+from hemiola.progress import Progress
+
+from ..features import chords
+from ..grid import CELL, QUARTER, Flags, Floats, bar_ticks, is_compound, pulse_ticks
+from ..network import Beliefs
+from ..stages import stage
+from ..take import Reading, Take
+from .decoder import Model, decode
+from .evidence import Weights, note_evidence
+from .free import reading_of
+from .rhythms import rhythm_model
+from .timing import Timing
+
+# The network knows nothing of the click, so only what holds at any tempo and phase is taken from it.
+WEIGHTS = Weights(tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3, own_time=0)
+TIMING = Timing(floor_seconds=0.5, sigma=0.06, drift=0, recovery=0.3)
+_WIDTH = 24
+_USUAL_SIGMA_SECONDS, _LEAST_SIGMA_SECONDS = 0.025, 0.004
+_MOST_LAG_SECONDS = 0.09
+
+
+def steady_lag_beats(take: Take, beats: Floats, metre: Metre, beat_seconds: float) -> float:
+    """How late the player is throughout: the shift that puts the most chords on strong places."""
+    beats = beats[np.flatnonzero(np.diff(chords(take.onset_seconds), prepend=-1))][:2000]
+    lags = np.linspace(-1, 1, 61) * min(_MOST_LAG_SECONDS / beat_seconds, 0.2)
+    pulse = pulse_ticks(metre)
+    distance = (np.arange(pulse)[:, None] - np.arange(pulse) + pulse / 2) % pulse - pulse / 2
+    sigma_ticks = min(_USUAL_SIGMA_SECONDS / beat_seconds, 0.1) * QUARTER
+    fit = np.log(np.exp(_place_prior(metre)[:pulse] - 0.5 * (distance / sigma_ticks) ** 2).sum(axis=1) + 0.01)
+    phases = (beats - lags[:, None]) * QUARTER
+    fits = np.interp(phases, np.arange(pulse), fit, period=pulse).sum(axis=1)
+    return float(lags[np.argmax(fits - 0.5 * (lags * beat_seconds / 0.03) ** 2)])
+
+
+def read_click(
+    take: Take,
+    beliefs: Beliefs,
+    beats: Floats,
+    beat_seconds: float,
+    metre: Metre,
+    places: Flags,
+    progress: Progress,
+) -> Reading:
+    """`beats` are the played positions, less any steady lag. A second pass knows the player's habits."""
+    notes = note_evidence(take, beliefs, WEIGHTS)._replace(
+        click=beats * QUARTER, seconds=beats * beat_seconds
+    )
+    tick_seconds = beat_seconds / QUARTER
+    prior = 0.3 * _place_prior(metre)
+    weights = np.array([WEIGHTS.hand_rhythm, WEIGHTS.hand_rhythm, WEIGHTS.rhythm])[:, None, None, None]
+
+    def attempt(sigma_seconds: float, earlier: Reading | None, report: Progress) -> Reading:
+        rhythms = rhythm_model(metre, earlier) * weights
+        model = Model(
+            places, pulse_ticks(metre), rhythms, TIMING, 0.0, 0.0, 0.0, sigma_seconds / tick_seconds
+        )
+        path = decode(
+            notes,
+            lambda some: np.tile(prior, (len(beats[some]), 1)),
+            model,
+            np.log([beat_seconds]),
+            width=_WIDTH,
+            progress=report,
+        )
+        return reading_of(path, metre)
+
+    first = attempt(_USUAL_SIGMA_SECONDS, None, stage(progress, 0, 0.5))
+    errors = np.abs(notes.click - first.ticks)[~first.ornament] * tick_seconds
+    sigma_seconds = max(1.5 * np.append(errors, [_USUAL_SIGMA_SECONDS] * 2).mean(), _LEAST_SIGMA_SECONDS)
+    reading = attempt(sigma_seconds, first, stage(progress, 0.5, 1))
+    far = np.abs(notes.click - reading.ticks) * tick_seconds / (4 * max(sigma_seconds, 0.015))
+    return replace(reading, doubt=np.minimum(far, 1) ** 2 * ~reading.ornament)
+
+
+def _place_prior(metre: Metre) -> Floats:
+    """Log chance of a note at each tick of the bar."""
+    phase = np.arange(bar_ticks(metre)) % pulse_ticks(metre)
+    third = 0.01 if is_compound(metre) else 0.08
+    grids = [phase == 0, phase % CELL == 0, phase % 12 == 0, phase % 16 == 0, phase % 8 == 0, phase % 6 == 0]
+    return np.log(np.select(grids, [1, 0.55, 0.2, third, 0.01, 0.01], 0.001))

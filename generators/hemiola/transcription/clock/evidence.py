@@ -1,0 +1,98 @@
+"""The network's beliefs, weighed for the decoder."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hemiola.clip import Metre
+
+from ..features import chords
+from ..grid import CELL, METRES, Floats, Ints, bar_ticks, pulse_ticks
+from ..network import Beliefs, Singles
+from ..questions import ANSWERS, phase_answers, pulse_answers
+from ..take import Take
+from .decoder import Evidence
+
+_DOWNBEATS = [pulse_answers(metre)[0] for metre in METRES]
+
+
+class Weights(NamedTuple):
+    """The answers overlap, and neighbouring notes repeat each other's, so most count for less than 1."""
+
+    hand: float = 1.5
+    ornament: float = 1.5
+    ornament_cost: float = 2.0
+    phase: float = 0.4
+    pulse: float = 0.3
+    tempo: float = 0.15
+    step: float = 0.2
+    change: float = 0.6
+    hand_change: float = 0.3
+    rhythm: float = 0.2
+    hand_rhythm: float = 0.2
+    own_time: float = 0.3
+    behind_cost: float = 0.0
+    advance_gain: float = 0.0
+    doubt: float = 0.003  # added to every probability, since the network never heard a real player
+
+
+def note_evidence(take: Take, beliefs: Beliefs, weights: Weights) -> Evidence:
+    def weighed(name: str, weight: float) -> Floats:
+        return weight * np.log(beliefs[name] + weights.doubt / ANSWERS[name] * 10, dtype=float)
+
+    ornament = np.log(beliefs["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
+    return Evidence(
+        seconds=take.onset_seconds,
+        same_key=_same_key(take),
+        click=np.zeros(len(take.pitch)),
+        hand=weights.hand * np.log(beliefs["hand"] + 1e-9, dtype=float),
+        ornament=weights.ornament * ornament - weights.ornament_cost,
+        tempo=weighed("tempo", weights.tempo) * _shares(take),
+        step=weighed("step", weights.step),
+        change=weighed("change", weights.change),
+        hand_change=weighed("hand_change", weights.hand_change),
+    )
+
+
+def place_evidence(take: Take, beliefs: Beliefs, metre: Metre, weights: Weights) -> Callable[[slice], Floats]:
+    """A function from some notes to their evidence for each tick of the bar, which is too big to hold whole."""
+    shares = _shares(take)
+
+    def evidence(notes: slice) -> Floats:
+        phase = np.log(_phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float)
+        pulse = np.log(pulse_chances(beliefs["pulse"][notes], metre) + weights.doubt, dtype=float)
+        return np.ascontiguousarray((weights.phase * phase + weights.pulse * pulse) * shares[notes])
+
+    return evidence
+
+
+def pulse_chances(pulse: Singles, metre: Metre) -> Singles:
+    """(notes, ticks of a bar). For a metre that the network never met, it can still tell a first beat."""
+    if metre in METRES:
+        return pulse[:, pulse_answers(metre)]
+    first = pulse[:, _DOWNBEATS].sum(axis=1, keepdims=True)
+    return np.where(np.arange(bar_ticks(metre)) < pulse_ticks(metre), first, (1 - first).clip(0) / 2)
+
+
+def _phase_chances(phase: Singles, metre: Metre) -> Singles:
+    if pulse_ticks(metre) != CELL:
+        return phase[:, phase_answers(metre)]
+    # In metres such as 7/8, only the place in the eighth note means anything.
+    eighths = np.hstack([phase[:, phase_answers(known)] for known in (Metre(1, 4), Metre(3, 8))])
+    return np.tile(eighths.reshape(len(phase), -1, CELL).sum(axis=1), bar_ticks(metre) // CELL)
+
+
+def _shares(take: Take) -> Floats:
+    """The notes of a chord say the same thing, so each counts for less."""
+    chord = chords(take.onset_seconds)
+    return np.asarray(np.bincount(chord)[chord, None] ** -0.6)
+
+
+def _same_key(take: Take) -> Ints:
+    """The previous note of each pitch, unless it is a double of this one."""
+    by_key = np.argsort(take.pitch, kind="stable")
+    again = (np.diff(take.pitch[by_key]) == 0) & (np.diff(take.onset_seconds[by_key]) > 0.03)
+    previous = np.full(len(by_key), -1)
+    previous[by_key[1:][again]] = by_key[:-1][again]
+    return previous

@@ -1,0 +1,45 @@
+"""The score model: how likely each interval is, after the one before and from its place in the pulse."""
+
+import numpy as np
+
+from hemiola.clip import Metre
+
+from ..grid import QUARTER, Floats, Ints, is_compound, pulse_ticks
+from ..questions import ANSWERS, LONGEST_TICKS, STEP_ANSWERS, intervals
+from ..stored import stored_arrays
+from ..take import LEFT, RIGHT, Reading
+
+BOTH_HANDS = 2  # the line that follows the right and the left
+SHAPE = (3, 3 * QUARTER // 2, ANSWERS["step"], ANSWERS["step"])  # line, phase, interval before, interval
+_ODD_INTERVALS = 12  # roughly how many share the last answer
+_PRIOR_NOTES = 6.0
+
+
+def count_rhythms(metre: Metre, ticks: Ints, hand: Ints) -> Floats:
+    """Counts of `SHAPE`."""
+    counts = np.zeros(SHAPE)
+    for line, own in enumerate((ticks[hand == RIGHT], ticks[hand == LEFT], ticks)):
+        steps, before = intervals(own)
+        answers = (STEP_ANSWERS[np.clip(interval, 0, LONGEST_TICKS)] for interval in (before, steps))
+        np.add.at(counts[line], ((own - steps) % pulse_ticks(metre), *answers), steps >= 0)
+    return counts
+
+
+def rhythm_model(metre: Metre, earlier: Reading | None = None) -> Floats:
+    """Log probabilities of `SHAPE`. A piece repeats its own rhythms, so an earlier reading adapts them."""
+    counts = stored_arrays("counts")["compound" if is_compound(metre) else "simple"].astype(float)
+    counts = counts[:, np.arange(SHAPE[1]) % (SHAPE[1] if is_compound(metre) else QUARTER)]
+    chances = _smoothed(counts, np.full(SHAPE, 1 / SHAPE[-1]))
+    if earlier:
+        plain = ~earlier.ornament
+        # What happened only once may be the earlier reading's own mistake.
+        repeated = np.maximum(count_rhythms(metre, earlier.ticks[plain], earlier.hand[plain]) - 1, 0)
+        chances = _smoothed(repeated, chances, backoff=False)
+    chances[..., -1] /= _ODD_INTERVALS
+    return np.asarray(np.log(chances))
+
+
+def _smoothed(counts: Floats, prior: Floats, *, backoff: bool = True) -> Floats:
+    for seen in (counts.sum(axis=2, keepdims=True), counts) if backoff else (counts,):
+        prior = (seen + _PRIOR_NOTES * prior) / (seen.sum(axis=3, keepdims=True) + _PRIOR_NOTES)
+    return prior

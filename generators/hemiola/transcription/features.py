@@ -1,0 +1,187 @@
+"""What the network is shown of each note. Pitch relations are the same in every key.
+
+Changing anything here needs the network to be trained again.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hemiola.compiled import kernel
+
+from .grid import Floats, Ints
+from .take import Take
+
+_CHORD_SECONDS = 0.035
+_MOST_NEIGHBOURS = 64  # bounds every look-around, however dense the take
+_REPEAT_LAGS = (1, 2, 3, 4, 6, 8, 9, 12, 16)
+_MAJOR_PROFILE = np.array([2.0, -1.5, 1.0, -1.5, 1.5, 0.8, -1.0, 1.7, -0.7, 1.2, -1.5, 0.8])
+_KEY_PROFILES = np.array([np.roll(_MAJOR_PROFILE, tonic) for tonic in range(12)]).T
+
+
+def features(take: Take) -> NDArray[np.float32]:
+    """A row for each note."""
+    chord = chords(take.onset_seconds)
+    columns = [*_timing(take, chord), *_pitch(take), *_harmony(take, chord)]
+    columns += [*_repetition(take, chord), *_touch(take)]
+    return np.column_stack(columns).astype(np.float32)
+
+
+@kernel
+def chords(onset_seconds: Floats) -> Ints:
+    """Number the groups of notes that are heard as struck together."""
+    chord = np.zeros(len(onset_seconds), np.int64)
+    began = onset_seconds[0]
+    for note in range(1, len(chord)):
+        apart = onset_seconds[note] - began > _CHORD_SECONDS
+        chord[note] = chord[note - 1] + apart
+        began = onset_seconds[note] if apart else began
+    return chord
+
+
+def _timing(take: Take, chord: Ints) -> list[Floats]:
+    onsets = take.onset_seconds
+    steps = np.diff(onsets, prepend=onsets[0] - 1, append=onsets[-1] + 1)
+    starts = onsets[np.flatnonzero(np.diff(chord, prepend=-1))]
+    gaps = _octaves(np.diff(starts, prepend=starts[0] - 1, append=starts[-1] + 1))
+    before, after = gaps[chord], gaps[chord + 1]
+    usual = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(gaps, 8, "reflect"), 17), axis=1)[chord]
+    held = _octaves(take.release_seconds - onsets)
+    covered = np.maximum(np.searchsorted(starts, take.release_seconds) - chord, 0)
+    return [
+        _bumps(_octaves(steps[:-1]), -5, 3, 11),
+        _bumps(after - before, -2, 2, 11),
+        _bumps(before - usual, -2, 2, 9),
+        _bumps(held - after, -2, 2, 5),
+        np.column_stack([_octaves(steps[1:]), before, after, usual, held, held - usual, after - usual]) / 2,
+        np.minimum(steps[:-1], 2) * 2,
+        np.minimum(steps[:-1] / 2 ** (usual - 2), 8) / 2,
+        np.log1p(np.minimum(covered, 32)),
+        np.log(np.minimum(np.bincount(chord), 10))[chord],
+        np.diff(chord, prepend=-1).astype(float),
+    ]
+
+
+def _pitch(take: Take) -> list[Floats]:
+    onsets, pitch = take.onset_seconds, take.pitch
+    leap = np.diff(pitch, prepend=pitch[0])
+    columns = [_bumps(pitch, 30, 96, 8), _bumps(leap, -18, 18, 7), np.abs(leap) == 12]
+    for reach_seconds in (0.05, 0.3, 1.0, 3.0):
+        columns.append(np.tanh(_register(onsets, pitch, reach_seconds) / 16) * 2)
+    for semitones in (0, 2, 7):
+        back, on = (_nearest_in_line(onsets, pitch, semitones, way) for way in (-1, 1))
+        since, until = _octaves(back[:, 0]), _octaves(on[:, 0])
+        columns += [since / 3, until / 3, np.tanh(2 * (until - since))]
+        columns += [back[:, 1] / semitones, on[:, 1] / semitones] if semitones else []
+    return [*columns, np.tanh(_held_around(onsets, take.release_seconds, pitch))]
+
+
+def _harmony(take: Take, chord: Ints) -> list[Floats]:
+    """How much the pitch classes change at each note, and the note's degree in the local key."""
+    onsets, pitch_class = take.onset_seconds, take.pitch % 12
+    notes = np.arange(len(onsets))
+    weighted = np.zeros((len(notes) + 1, 12))
+    weighted[notes + 1, pitch_class] = np.sqrt(np.clip(take.release_seconds - onsets, 0.1, 1))
+    totals = weighted.cumsum(axis=0)
+    first = np.searchsorted(chord, chord)
+
+    def sounded(seconds: float) -> Floats:
+        return np.asarray(totals[np.searchsorted(onsets, onsets[first] + seconds)])
+
+    columns = []
+    for reach_seconds in (0.25, 0.5, 1.0, 2.0):
+        past = _unit(totals[first] - sounded(-reach_seconds - _CHORD_SECONDS))
+        future = _unit(sounded(reach_seconds) - totals[first])
+        columns += [2 - 3 * (past * future).sum(axis=1), 2 * past[notes, pitch_class]]
+        columns.append(2 * future[notes, pitch_class])
+    tonic = ((sounded(6) - sounded(-6)) @ _KEY_PROFILES).argmax(axis=1)
+    return [*columns, np.eye(12)[(pitch_class - tonic) % 12]]
+
+
+def _repetition(take: Take, chord: Ints) -> list[Floats]:
+    """How well the outer lines and the rhythm repeat, lag by lag, which shows how notes are grouped."""
+    first = np.flatnonzero(np.diff(chord, prepend=-1))
+    top, bass = np.maximum.reduceat(take.pitch, first), np.minimum.reduceat(take.pitch, first)
+    gaps = _octaves(np.diff(take.onset_seconds[first], append=take.onset_seconds[-1] + 1))
+    contours = np.tanh(np.diff([top, bass], prepend=[top[:1], bass[:1]]) / 3)
+    lags = np.array(_REPEAT_LAGS)[:, None]
+    earlier = np.arange(len(first)) - lags
+    known = earlier >= 0
+    earlier = earlier.clip(0)
+    shape = (1 - np.abs(contours[:, None] - contours[:, earlier]).mean(axis=0)) * known
+    rhythm = np.exp(-2 * np.abs(gaps - gaps[earlier])) * known
+    low = np.exp(-np.abs(bass - bass[earlier]) / 2) * known
+    around = [_local_mean(likeness.T, 12) for likeness in (shape, rhythm, low)]
+    return [low.T[chord], *(4 * (mean - mean.mean(axis=1, keepdims=True))[chord] for mean in around)]
+
+
+def _touch(take: Take) -> list[Floats]:
+    onsets, loudness = take.onset_seconds, take.velocity[:, None] / 12
+    stress = [np.tanh((loudness - _local_mean(loudness, reach)) / 2) * 2 for reach in (3, 24)]
+
+    def moves(times: Floats, start: float, stop: float) -> Floats:
+        return np.minimum(np.searchsorted(times, onsets + stop) - np.searchsorted(times, onsets + start), 1.0)
+
+    down, up = take.pedal_down_seconds, take.pedal_up_seconds
+    pedalled = np.searchsorted(down, onsets) - np.searchsorted(up, onsets)
+    pedal = [moves(up, -0.2, -0.05), moves(up, -0.05, 0.1), moves(down, -0.05, 0.1), moves(down, 0.1, 0.3)]
+    return [*stress, *pedal, pedalled.astype(float)]
+
+
+def _octaves(seconds: Floats) -> Floats:
+    """Doublings from a quarter of a second."""
+    return np.log2(np.clip(seconds + 0.005, 0.005, 8) * 4)
+
+
+def _bumps(values: Floats | Ints, low: float, high: float, count: int) -> Floats:
+    """Share each value between its two nearest of `count` evenly spaced bins."""
+    place = np.clip((values - low) / (high - low), 0, 1) * (count - 1)
+    return np.asarray(np.maximum(0, 1 - np.abs(place[:, None] - np.arange(count))))
+
+
+def _unit(rows: Floats) -> Floats:
+    return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-3))
+
+
+def _local_mean(rows: Floats, reach: int) -> Floats:
+    totals = np.vstack([np.zeros(rows.shape[1]), rows.cumsum(axis=0)])
+    index = np.arange(len(rows))
+    start, stop = (index - reach).clip(0), (index + reach + 1).clip(max=len(rows))
+    return np.asarray((totals[stop] - totals[start]) / (stop - start)[:, None])
+
+
+@kernel
+def _register(onsets: Floats, pitch: Ints, reach_seconds: float) -> Floats:
+    """Semitones above the lowest, the mean and the highest of the notes around."""
+    heights = np.empty((len(pitch), 3))
+    for note in range(len(pitch)):
+        start = max(np.searchsorted(onsets, onsets[note] - reach_seconds), note - _MOST_NEIGHBOURS)
+        stop = min(np.searchsorted(onsets, onsets[note] + reach_seconds), note + _MOST_NEIGHBOURS)
+        above = pitch[note] - pitch[start:stop]
+        heights[note] = float(above.max()), above.mean(), float(above.min())
+    return heights
+
+
+@kernel
+def _nearest_in_line(onsets: Floats, pitch: Ints, semitones: int, way: int) -> Floats:
+    """Seconds and semitones to the next note of similar pitch, looking back (-1) or ahead (1)."""
+    found = np.zeros((len(pitch), 2))
+    found[:, 0] = np.inf
+    for note in range(len(pitch)):
+        for other in range(note, min(max(note + way * _MOST_NEIGHBOURS, -1), len(pitch)), way):
+            seconds = abs(onsets[other] - onsets[note])
+            if seconds > _CHORD_SECONDS and abs(pitch[other] - pitch[note]) <= semitones:
+                found[note] = seconds, float(pitch[other] - pitch[note])
+                break
+    return found
+
+
+@kernel
+def _held_around(onsets: Floats, releases: Floats, pitch: Ints) -> Floats:
+    """How many keys are held far below, just below, just above and far above each note."""
+    held = np.zeros((len(pitch), 4))
+    for note in range(len(pitch)):
+        for other in range(max(0, note - _MOST_NEIGHBOURS), note):
+            if releases[other] > onsets[note] + 0.05:
+                above = pitch[other] - pitch[note]
+                held[note, int(above >= -12) + int(above > 0) + int(above > 12)] += 1
+    return held

@@ -1,0 +1,94 @@
+"""A small recurrent network that gives evidence about each note, for the decoders to weigh."""
+
+import math
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hemiola.compiled import kernel
+from hemiola.progress import Progress, silent
+
+from .features import features
+from .questions import ANSWERS
+from .stored import stored_arrays
+from .take import Take
+
+Singles = NDArray[np.float32]
+Beliefs = dict[str, Singles]
+"""For each of `questions.ANSWERS`, probabilities of shape (notes, answers)."""
+
+# It was trained on short passages, so it hears a long take a window at a time.
+_WINDOW_NOTES, _CONTEXT_NOTES = 384, 64
+
+
+def listen(take: Take, progress: Progress = silent) -> Beliefs:
+    count = len(take.pitch)
+    beliefs = {name: np.empty((count, answers), np.float32) for name, answers in ANSWERS.items()}
+    for first in range(0, count, _WINDOW_NOTES):
+        progress(first / count, "Listening for hands and beats")
+        start = max(0, first - _CONTEXT_NOTES)
+        logits = _forward(features(take.passage(start, first + _WINDOW_NOTES + _CONTEXT_NOTES)))
+        parts = np.split(
+            logits[first - start :][:_WINDOW_NOTES], np.cumsum(list(ANSWERS.values()))[:-1], axis=1
+        )
+        for name, part in zip(ANSWERS, parts, strict=True):
+            odds = np.exp(part - part.max(axis=1, keepdims=True))
+            beliefs[name][first : first + _WINDOW_NOTES] = odds / odds.sum(axis=1, keepdims=True)
+    return beliefs
+
+
+@cache
+def _weights() -> dict[str, Singles]:
+    """By their PyTorch names, with matrices transposed to (inputs, outputs)."""
+    return {
+        name: np.ascontiguousarray(array.T, np.float32) for name, array in stored_arrays("network").items()
+    }
+
+
+def _forward(rows: Singles) -> Singles:
+    weights = _weights()
+
+    def linear(name: str, inputs: Singles) -> Singles:
+        return inputs @ weights[f"{name}.weight"] + weights[f"{name}.bias"]
+
+    def lstm(pattern: str, inputs: Singles) -> Singles:
+        bias = weights[pattern.format("bias_ih")] + weights[pattern.format("bias_hh")]
+        return _recur(
+            inputs @ weights[pattern.format("weight_ih")] + bias, weights[pattern.format("weight_hh")]
+        )
+
+    state = np.maximum(linear("entry", rows), 0)
+    for layer in range(sum(name.endswith("weight_hh_l0") for name in weights)):
+        normal = (state - state.mean(axis=1, keepdims=True)) / np.sqrt(
+            state.var(axis=1, keepdims=True) + 1e-5
+        )
+        backward = lstm(f"layers.{layer}.{{}}_l0_reverse", normal[::-1].copy())[::-1]
+        state = state + np.hstack([lstm(f"layers.{layer}.{{}}_l0", normal), backward])
+    return linear("exit", state + np.maximum(linear("mix", state), 0))
+
+
+@kernel
+def _recur(gates: Singles, feedback: Singles) -> Singles:
+    """One direction of an LSTM. `gates` holds each note's input, forget, cell and output drives."""
+    size = len(feedback)
+    outputs = np.zeros((len(gates) + 1, size), np.float32)
+    memory = np.zeros(size)
+    for note in range(len(gates)):
+        drive = gates[note] + outputs[note] @ feedback
+        for unit in range(size):
+            fresh = _sigmoid(drive[unit]) * _tanh(drive[2 * size + unit])
+            memory[unit] = _sigmoid(drive[size + unit]) * memory[unit] + fresh
+            outputs[note + 1, unit] = _sigmoid(drive[3 * size + unit]) * _tanh(memory[unit])
+    return outputs[1:]
+
+
+@kernel
+def _sigmoid(value: float) -> float:
+    return 1 / (1 + math.exp(-value))
+
+
+@kernel
+def _tanh(value: float) -> float:
+    """Several times quicker than the C library's."""
+    return 2 * _sigmoid(2 * value) - 1

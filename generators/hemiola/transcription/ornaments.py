@@ -1,0 +1,63 @@
+"""Naming what the decoder set aside or stretched: trills, grace notes, rolled chords and pauses."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .grid import Flags, Floats, Ints
+from .take import LEFT, RIGHT, Take
+from .timeline import Timeline
+
+_TRILL_NOTES, _TRILL_GAP_SECONDS = 4, 0.16
+_ROLLED_SECONDS = 0.075
+_PAUSE_FACTOR, _PAUSE_EXTRA_SECONDS = 1.9, 0.9
+
+
+def find_trills(take: Take, hand: Ints, ornament: Flags) -> list[list[int]]:
+    """Each is an ordinary note, then the ornaments that alternate between it and its neighbour."""
+    trills = []
+    for side in (RIGHT, LEFT):
+        plain: list[int] = []
+        open_trill: list[int] = []
+        for note in np.flatnonzero(hand == side).tolist():
+            if not ornament[note]:
+                plain.append(note)
+            elif open_trill and _alternates(take, open_trill, note):
+                open_trill.append(note)
+            elif heads := [head for head in plain[-4:] if _alternates(take, [head], note)]:
+                plain.remove(heads[-1])
+                trills.append(open_trill := [heads[-1], note])
+    return [trill for trill in trills if len(trill) >= _TRILL_NOTES]
+
+
+def _alternates(take: Take, trill: list[int], note: int) -> bool:
+    soon = take.onset_seconds[note] - take.onset_seconds[trill[-1]] < _TRILL_GAP_SECONDS
+    return bool(
+        soon
+        and abs(take.pitch[note] - take.pitch[trill[0]]) <= 2
+        and take.pitch[note] != take.pitch[trill[-1]]
+    )
+
+
+def find_rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[int]:
+    """The notes of chords that one hand spread slowly upwards."""
+    for side in (RIGHT, LEFT):
+        for _, group in groupby(np.flatnonzero((hand == side) & ~ornament).tolist(), beats.__getitem__):
+            chord = list(group)
+            if (
+                len(chord) >= 3
+                and take.onset_seconds[chord[-1]] - take.onset_seconds[chord[0]] > _ROLLED_SECONDS
+            ):
+                gaps = np.diff(take.onset_seconds[chord])
+                if (np.diff(take.pitch[chord]) > 0).all() and gaps.min() > 0.012:
+                    yield from chord
+
+
+def find_pauses(beats: Floats, ornament: Flags, timeline: Timeline) -> list[int]:
+    """The notes after which the player waited far longer than the tempo around them explains."""
+    spans, lasted = np.diff(timeline.beats), np.diff(timeline.seconds)
+    due = spans * median_filter(lasted / spans, 15, mode="mirror")
+    paused = (lasted > _PAUSE_FACTOR * due) & (lasted - due > _PAUSE_EXTRA_SECONDS)
+    return list(np.flatnonzero(np.isin(beats, timeline.beats[:-1][paused]) & ~ornament).tolist())

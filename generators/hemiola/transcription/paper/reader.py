@@ -1,0 +1,125 @@
+"""Reading a take with one of the paper's models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from hemiola.clip import Metre
+from hemiola.compiled import kernel
+from hemiola.progress import Progress
+
+from ..beam import Path
+from ..grid import CELL, QUARTER, Flags, Floats, Ints, bar_ticks, open_places
+from ..options import TranscribeOptions
+from ..stages import stage
+from ..stored import stored_arrays
+from ..take import Reading, Take
+from . import tables
+from .hmm import Observed, PerformanceModel, ScoreModel, decode
+from .reconcile import Voices, reconcile
+
+_METRES = (Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8))
+_WIDTH, _MARGIN = 400, 14.0
+_TEMPO_SIGMA = 0.033
+_SIGMA_SHARE = 0.1
+_CHORD_SECONDS = 0.0101
+
+
+def read_with_paper_model(take: Take, hands: Ints, options: TranscribeOptions, progress: Progress) -> Reading:
+    """`hands` are for the one-voice models, which cannot tell them apart."""
+    metres = [options.named_metre] if options.named_metre else _METRES
+    if options.model == "metrical":
+        scores = [tables.metrical_model(metre) for metre in metres]
+    else:
+        scores = [tables.note_model(voices=2 if options.model == "merged" else 1)]
+    paths = [
+        _decode(
+            take,
+            score,
+            options.tempo,
+            stage(progress, 0.8 * index / len(scores), 0.8 * (index + 1) / len(scores)),
+        )
+        for index, score in enumerate(scores)
+    ]
+    best = int(np.argmax([path.score for path in paths]))
+    path, voices = paths[best], _voices(take.onset_seconds, paths[best], scores[best])
+    metre = metres[best]
+    places = open_places(metre, options.smallest, options.triplets)
+    if options.model == "metrical":
+        ticks = reconcile(
+            voices, places, tables.bar_places(metre)[path.choices[:1]], stage(progress, 0.8, 1)
+        ).choices
+    else:
+        ticks = reconcile(voices, places, np.flatnonzero(places[:QUARTER]), stage(progress, 0.8, 1)).choices
+        metre, shift = _bar_lines(ticks, metres, places)
+        ticks += shift
+    doubt = 1 / (1 + np.exp(np.minimum(path.gains - np.median(path.gains) + 6, 50)))
+    hands = path.labels if options.model == "merged" else hands
+    return Reading(metre, ticks, hands, np.zeros(len(ticks), bool), doubt)
+
+
+def performance_model(tempo_bpm: float | None) -> PerformanceModel:
+    """Section 4.1: 50 tempi from 40 to 200 bpm, or around the hint."""
+    slowest, fastest = (tempo_bpm / 1.4, tempo_bpm * 1.4) if tempo_bpm else (40, 200)
+    quarter_seconds = np.geomspace(60 / fastest, 60 / slowest, 50)
+    moves = -0.5 * (np.log(quarter_seconds / quarter_seconds[:, None]) / _TEMPO_SIGMA) ** 2
+    moves -= np.log(np.exp(moves).sum(axis=1, keepdims=True))
+    return PerformanceModel(
+        quarter_seconds, np.full(50, -np.log(50)), moves, 0.02, _SIGMA_SHARE, _CHORD_SECONDS
+    )
+
+
+def _decode(take: Take, score: ScoreModel, tempo_bpm: float | None, progress: Progress) -> Path:
+    voice = np.zeros((len(take.pitch), 1))
+    if len(score.move) == 2:
+        lowest, highest = sounding_range(take.onset_seconds, take.release_seconds, take.pitch, 0.03)
+        voice = tables.voice_chances(tables.reach(take.pitch, lowest, highest))
+    notes = Observed(take.onset_seconds, take.pitch, voice)
+    return decode(notes, score, performance_model(tempo_bpm), width=_WIDTH, margin=_MARGIN, progress=progress)
+
+
+@kernel
+def sounding_range(onsets: Floats, releases: Floats, pitch: Ints, slack: float) -> tuple[Ints, Ints]:
+    """The lowest and highest keys that are down at each onset, or within `slack` after it."""
+    lowest, highest = pitch.copy(), pitch.copy()
+    for note in range(len(pitch)):
+        for other in range(max(0, note - 32), min(len(pitch), note + 16)):
+            if onsets[other] <= onsets[note] + slack and releases[other] > onsets[note]:
+                lowest[note], highest[note] = (
+                    min(lowest[note], pitch[other]),
+                    max(highest[note], pitch[other]),
+                )
+    return lowest, highest
+
+
+def _voices(seconds: Floats, path: Path, score: ScoreModel) -> Voices:
+    intervals, gaps = np.zeros(len(seconds), np.int64), np.zeros(len(seconds))
+    for voice in range(len(score.move)):
+        own = np.flatnonzero(path.labels == voice)
+        gaps[own[1:]] = np.diff(seconds[own])
+        moved = own[path.choices[own] >= 0]
+        states = path.choices[moved]
+        intervals[moved[1:]] = score.ticks[states[:-1], states[1:]]
+    moved = np.flatnonzero(intervals)
+    tempi = median_filter(np.maximum(gaps[moved], 0.01) / intervals[moved], 9, mode="mirror")
+    tick_seconds = (
+        np.interp(seconds, seconds[moved], tempi) if len(moved) else np.full(len(seconds), 0.5 / QUARTER)
+    )
+    return Voices(seconds, path.labels, intervals, tick_seconds)
+
+
+def _bar_lines(ticks: Ints, metres: Sequence[Metre], places: Flags) -> tuple[Metre, int]:
+    """The metre and shift under which the notes fall most where the training scores' do."""
+    fits = {}
+    for metre in metres:
+        bar = bar_ticks(metre)
+        counts = stored_arrays("counts").get(f"places {metre}")
+        chances = np.ones(bar)
+        chances[tables.bar_places(metre)] += (
+            counts.sum(axis=1) if counts is not None else np.arange(bar)[tables.bar_places(metre)] == 0
+        )
+        for shift in range(0, bar, CELL):
+            if places[(ticks + shift) % len(places)].all():
+                fits[metre, shift] = np.log(chances / chances.mean())[(ticks + shift) % bar].sum()
+    return max(fits, key=lambda choice: fits[choice])

@@ -1,0 +1,26 @@
+"""What a transcription gives."""
+
+from dataclasses import dataclass
+
+from hemiola.clip import Clip, Metre
+
+from .marks import Marks
+
+
+@dataclass(frozen=True)
+class Transcription:
+    """Both clips hold every note of the input once, in its order, with track 0 for the right hand.
+
+    `clip` is the MIDI result. `score` is for notation: exact whatever the strength, with straight eighths
+    for swing, and with bar 1 starting at beat zero. `bar_seconds` and `beat_seconds` say when each of the
+    score's bar lines and quarter notes was played. `doubtful_bars` are bar numbers, the least certain first.
+    """
+
+    clip: Clip
+    score: Clip
+    marks: Marks
+    tempo_bpm: float
+    metre: Metre
+    doubtful_bars: tuple[int, ...]
+    bar_seconds: tuple[float, ...]
+    beat_seconds: tuple[float, ...]

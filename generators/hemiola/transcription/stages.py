@@ -1,0 +1,8 @@
+"""Progress through work that has several parts."""
+
+from hemiola.progress import Progress
+
+
+def stage(progress: Progress, start: float, stop: float) -> Progress:
+    """A callback whose 0 to 1 is the given part of the whole."""
+    return lambda share, words: progress(start + share * (stop - start), words)

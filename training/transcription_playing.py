@@ -1,0 +1,301 @@
+"""A made-up pianist, who turns a score into a take whose true reading is known.
+
+Each take draws its own habits: rubato, evenness, asynchrony, touch, pedalling and ornaments.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import lfilter
+
+from hemiola.clip import SUSTAIN_PEDAL, Clip, Control, Metre, Note
+from hemiola.transcription.grid import QUARTER, bar_ticks, pulse_ticks
+from hemiola.transcription.take import LEFT, RIGHT, Take
+from training.transcription_scores import HAND, LENGTH, PITCH, TICK
+
+STEP = 12  # ticks for which the tempo holds still
+
+
+class Habits(NamedTuple):
+    quarter_seconds: float
+    rubato: float  # deviation of log tempo
+    uneven_seconds: float  # deviation of each hand's onsets
+    ornaments: float  # share of notes
+    swing: float = 2 / 3  # where in the quarter a last triplet falls
+
+
+class Played(NamedTuple):
+    take: Take
+    metre: Metre
+    ticks: np.ndarray
+    hand: np.ndarray
+    ornament: np.ndarray
+    quarter_seconds: np.ndarray
+
+
+def log_uniform(rng, low, high):
+    return np.exp(rng.uniform(np.log(low), np.log(high)))
+
+
+def concert_habits(piece, rng):
+    """Scores give no tempo, so choose one at which the quicker notes are playable."""
+    steps = [np.diff(np.unique(piece.notes[piece.notes[:, HAND] == hand, TICK])) for hand in (RIGHT, LEFT)]
+    quick = np.percentile(np.concatenate([*steps, [QUARTER]]), 20) / QUARTER
+    usual = {"2/2": 0.36, "3/8": 0.6, "6/8": 0.6, "2/4": 0.62}.get(str(piece.metre), 0.56)
+    tempi = np.geomspace(0.17, 2.2, 80)
+    weights = np.exp(
+        -0.5 * (np.log(tempi / usual) / 0.6) ** 2 - 0.5 * (np.log(tempi * quick / 0.16) / 0.6) ** 2
+    )
+    weights = weights * (tempi * quick > 0.06) + 1e-12
+    quarter_seconds = rng.choice(tempi, p=weights / weights.sum())
+    ornaments = log_uniform(rng, 0.003, 0.05) * (rng.random() < 0.6)
+    return Habits(quarter_seconds, log_uniform(rng, 0.03, 0.22), log_uniform(rng, 0.004, 0.018), ornaments)
+
+
+def amateur_habits(piece, rng, *, swing=False):
+    """Steadier in tempo than a concert pianist, and less even from note to note."""
+    sixteenths = (piece.notes[:, TICK] % 24 == 12).any()
+    bpm = log_uniform(rng, 66, 126) if sixteenths else log_uniform(rng, 76, 165)
+    lilt = rng.uniform(0.6, 0.7) if swing else 2 / 3
+    return Habits(60 / bpm, log_uniform(rng, 0.015, 0.06), rng.uniform(0.01, 0.028), 0.0, lilt)
+
+
+def play(piece, habits, rng):
+    ticks, lengths, pitch, hand = (piece.notes[:, column] for column in (TICK, LENGTH, PITCH, HAND))
+    seconds_at, tempo = _clock(piece, habits, rng)
+    onsets = seconds_at(ticks) + _asynchrony(piece, habits, rng)
+    held = _held(piece, seconds_at(ticks + lengths) - seconds_at(ticks), rng)
+    rows = np.column_stack([onsets, held, pitch, _velocities(piece, rng), ticks, hand, np.zeros(len(ticks))])
+    rows = _with_slips(_with_ornaments(rows, seconds_at(ticks + lengths) - onsets, habits, rng), rng)
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    onsets, held, pitch, velocity, ticks, hand, ornament = rows.T
+    releases = onsets + held
+    by_key = np.argsort(pitch, kind="stable")
+    again = np.flatnonzero(np.diff(pitch[by_key]) == 0)
+    lifted = np.maximum(onsets[by_key[again + 1]] - rng.uniform(0.02, 0.07), onsets[by_key[again]] + 0.01)
+    releases[by_key[again]] = np.minimum(releases[by_key[again]], lifted)
+    pitch, ticks, hand = (column.astype(np.int64) for column in (pitch, ticks, hand))
+    take = Take(
+        onsets.copy(), releases, pitch, velocity.clip(1, 127).round(), *_pedal(piece, seconds_at, rng)
+    )
+    return Played(take, piece.metre, ticks, hand, ornament > 0, tempo[ticks // STEP])
+
+
+def clip_of(take):
+    """The take as a recorder would hold it, at a meaningless 120 bpm."""
+    notes = [
+        Note(int(pitch), 2 * float(on), 2 * float(off - on), float(velocity))
+        for on, off, pitch, velocity in zip(*take[:4], strict=True)
+    ]
+    moves = [(time, 127) for time in take.pedal_down_seconds] + [(time, 0) for time in take.pedal_up_seconds]
+    pedal = [Control(2 * float(time), SUSTAIN_PEDAL, value) for time, value in sorted(moves)]
+    return Clip(tuple(notes), controls=tuple(pedal))
+
+
+def _wander(count, memory, rng):
+    """Noise of deviation 1 that forgets in `memory` steps."""
+    keep = np.exp(-1 / memory)
+    noise = rng.normal(size=count)
+    noise[0] /= np.sqrt(1 - keep**2)
+    return lfilter([np.sqrt(1 - keep**2)], [1, -keep], noise)
+
+
+def _clock(piece, habits, rng):
+    """A function from ticks to seconds, and the underlying tempo at each step."""
+    ticks, bar, pulse = piece.notes[:, TICK], bar_ticks(piece.metre), pulse_ticks(piece.metre)
+    grid = np.arange(0, (ticks + piece.notes[:, LENGTH]).max() + 2 * bar, STEP)
+    count, rubato = len(grid), habits.rubato
+    steps_a_second = QUARTER / STEP / habits.quarter_seconds
+    tempo = np.log(habits.quarter_seconds) + 0.7 * rubato * _wander(count, 12 * steps_a_second, rng)
+    bends = 0.6 * rubato * _wander(count, 1.2 * steps_a_second, rng) + 0.6 * rubato * _wander(count, 1, rng)
+    bends += 0.4 * rubato * rng.normal(size=bar // STEP)[grid % bar // STEP]  # the lilt of each bar
+    bends += rubato * rng.uniform(0, 1) * ((grid + STEP) % bar == 0) + rubato * rng.uniform(0, 0.6) * (
+        grid % bar == 0
+    )
+    for end in np.flatnonzero(
+        (grid % pulse == 0) & (rng.random(count) < pulse / bar / 5 * np.where(grid % bar, 0.3, 1))
+    ):
+        ahead = (end - 1 - np.arange(count)) / (steps_a_second * rng.uniform(0.3, 1.5))
+        bends += np.where(ahead >= 0, np.exp(-np.abs(ahead)), 0) * rng.exponential(2.5 * rubato)
+    seconds = np.exp(tempo + bends) * STEP / QUARTER
+    onsets = np.unique(ticks)
+    for start, stop in zip(onsets[:-1], onsets[1:], strict=True):
+        if stop - start >= QUARTER:  # long notes and rests are counted loosely, and some are pauses
+            pause = rng.uniform(1.3, 2.5) if rng.random() < 0.25 * rubato else 1
+            seconds[start // STEP : stop // STEP] *= pause * np.exp(rng.normal(0, 0.02 + 0.4 * rubato))
+    seconds += (rng.random(count) < 0.15 * rubato) * rng.exponential(0.08, count) * ((grid + STEP) % 24 == 0)
+    times = 0.5 + np.cumsum(seconds) - seconds
+    dotted = rng.uniform(-1, 3) * (habits.ornaments > 0)  # the short note of a dotted pair comes late
+
+    def seconds_at(at):
+        snapped = (at % QUARTER == 36) & ~np.isin(at - 12, onsets) & ~np.isin(at - 24, onsets)
+        return np.interp(
+            at + (at % QUARTER == 32) * (habits.swing * QUARTER - 32) + snapped * dotted, grid, times
+        )
+
+    return seconds_at, np.exp(tempo)
+
+
+def _asynchrony(piece, habits, rng):
+    ticks, pitch, hand = (piece.notes[:, column] for column in (TICK, PITCH, HAND))
+    offsets = rng.standard_t(3, len(ticks)).clip(-6, 6) * rng.uniform(
+        0.002, 0.005 + 0.2 * habits.uneven_seconds
+    )
+    places, chord = np.unique(ticks, return_inverse=True)
+    both = rng.normal(0, 0.7 * habits.uneven_seconds, len(places))
+    for side in (RIGHT, LEFT):
+        own = np.flatnonzero(hand == side)
+        mine = np.unique(ticks[own])
+        if len(mine) < 2:
+            continue
+        lag = habits.uneven_seconds * (
+            0.5 * rng.standard_t(4, len(mine)).clip(-5, 5) + 0.4 * _wander(len(mine), 5, rng)
+        )
+        lag += (rng.random(len(mine)) < 0.25 * habits.rubato) * rng.normal(0, 0.06, len(mine))
+        # A hand that plays against the other's division keeps its own time more loosely.
+        against = (mine % 6 != 0) & np.isin(
+            mine // QUARTER, ticks[(hand != side) & (ticks % QUARTER % 16 != 0)] // QUARTER
+        )
+        lag += against * rng.normal(0, 0.025 * habits.quarter_seconds, len(mine))
+        gaps = np.diff(mine) * habits.quarter_seconds / QUARTER
+        room = 0.4 * np.minimum(np.append(gaps, 1), np.append(1, gaps))
+        lag = np.clip(lag + both[np.searchsorted(places, mine)], -room, room)
+        offsets[own] += lag[np.searchsorted(mine, ticks[own])]
+    offsets -= (np.diff(ticks, append=-1) != 0) * (hand == RIGHT) * rng.uniform(0, 0.02)  # melody lead
+    room = np.diff(places, prepend=-QUARTER) * habits.quarter_seconds / QUARTER
+    rolling = log_uniform(rng, 0.01, 0.4) * (rng.random() < 0.5) * min(1, 8 * habits.rubato)
+    for index in np.flatnonzero((rng.random(len(places)) < rolling) & (np.bincount(chord) >= 3)):
+        rolled = np.flatnonzero((chord == index) & ((hand == rng.integers(2)) | (rng.random() < 0.5)))
+        if len(rolled) > 1 and (np.ptp(pitch[rolled]) > 12 or rng.random() < 0.4):
+            spread = min(rng.uniform(0.02, 0.07) * (len(rolled) - 1), 0.7 * room[index : index + 2].min())
+            offsets[rolled] += spread * (np.linspace(0, 1, len(rolled)) - rng.uniform(0.4, 1))
+    return offsets
+
+
+def _held(piece, written_seconds, rng):
+    """Each hand keeps a touch for a while for each note value: legato, detached, staccato or overheld."""
+    ticks, lengths, hand = (piece.notes[:, column] for column in (TICK, LENGTH, HAND))
+    count = len(ticks)
+    passage = ticks // (bar_ticks(piece.metre) * rng.choice([1, 2, 4, 16]))
+    _, group = np.unique((passage * 2 + hand) * 1000 + lengths, return_inverse=True)
+    _, chord = np.unique((ticks * 2 + hand) * 1000 + lengths, return_inverse=True)
+    shares = rng.dirichlet([2.5, 1.2, 1.2, 0.25])
+    touch = np.where(
+        rng.random(count)[chord] < 0.2,
+        rng.choice(4, count, p=shares)[chord],
+        rng.choice(4, count, p=shares)[group],
+    )
+    legato = written_seconds + rng.normal(rng.uniform(-0.03, 0.03), 0.03, count)
+    detached = written_seconds * rng.uniform(0.4, 0.9, count)[group]
+    staccato = np.minimum(
+        written_seconds * 0.8,
+        rng.uniform(0.04, 0.11) + written_seconds * np.where(written_seconds > 0.7, 0.4, 0.06),
+    )
+    overheld = written_seconds + np.minimum(written_seconds, 0.3) * rng.uniform(0, 2, count)
+    noise = np.exp(rng.normal(0, 0.13, count)[chord] + rng.normal(0, 0.1, count))
+    return np.maximum(np.choose(touch, [legato, detached, staccato, overheld]) * noise, 0.02)
+
+
+def _velocities(piece, rng):
+    ticks, lengths, pitch, hand = piece.notes.T
+    count = len(ticks)
+    if rng.random() < 0.06:
+        return np.full(count, 100.0)
+    _, chord = np.unique(ticks, return_inverse=True)
+    top = (np.diff(ticks, append=-1) != 0) & (hand == RIGHT)
+    stress = (ticks % bar_ticks(piece.metre) == 0) * 0.7 + (ticks % pulse_ticks(piece.metre) == 0)
+    velocity = rng.uniform(50, 80) + rng.uniform(4, 13) * _wander(count, 25, rng)[chord]
+    velocity += (
+        top * rng.uniform(2, 16) + (hand == RIGHT) * rng.uniform(-2, 6) + stress * rng.uniform(-0.5, 5)
+    )
+    velocity += np.log2(lengths / np.median(lengths)).clip(-2, 2) * rng.uniform(0, 4) + (
+        pitch - 60
+    ) * rng.uniform(0, 0.25)
+    velocity += np.log(np.bincount(chord))[chord] * rng.uniform(0, 5)
+    return velocity + rng.normal(0, rng.uniform(3, 7), count) + rng.normal(0, 3.5, count)[chord]
+
+
+def _pedal(piece, seconds_at, rng):
+    """Changed just after a new bass note, or on bar lines or pulses, and left up for some passages."""
+    ticks, pitch = piece.notes[:, TICK], piece.notes[:, PITCH]
+    if rng.random() < 0.45:
+        return np.zeros(0), np.zeros(0)
+    bar, pulse = bar_ticks(piece.metre), pulse_ticks(piece.metre)
+    places, first = np.unique(ticks, return_index=True)
+    bass = pitch[first]
+    new_bass = (bass <= np.minimum(np.roll(bass, 1), np.roll(bass, -1))) & (bass != np.roll(bass, 2))
+    long = np.diff(places, append=places[-1] + QUARTER) >= QUARTER
+    chance = np.select(
+        [places % bar == 0, places % pulse == 0], [0.8, rng.uniform(0, 0.8) ** 2], rng.uniform(0, 0.35) ** 2
+    )
+    chance += new_bass * rng.uniform(0, 0.4) + long * rng.uniform(0, 0.4)
+    changes = seconds_at(places[rng.random(len(places)) < chance])
+    changes = changes[np.diff(changes, prepend=-1) > 0.25]
+    if len(changes) < 2:
+        return np.zeros(0), np.zeros(0)
+    gaps = np.diff(changes)
+    down = changes[:-1] + np.minimum(rng.normal(rng.uniform(0.02, 0.22), 0.05, len(gaps)), 0.5 * gaps)
+    early = rng.random(len(gaps)) < rng.uniform(0, 0.9) ** 2
+    up = (
+        changes[1:]
+        + rng.normal(rng.uniform(-0.03, 0.06), 0.04, len(gaps))
+        - early * gaps * rng.uniform(0.1, 0.7, len(gaps))
+    )
+    up = np.minimum(up, np.append(down[1:], np.inf) - 0.02)
+    used = (_wander(len(gaps), 6, rng) < rng.uniform(-0.5, 2.5)) & (up > down)
+    return down[used], up[used]
+
+
+def _with_ornaments(rows, written_seconds, habits, rng):
+    """Trills on long notes; grace notes, mordents and turns before others."""
+    added = []
+    outer = (np.diff(rows[:, 4], append=-1) != 0) & (written_seconds > 0.13)
+    for index in np.flatnonzero(
+        outer & (rng.random(len(rows)) < habits.ornaments * (1 + 3 * written_seconds))
+    ):
+        onset, _, pitch, velocity, tick, hand, _ = rows[index]
+        rate, above = rng.uniform(0.05, 0.095), rng.integers(1, 3)
+        if written_seconds[index] > 0.25 and rng.random() < 0.4:
+            beats = max(2, int(written_seconds[index] * rng.choice([0.5, 0.95, 0.95]) / rate) - 1)
+            extra = [(onset + k * rate, pitch + k % 2 * above) for k in range(1, beats + 1)]
+            rows[index, 1] = rate
+        else:
+            figure = (
+                [above],
+                [above],
+                [-1],
+                [rng.integers(-12, 6) or 2],
+                [0, above],
+                [-3, -1],
+                [above, 0, -1],
+            )[rng.integers(7)]
+            rate = min(rate, 0.5 * written_seconds[index] / len(figure))
+            rows[index, 0] += (delay := rate * len(figure) * rng.choice([0, 0, 0.4, 1]))
+            extra = [
+                (onset + delay - rate * (len(figure) - k), pitch + step) for k, step in enumerate(figure)
+            ]
+        for time, key in extra:
+            added.append(
+                (
+                    time + rng.normal(0, 0.007),
+                    rate * rng.uniform(0.6, 1.3),
+                    key,
+                    velocity + rng.normal(-7, 6),
+                    tick,
+                    hand,
+                    1,
+                )
+            )
+    return np.vstack([rows, *added])
+
+
+def _with_slips(rows, rng):
+    """Some notes fail to sound, and some take a neighbouring key with them."""
+    brushed = rows[rng.random(len(rows)) < rng.uniform(0, 0.015)]
+    brushed[:, 0] += rng.normal(0, 0.012, len(brushed))
+    brushed[:, 1] = rng.uniform(0.02, 0.06, len(brushed))
+    brushed[:, 2] += rng.choice([-2, -1, 1, 2], len(brushed))
+    brushed[:, 3] *= 0.6
+    sounded = rng.random(len(rows)) >= rng.uniform(0, 0.17) ** 2
+    sounded[0] = True
+    return np.vstack([rows[sounded], brushed])
