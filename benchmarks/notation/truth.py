@@ -3,6 +3,7 @@
 import csv
 import gzip
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,8 +22,13 @@ def read_rows(path):
         return [row for row in csv.DictReader(file, delimiter="\t") if row["score_onset"]]
 
 
+@lru_cache(maxsize=2**14)
+def _number(text):
+    return float(Fraction(text))
+
+
 def column(rows, name):
-    return np.array([float(Fraction(row[name])) for row in rows])
+    return np.array([_number(row[name]) for row in rows])
 
 
 def true_clip(path):

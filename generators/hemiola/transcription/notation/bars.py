@@ -106,7 +106,9 @@ def _voices(
     above = _entries(metre, upper, bar_line, begin) if upper or lower or begin else []
     below = _entries(metre, lower, bar_line, begin) if lower else []
     if below:
-        _hide_rests(metre, min(below, above, key=_sounding_ticks))
+        passing, main = sorted((below, above), key=_sounding_ticks)
+        _hide_rests(metre, main, passing, fills_silence=True)
+        _hide_rests(metre, passing, main, fills_silence=False)
     return above, below
 
 
@@ -133,11 +135,13 @@ def _sounding_ticks(entries: list[Entry]) -> int:
     return sum(entry.symbol.end - entry.symbol.start for entry in entries if entry.chord)
 
 
-def _hide_rests(metre: Metre, entries: list[Entry]) -> None:
-    """A passing voice shows only the rests that place its notes within a pulse or a triplet."""
-    notes = [entry.symbol for entry in entries if entry.chord]
+def _hide_rests(metre: Metre, entries: list[Entry], other: list[Entry], *, fills_silence: bool) -> None:
+    """Of two voices, each shows the rests that place its notes, and one shows where both are silent."""
+    starts = [entry.symbol.start for entry in entries if entry.chord]
+    silences = [entry.symbol for entry in other if not entry.chord]
     for entry in entries:
         rest = entry.symbol
         pulse = next(pulse for pulse in pulses(metre) if rest.start < pulse.end)
-        leads_in = any(rest.end <= note.start < pulse.end for note in notes)
-        entry.hidden = not (entry.chord or rest.triplet or leads_in)
+        leads_in = any(rest.end <= start < pulse.end for start in starts)
+        silent = fills_silence and any(rest.start < gap.end and gap.start < rest.end for gap in silences)
+        entry.hidden = not (entry.chord or rest.triplet or leads_in or silent)

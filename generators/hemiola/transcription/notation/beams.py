@@ -15,14 +15,15 @@ def beams(metre: Metre, symbols: Sequence[Symbol], sounding: Sequence[bool]) -> 
 
     def group_of(index: int) -> int | None:
         symbol = symbols[index]
-        if not (sounding[index] and symbol.value.beams):
+        # A beam passes over rests shorter than an eighth.
+        if symbol.value.beams < (1 if sounding[index] else 2):
             return None
         return max(start for start in starts if start <= (symbol.triplet or symbol).start)
 
     words: list[list[str]] = [[] for _ in symbols]
     for key, members in groupby(range(len(symbols)), group_of):
-        group = list(members)
-        if key is None or len(group) == 1:
+        group = [index for index in members if sounding[index]]
+        if key is None or len(group) < 2:
             continue
         counts = [0, *(symbols[index].value.beams for index in group), 0]
         for place, index in enumerate(group):

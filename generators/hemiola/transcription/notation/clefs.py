@@ -30,7 +30,7 @@ def choose_clefs(degree: Ints, bar: Ints, bars: int, usual_sign: str | None) -> 
     costs = np.zeros((bars, len(_CLEFS)))
     np.add.at(costs, bar, strain)
     costs /= np.sqrt(np.maximum(np.bincount(bar, minlength=bars), 1))[:, None]
-    costs += 2.0 * np.abs(_OCTAVES)
+    costs += np.select([_OCTAVES > 0, _OCTAVES < 0], [2.0, 4.0])
     if usual_sign:
         costs += 0.4 * (usual_sign != _SIGNS)
     # An octave line needs notes to stand over.

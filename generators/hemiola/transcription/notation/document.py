@@ -26,8 +26,8 @@ _CLOSING = "</part>\n</score-partwise>\n"
 def musicxml(clip: Clip, marks: Marks = NO_MARKS) -> str:
     """Write a quantised clip as MusicXML 3.1, with track 0 on the upper staff and any other on the lower.
 
-    Starts are rounded to 1/48 beat, and lengths and pedal are taken as played. Each measure has the
-    id `bar-N`, where the bar at beat zero is 1.
+    One hand alone gets one staff. Starts are rounded to 1/48 beat, and lengths and pedal are taken as
+    played. Each measure has the id `bar-N`, where the bar at beat zero is 1.
     """
     bars, names = lay_out(clip, marks)
     signs = Signs(names, marks.rolled, marks.pauses, frozenset(trill[0] for trill in marks.trills))

@@ -11,8 +11,8 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "footer": "none",
     "svgViewBox": True,
-    "pageWidth": 2400,
-    "pageHeight": 3394,
+    "pageWidth": 2100,
+    "pageHeight": 2970,
     "xmlIdChecksum": True,  # equal scores give equal pages
 }
 
@@ -24,6 +24,6 @@ def svg_pages(xml: str) -> list[str]:
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions(_OPTIONS)
-    if not toolkit.loadData(xml):
+    if "<score-partwise" not in xml or not toolkit.loadData(xml):
         raise HemiolaError("The score cannot be engraved, because it is not valid MusicXML.")
     return [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]

@@ -1,17 +1,101 @@
-"""Where each note's written value ends."""
+"""Where each note's written value ends: a small network weighs the candidates.
+
+It is fitted by training/notation_lengths.py.
+"""
+
+import math
+from collections import defaultdict
+from functools import cache
+from importlib.resources import files
+from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hemiola.clip import Metre
+from hemiola.files.text import check_version
+from hemiola.transcription.notation.candidates import candidates
 from hemiola.transcription.notation.played import Floats, Ints, Played
+from hemiola.transcription.notation.spans import EIGHTH, QUARTER, bar_span
+
+Odds = dict[int, float]  # the probability of each end, in ticks
+Array = NDArray[np.float32]
+
+MODEL_VERSION = 1
+MODEL_FILE = files(__package__) / "lengths.npz"
+_BATCH_ROWS = 4096
+# In log odds.
+_PLAIN_BONUS = 0.7
+_PEDAL_BONUS = 2.5
+_TINY_REST_COST = 0.5
 
 
-def likely_ends(played: Played, metre: Metre, tempo_bpm: float) -> tuple[Ints, Floats]:
-    """Candidate ends in ticks and their probabilities, both shaped (notes, candidates)."""
-    ends = np.maximum(np.rint(played.release / 24).astype(np.int64), played.start // 24 + 1) * 24
-    for staff in (0, 1):
-        own = played.staff == staff
-        onsets = np.append(np.unique(played.start[own]), 2**40)
-        following = onsets[np.searchsorted(onsets, played.start[own], side="right")]
-        ends[own] = np.where(following < ends[own] + 48, following, ends[own])
-    return ends[:, None], np.ones((len(ends), 1))
+def likely_ends(played: Played, metre: Metre, tempo_bpm: float) -> list[Odds]:
+    """The odds for each played note."""
+    odds: list[Odds] = [{} for _ in played.source]
+    for staff in np.unique(played.staff).tolist():
+        note, end, features = candidates(played, staff, metre, tempo_bpm)
+        batches = np.split(features, range(_BATCH_ROWS, len(features), _BATCH_ROWS))
+        scores = np.concatenate([activations(_layers(), batch)[-1][:, 0] for batch in batches])
+        scores += _taste(played, note, end, bar_span(metre).length)
+        for row, tick, share in zip(note.tolist(), end.tolist(), shares(scores, note).tolist(), strict=True):
+            odds[row][tick] = share
+    return _agreed(played, odds, bar_span(metre).length)
+
+
+def _agreed(played: Played, odds: list[Odds], bar_ticks: int) -> list[Odds]:
+    """Let the notes of a repeated figure sway each other, so that it is written the same way each time."""
+    staves, starts = played.staff.tolist(), played.start.tolist()
+    moments = [list(rows) for _, rows in groupby(range(len(odds)), lambda row: (staves[row], starts[row]))]
+    figures = defaultdict(list)
+    for rows, after in pairwise(moments):
+        start = starts[rows[0]]
+        figure = (staves[rows[0]], start % bar_ticks, starts[after[0]] - start, len(rows), len(after))
+        for place, row in enumerate(rows):
+            figures[figure, place].append(row)
+    agreed = list(odds)
+    for rows in figures.values():
+        for place, row in enumerate(rows):
+            shifts = {other: starts[other] - starts[row] for other in rows[max(place - 3, 0) : place + 4]}
+            near = [(odds[other], shift) for other, shift in shifts.items() if abs(shift) <= 8 * bar_ticks]
+            swayed = {
+                end: math.sqrt(share * sum(other.get(end + shift, 0) for other, shift in near))
+                for end, share in odds[row].items()
+            }
+            total = sum(swayed.values())
+            agreed[row] = {end: share / total for end, share in swayed.items()}
+    return agreed
+
+
+def _taste(played: Played, note: Ints, end: Ints, bar_ticks: int) -> Floats:
+    """Lean toward the plainer page: a note lasts until the next, above all if the pedal joins them."""
+    start, damped = played.start[note], played.damped[note]
+    onsets = np.append(np.unique(start), (start.max() // bar_ticks + 1) * bar_ticks)
+    following = onsets[np.searchsorted(onsets, start, side="right")]
+    pedalled = (damped > played.release[note]) & (damped > following - (following - start) / 8)
+    tiny_rest = (end < following) & (following - end < EIGHTH)
+    joins = _PLAIN_BONUS + _PEDAL_BONUS * pedalled * (end - start >= 2 * QUARTER)
+    return np.where(end == following, joins, -_TINY_REST_COST * tiny_rest)
+
+
+def activations(layers: list[Array], features: Array) -> list[Array]:
+    """The input and each layer's output. A layer's last row is its bias."""
+    outputs = [features]
+    for layer in layers:
+        output = outputs[-1] @ layer[:-1] + layer[-1]
+        outputs.append(output if layer is layers[-1] else np.maximum(output, 0))
+    return outputs
+
+
+def shares(scores: Array, note: NDArray[np.int64]) -> Array:
+    """The softmax over each run of rows that belong to one note."""
+    _, first, run = np.unique(note, return_index=True, return_inverse=True)
+    weights = np.exp(scores - np.maximum.reduceat(scores, first)[run])
+    return np.asarray(weights / np.add.reduceat(weights, first)[run])
+
+
+@cache
+def _layers() -> list[Array]:
+    with MODEL_FILE.open("rb") as file, np.load(file) as stored:
+        check_version(str(MODEL_FILE), int(stored["version"]), newest=MODEL_VERSION)
+        return [stored[name].astype(np.float32) for name in sorted(stored) if name != "version"]

@@ -69,7 +69,8 @@ class VoiceWriter:
                 f"<note>{'<chord/>' * (place > 0)}{_pitch(name)}"
                 f"<duration>{symbol.end - symbol.start}</duration>{tie}{self._voice}{_type(symbol)}"
                 f"{self._accidental(index) * entry.begins}{_ratio(symbol)}{_wrapped('stem', self.stem)}"
-                f"{self._staff}{'' if place else _beams(entry.beams)}{_wrapped('notations', notations)}</note>"
+                f"{self._staff}{'' if place else _beams(entry.beams)}"
+                f"{_wrapped('notations', notations)}</note>"
             )
 
     def _graces(self, graces: list[int]) -> Iterator[str]:
@@ -78,7 +79,8 @@ class VoiceWriter:
             word = "begin" if place == 0 else "end" if place == len(graces) - 1 else "continue"
             yield (
                 ('<note><grace slash="yes"/>' if alone else "<note><grace/>")
-                + f"{_pitch(self.signs.names[index])}{self._voice}<type>{'eighth' if alone else '16th'}</type>"
+                + f"{_pitch(self.signs.names[index])}{self._voice}"
+                + f"<type>{'eighth' if alone else '16th'}</type>"
                 + f"{self._accidental(index)}<stem>{self.stem or 'up'}</stem>{self._staff}"
                 + f"{'' if alone else _beams([word, word])}</note>"
             )

@@ -32,6 +32,7 @@ class Played(NamedTuple):
 def played_notes(clip: Clip, marks: Marks) -> tuple[Played, dict[int, list[int]]]:
     """The ordinary notes, and the grace notes that lead to each, by index in the clip."""
     staff = np.array([note.track > 0 for note in clip.notes], dtype=np.int64)
+    staff *= not staff.all()  # one hand alone needs only one staff
     pitch = np.array([note.pitch for note in clip.notes], dtype=np.int64)
     start = np.rint([note.start_beats * QUARTER for note in clip.notes]).astype(np.int64)
     release = np.array([note.end_beats * QUARTER for note in clip.notes])

@@ -57,16 +57,9 @@ def spell(pitch: Ints, start: Ints, staff: Ints, bar: Ints, bars: int) -> tuple[
     surprise = np.sqrt(counts) @ _SURPRISE.T
     keys = _keys(surprise, bar, pitch, start)
     signature = _SIGNATURES[keys]
-    centre = (signature + np.where(_IS_MINOR[keys], 3.2, 2.3))[bar]
-    fifths = _nearest(pitch, centre)
     order = np.lexsort((pitch, start))
-    for _ in range(2):
-        centre[order] = 0.3 * (signature[bar] + 2.5)[order] + 0.7 * _moving_mean(fifths[order])
-        fifths = _nearest(pitch, centre + 2.5 * _leaning(pitch, start, staff))
-    # The key's own notes keep their names, and double accidentals are left to keys that need them.
-    home = _nearest(pitch, signature[bar] + 2.0)
-    fifths = np.where((np.abs(home - signature[bar] - 2) <= 2) | (np.abs(fifths - 2) > 10), home, fifths)
-    fifths = np.where(fifths < -8, fifths + 12, fifths)
+    fifths = np.empty_like(pitch)
+    fifths[order] = _fifths(pitch[order], start[order], staff[order], keys[bar[order]])
     return signature.tolist(), [Name.of(*note) for note in zip(pitch.tolist(), fifths.tolist(), strict=True)]
 
 
@@ -81,20 +74,37 @@ def _keys(surprise: Floats, bar: Ints, pitch: Ints, start: Ints) -> Ints:
     return cheapest_path(costs, change)
 
 
-def _nearest(pitch: Ints, centre: Floats) -> Ints:
-    fifths = 7 * pitch % 12
-    return fifths + 12 * np.rint((centre - fifths) / 12).astype(np.int64)
+def _fifths(pitch: Ints, start: Ints, staff: Ints, key: Ints) -> Ints:
+    """Choose between each note's flatter and sharper name. The notes are in order of start."""
+    signature = _SIGNATURES[key]
+    centre = signature + np.where(_IS_MINOR[key], 3.2, 2.3)
+    flatter = centre.astype(np.int64) - (centre.astype(np.int64) - 7 * pitch) % 12
+    names = np.array([flatter, flatter + 12])
+    own_costs = 0.5 * np.abs(names - centre)
+    own_costs[1] -= 1.8 * _leaning(pitch, start, staff)
+    # Double accidentals and names such as F♭ are a last resort, and the key's own notes keep theirs.
+    own_costs += (
+        0.3 * (np.abs(names - 2) > 8) + 1.0 * (np.abs(names - 2) > 10) + 1000 * (np.abs(names - 2) > 17)
+    )
+    own_costs -= 3.0 * (np.abs(names - signature - 2) <= 3)
 
-
-def _moving_mean(values: Ints) -> Floats:
-    window = np.bartlett(2 * _NEIGHBOURS + 3)[1:-1]
-    padded = np.pad(values.astype(float), _NEIGHBOURS, mode="reflect")
-    return np.convolve(padded, window / window.sum(), mode="valid").astype(np.float64)
+    notes = np.arange(len(pitch))
+    places = notes[:, None] + np.delete(np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1), _NEIGHBOURS)
+    near = np.clip(places, 0, len(pitch) - 1)
+    # A note's own repeats would only confirm a mistake.
+    others = (near == places) & (pitch[near] % 12 != pitch[:, None] % 12)
+    weights = others * np.where(start[near] == start[:, None], 0.5, 0.2)
+    fifths = names[own_costs.argmin(axis=0), notes]
+    for _ in range(2):
+        # Names more than six fifths apart make an augmented or diminished interval.
+        strain = ((np.abs(names[:, :, None] - fifths[near]) > 6) * weights).sum(axis=2)
+        fifths = names[(own_costs + strain).argmin(axis=0), notes]
+    return np.asarray(fifths)
 
 
 def _leaning(pitch: Ints, start: Ints, staff: Ints) -> Ints:
-    """1 for a note whose hand next plays the semitone above, which makes it a sharp; -1 for below."""
+    """2 for a note whose hand next plays the semitone above, which makes it a sharp; -1 for below."""
     _, moment = np.unique(staff * 2**40 + start, return_inverse=True)
     places = moment * 256 + pitch
     rises, falls = (np.isin(places + 256 + step, places).astype(np.int64) for step in (1, -1))
-    return np.where(rises, 1, -falls)
+    return np.where(rises, 2, -falls)

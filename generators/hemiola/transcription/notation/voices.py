@@ -1,13 +1,13 @@
 """Chords with their written lengths, in at most two voices to a staff."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations, groupby
 from statistics import fmean
 
 from hemiola.clip import Clip
 from hemiola.transcription.marks import Marks
-from hemiola.transcription.notation.lengths import likely_ends
+from hemiola.transcription.notation.lengths import Odds, likely_ends
 from hemiola.transcription.notation.played import played_notes
 from hemiola.transcription.notation.spans import QUARTER, bar_span
 
@@ -15,8 +15,6 @@ UPPER, LOWER = 0, 1
 NO_MARKS = Marks()
 # How much likelier two lengths must be than one before a chord is split between the voices.
 _SPLIT_COST = 0.2
-
-Odds = dict[int, float]  # the probability of each end
 
 
 @dataclass(eq=False)
@@ -49,16 +47,13 @@ def voiced_chords(clip: Clip, marks: Marks) -> list[Chord]:
     played, graces = played_notes(clip, marks)
     if not len(played.source):
         return []
-    ends, odds = likely_ends(played, clip.metre, clip.tempo_bpm)
+    odds = likely_ends(played, clip.metre, clip.tempo_bpm)
     sources = played.source.tolist()
     places = list(zip(played.staff.tolist(), played.start.tolist(), strict=True))
     staves: defaultdict[int, list[Chord]] = defaultdict(list)
     sounding: list[Chord] = []
     for (staff, start), rows in groupby(range(len(sources)), places.__getitem__):
-        notes = {
-            sources[row]: {e: p for e, p in zip(ends[row].tolist(), odds[row].tolist(), strict=True) if p}
-            for row in rows
-        }
+        notes = {sources[row]: odds[row] for row in rows}
         sounding = [chord for chord in sounding if chord.staff == staff and chord.end > start]
         sounding = _make_room(clip, sounding, start, {clip.notes[index].pitch for index in notes})
         for end, members in _by_end(notes, may_split=not sounding).items():
@@ -85,10 +80,11 @@ def _make_room(clip: Clip, sounding: list[Chord], now: int, struck: set[int]) ->
 
 def _by_end(notes: dict[int, Odds], *, may_split: bool) -> dict[int, list[int]]:
     """Give notes that start together the one or two ends that are right for most of them."""
-    favourites = sorted({max(odds, key=odds.__getitem__) for odds in notes.values()})
+    votes = Counter(max(odds, key=odds.__getitem__) for odds in notes.values())
+    favourites = sorted(end for end, _ in votes.most_common(4))
     choices: list[tuple[int, ...]] = [(end,) for end in favourites]
     if may_split:
-        choices += combinations(favourites[:4], 2)
+        choices += combinations(favourites, 2)
 
     def worth(choice: tuple[int, ...]) -> float:
         right = sum(max(odds.get(end, 0) for end in choice) for odds in notes.values())

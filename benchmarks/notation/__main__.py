@@ -1,0 +1,134 @@
+"""python -m benchmarks.notation [lengths] [readers] [speed]"""
+
+import sys
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from benchmarks.common import DATA, cpu_seconds, print_table
+from benchmarks.notation import readers
+from benchmarks.notation.truth import column, excerpts, read_rows, true_clip
+from hemiola import transcription
+from hemiola.files.midi import read_midi
+from hemiola.transcription.notation import musicxml, written_lengths
+
+# A transcription may write every value twice or half as long, and still be right.
+SCALES = (1, 2, 1 / 2, 3 / 2, 2 / 3, 3, 1 / 3, 4, 1 / 4, 3 / 4, 4 / 3)
+
+
+@cache
+def transcribed(path):
+    take = read_midi(path.with_suffix(".mid"))
+    return take, transcription.transcribe(take)
+
+
+def rounded(clip, *grids):
+    played = np.array([note.duration_beats for note in clip.notes])
+    options = np.array([np.maximum(np.rint(played / grid), 1) * grid for grid in grids])
+    return options[np.abs(options - played).argmin(axis=0), np.arange(len(played))]
+
+
+def to_next_onset(clip):
+    lengths = rounded(clip, 1 / 2)
+    start, track = np.array([(note.start_beats, note.track) for note in clip.notes]).T
+    for hand in np.unique(track):
+        onsets = np.unique(start[track == hand])
+        followed = (track == hand) & (start < onsets[-1])
+        lengths[followed] = onsets[np.searchsorted(onsets, start[followed], side="right")] - start[followed]
+    return lengths
+
+
+METHODS = {
+    "Played length, rounded to a sixteenth": lambda clip, marks: rounded(clip, 1 / 4),
+    "Played length, rounded to a sixteenth or triplet eighth": lambda clip, marks: rounded(
+        clip, 1 / 4, 1 / 3
+    ),
+    "Until the hand's next note": lambda clip, marks: to_next_onset(clip),
+    "Hemiola": lambda clip, marks: np.array(written_lengths(clip, marks)),
+}
+
+
+def places_in(take, rows):
+    """Each row's index among the take's notes, which a transcription keeps in order."""
+    seconds, pitch = np.array([(take.seconds_at(note.start_beats), note.pitch) for note in take.notes]).T
+    return [
+        np.argmin(np.abs(seconds - onset) + 1000 * (pitch != key))
+        for onset, key in zip(column(rows, "onset_s"), column(rows, "pitch"), strict=True)
+    ]
+
+
+def best_scale(clip, places, rows):
+    """Chosen by the onsets alone, so that it is the same for every method."""
+    found = np.diff([clip.notes[place].start_beats for place in places])
+    true = np.diff(column(rows, "score_onset"))
+    return max(SCALES, key=lambda scale: np.isclose(found * scale, true).sum())
+
+
+def lengths():
+    shares = defaultdict(list)
+    for path in excerpts():
+        clip, truth = true_clip(path)
+        take, result = transcribed(path)
+        rows = read_rows(path)
+        places = places_in(take, rows)
+        assert [result.score.notes[place].pitch for place in places] == [note.pitch for note in clip.notes]
+        scale = best_scale(result.score, places, rows)
+        for name, method in METHODS.items():
+            given = method(clip, transcription.Marks())
+            found = method(result.score, result.marks)[places]
+            shares[name].append([np.isclose(each, truth).mean() for each in (given, found * scale, found)])
+    print_table(
+        ["Written lengths that match", "True onsets and staves", "End to end", "End to end, unscaled"],
+        [[name, *(f"{share:.1%}" for share in np.mean(values, axis=0))] for name, values in shares.items()],
+    )
+
+
+def reading():
+    results = [transcribed(path)[1] for path in excerpts()]
+    scores = [musicxml(result.score, result.marks) for result in results]
+    checks = {
+        "music21": lambda scores: list(map(readers.music21_faults, scores)),
+        "verovio": lambda scores: list(map(readers.verovio_faults, scores)),
+    }
+    if readers.musescore_program():
+        checks["MuseScore 3"] = readers.musescore_faults
+    else:
+        print("MuseScore 3 is not installed, so it is left out.\n")
+    controls = [readers.spoiled(xml) for xml in scores[::12]]
+    rows, passed = [], True
+    for name, check in checks.items():
+        faults = check(scores)
+        # One at a time, because MuseScore gives up a batch at a corrupt file.
+        caught = sum(bool(check([xml])[0]) for xml in controls)
+        rows.append([name, f"{faults.count([])} of {len(scores)}", f"{caught} of {len(controls)}"])
+        passed &= not any(faults) and caught == len(controls)
+        for path, found in zip(excerpts(), faults, strict=True):
+            if found:
+                print(f"{name}, {path.stem}: {'; '.join(found)}", file=sys.stderr)
+    print_table(["Reader", "Scores without a fault", "Spoiled scores caught"], rows)
+    if not passed:
+        sys.exit(1)
+
+
+def speed():
+    clip, _ = true_clip(min((DATA / "piano/dev/whole").glob("*.tsv")))
+    period = clip.loop_beats
+    notes = [replace(n, start_beats=n.start_beats + turn * period) for turn in range(20) for n in clip.notes]
+    rows = []
+    for count in (2_000, 10_000, 50_000):
+        part = replace(clip, notes=tuple(notes[:count]))
+        seconds = cpu_seconds(lambda part=part: musicxml(part), repeats=1)
+        rows.append([f"{len(part.notes):,}", f"{seconds:.2f}", f"{seconds / len(part.notes) * 1e6:.0f}"])
+    print_table(["Notes", "Seconds to MusicXML", "Microseconds a note"], rows)
+
+
+def main(names=()):
+    parts = {"lengths": lengths, "speed": speed, "readers": reading}
+    for name in names or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
