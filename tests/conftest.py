@@ -30,3 +30,12 @@ def shared_data():
 @pytest.fixture(scope="session")
 def samples():
     return ROOT / "samples"
+
+
+@pytest.fixture(scope="session")
+def daemon_port(private_home):
+    """A real daemon with every service, shared by the tests that only send it jobs."""
+    from tests.bridge.rig import serving
+
+    with serving() as (up, _):
+        yield up.port

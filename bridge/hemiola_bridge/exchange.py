@@ -12,6 +12,7 @@ from hemiola.progress import Progress
 
 Chosen = TypeVar("Chosen", bound=Options)
 Atom = int | float | str
+ClientId = int | str
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from hemiola.errors import HemiolaError
 from hemiola.options import Options
 from hemiola.progress import Progress
 from hemiola_bridge.exchange import Chosen
@@ -58,3 +59,14 @@ def progress_line() -> Iterator[Progress]:
     finally:
         if in_terminal:
             print(f"\r{'':75}\r", end="", file=sys.stderr)
+
+
+def check_port(flag: str, port: int) -> None:
+    if not 0 <= port <= 65535:
+        raise HemiolaError(f"{flag} must be from 0 to 65535, not {port}.")
+
+
+def add_library(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--library", type=Path, metavar="DIR", help="Live's User Library, if it has been moved"
+    )

@@ -66,16 +66,17 @@ def check_outputs(outputs: Iterable[Path], *, inputs: Iterable[Path] = (), force
     sources = [source for source in inputs if os.path.exists(source)]  # noqa: PTH110 (never raises)
     seen = set()
     for path in outputs:
-        # Folded, because the usual file systems of macOS and Windows ignore case.
-        key = str(path.absolute()).casefold()
+        # Resolved, because writing would create a missing folder that `..` then leaves again.
+        real = Path(os.path.realpath(path))
+        key = str(real).casefold()  # the usual file systems of macOS and Windows ignore case
         if key in seen:
             raise HemiolaError(f"Two results would both be written to {path}.")
         seen.add(key)
-        if not os.path.exists(path):  # noqa: PTH110
+        if not os.path.exists(real):  # noqa: PTH110
             continue
-        if any(path.samefile(source) for source in sources):
+        if any(real.samefile(source) for source in sources):
             raise HemiolaError(f"{path} is also an input, so choose another name for the result.")
-        if path.is_dir():
+        if real.is_dir():
             raise HemiolaError(f"{path} is a folder, so give a file name for the result.")
         if not force:
             raise HemiolaError(f"{path} already exists; choose another name, or replace it with --force.")

@@ -1,0 +1,62 @@
+"""Puts the daemon together: workers, the OSC port and the studio page."""
+
+import asyncio
+import errno
+import logging
+import socket
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import NamedTuple
+
+from hemiola.errors import HemiolaError
+from hemiola.files.safe import reason
+from hemiola_bridge.desk import Desk
+from hemiola_bridge.jobs import Pool
+from hemiola_bridge.osc.packets import LOOPBACK
+from hemiola_bridge.osc.server import Server
+from hemiola_bridge.services import SERVICES, Table
+
+log = logging.getLogger(__name__)
+
+
+class Daemon(NamedTuple):
+    """`web_port` is 0 when no page is served."""
+
+    port: int
+    web_port: int
+    pool: Pool
+    desk: Desk
+
+
+@asynccontextmanager
+async def running(
+    *, port: int, web_port: int | None, workers: int = 2, services: Table = SERVICES
+) -> AsyncIterator[Daemon]:
+    """Serve on loopback for the length of the block. Port 0 takes any free port; None serves no page."""
+    async with AsyncExitStack() as stack:
+        listener = stack.enter_context(_bound(port))
+        port = listener.getsockname()[1]
+        pool, desk = Pool(services, workers), Desk()
+        stack.callback(pool.close)
+        web_port = 0
+        server = Server(pool, desk, port=port, web_port=web_port)
+        stack.push_async_callback(server.close)
+        loop = asyncio.get_running_loop()
+        transport, _ = await loop.create_datagram_endpoint(lambda: server, sock=listener)
+        stack.callback(transport.close)
+        yield Daemon(port, web_port, pool, desk)
+
+
+def _bound(port: int) -> socket.socket:
+    listener = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**21)
+    try:
+        listener.bind((LOOPBACK, port))
+    except OSError as error:
+        listener.close()
+        if error.errno == errno.EADDRINUSE:
+            raise HemiolaError(
+                f"Port {port} is in use, so Hemiola is probably running already; hemiola doctor will tell."
+            ) from None
+        raise HemiolaError(f"Port {port} cannot be opened: {reason(error)}.") from None
+    return listener

@@ -1,0 +1,1 @@
+"""The OSC protocol, which docs/osc.md describes."""

@@ -1,0 +1,221 @@
+"""The kinds of control. One that is given a `Spec` takes its range, default and info text from it.
+
+A control with a `Spec` sends that option with every job, unless `sent` is off. One made with `local`
+is read by the device's own script.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from hemiola.options import Spec
+from m4l.wiring import AUTOMATED, BLOB, FLOAT, HIDDEN, STORED, Wiring, enumerated, parameter
+
+ROW = 16
+LABEL = 18  # the height that Max gives one line of live.comment
+_WHOLE, _DECIMAL, _PERCENT = 0, 1, 5
+_UNIT_STYLES = {"ms": 2, "Hz": 3, "dB": 4}
+
+
+class Control(Protocol):
+    @property
+    def height(self) -> int: ...
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None: ...
+
+
+def local(key: str, default: Any, help: str, low: float | None = None, high: float | None = None) -> Spec:
+    """Declare a setting that belongs to the device and is no option of a service."""
+    return Spec(f"@{key}", type(default), default, help, low, high, (), "", many=False, optional=False)
+
+
+@dataclass(frozen=True)
+class _Setting:
+    name: str
+    spec: Spec
+    sent: bool = True
+    info: str = ""
+
+    @property
+    def _info(self) -> str:
+        return self.info or f"{self.spec.help[0].upper()}{self.spec.help[1:]}."
+
+    def _wire(self, wiring: Wiring, box: str, initial: float, **reading: Any) -> None:
+        key = self.spec.name.removeprefix("@")
+        wiring.settings[key] = {"raw": initial, "sent": self.sent and key == self.spec.name, **reading}
+        wiring.to_script(box, f"setting {key}")
+
+
+@dataclass(frozen=True)
+class Dial(_Setting):
+    """A share is shown as a percentage. `span` narrows the declared range, and `exponent` bends it."""
+
+    span: tuple[float, float] | None = None
+    initial: float | None = None
+    exponent: float = 1.0
+    height: ClassVar[int] = 48
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        self._add(wiring, "live.dial", (x, y, width, self.height))
+
+    def _add(self, wiring: Wiring, maxclass: str, rect: tuple[int, int, int, int]) -> str:
+        low, high = self.span or (self.spec.low, self.spec.high)
+        if low is None or high is None:
+            raise ValueError(f"{self.name} needs a span")
+        whole = self.spec.kind is int
+        is_share = not whole and not self.spec.unit and -1 <= low < high <= 1
+        scale = 100 if is_share else 1
+        style = (
+            _PERCENT
+            if is_share
+            else _UNIT_STYLES.get(self.spec.unit, _WHOLE if whole or high > 99 else _DECIMAL)
+        )
+        initial = round(scale * (self.spec.default if self.initial is None else self.initial), 6)
+        # Whole numbers are floats shown whole, since Live's integer parameters stop at 255.
+        keys = parameter(
+            self.name, self._info, FLOAT, AUTOMATED,
+            mmin=low * scale, mmax=high * scale, initial=[initial], unitstyle=style, exponent=self.exponent,
+        )  # fmt: skip
+        box = wiring.patch.add(maxclass, shown_at=rect, **keys)
+        self._wire(wiring, box, initial, scale=scale, whole=whole)
+        return box
+
+
+@dataclass(frozen=True)
+class Number(Dial):
+    height: ClassVar[int] = LABEL + ROW
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        Label(self.name).place(wiring, x, y, width)
+        self._add(wiring, "live.numbox", (x, y + LABEL, width, 15))
+
+
+@dataclass(frozen=True)
+class Menu(_Setting):
+    """`items` maps what is shown to what is sent, and defaults to the declared choices.
+
+    Sets store the index, so new items go at the end.
+    """
+
+    items: Mapping[str, str | float] | None = None
+    initial: str | float | None = None
+    height: ClassVar[int] = LABEL + ROW
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        items = self.items or {word[0].upper() + word[1:]: word for word in self.spec.choices}
+        values = list(items.values())
+        initial = values.index(self.spec.default if self.initial is None else self.initial)
+        Label(self.name).place(wiring, x, y, width)
+        keys = enumerated(self.name, self._info, AUTOMATED, list(items), initial)
+        box = wiring.patch.add("live.menu", shown_at=(x, y + LABEL, width, 15), **keys)
+        self._wire(wiring, box, initial, choices=values)
+
+
+@dataclass(frozen=True)
+class Switch(_Setting):
+    text: str = ""
+    height: ClassVar[int] = ROW
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        initial, text = int(self.spec.default), self.text or self.name
+        keys = enumerated(self.name, self._info, AUTOMATED, ("Off", "On"), initial)
+        box = wiring.patch.add(
+            "live.text", shown_at=(x, y, width, ROW), mode=1, text=text, texton=text, **keys
+        )
+        self._wire(wiring, box, initial, whole=True, scale=1)
+
+
+@dataclass(frozen=True)
+class Button:
+    """Hidden from Live's parameter store, or undo and preset recall would press it again."""
+
+    name: str
+    key: str
+    info: str
+    height: int = ROW
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        wiring.to_script(self.box(wiring, x, y, width), f"press {self.key}")
+
+    def box(self, wiring: Wiring, x: int, y: int, width: int) -> str:
+        keys = enumerated(self.name, self.info, HIDDEN, ("Off", "On"), 0)
+        rect = (x, y, width, self.height)
+        return wiring.patch.add("live.text", shown_at=rect, mode=0, text=self.name, texton=self.name, **keys)
+
+
+@dataclass(frozen=True)
+class Label:
+    """With a `key`, the script can change the text."""
+
+    text: str
+    key: str = ""
+    lines: int = 1
+
+    @property
+    def height(self) -> int:
+        return LABEL + 12 * (self.lines - 1)
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        rect = (x, y, width, self.height)
+        box = wiring.patch.add(
+            "live.comment", shown_at=rect, text=self.text, presentation_linecount=self.lines
+        )
+        if self.key:
+            wiring.from_script(self.key, box)
+
+
+@dataclass(frozen=True)
+class Store:
+    """Invisible. What the script sends to `key` is saved with the Set, and comes back as `stored KEY ...`."""
+
+    name: str
+    key: str
+    height: ClassVar[int] = 0
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        wiring.from_script(self.key, self.box(wiring))
+
+    def box(self, wiring: Wiring) -> str:
+        attributes = parameter(self.name, "", BLOB, STORED)["saved_attribute_attributes"]
+        box = wiring.patch.new(
+            f"pattr {self.key}",
+            varname=self.key,
+            saved_attribute_attributes=attributes,
+            saved_object_attributes={"parameter_enable": 1, "parameter_mappable": 0},
+        )
+        wiring.to_script(box, f"stored {self.key}")
+        return box
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A drop zone, the folder's name and a dialog. live.drop is documented for files only, hence dropfile."""
+
+    name: str
+    key: str
+    info: str
+    height: ClassVar[int] = 108
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        patch = wiring.patch
+        store = Store(self.name, self.key).box(wiring)
+        Label("Drop a sample folder below", f"{self.key}_name", lines=2).place(wiring, x, y, width)
+        zone = patch.add(
+            "dropfile", shown_at=(x, y + 32, width, 56), types=["fold"], border=1.0, annotation=self.info
+        )
+        dialog = patch.new("opendialog fold")
+        patch.connect(Button("Browse", "", self.info).box(wiring, x, y + 92, width), dialog)
+        patch.connect(zone, store)
+        patch.connect(dialog, store)
+
+
+def seed_control(spec: Spec) -> Number:
+    info = (
+        "The same seed gives the same result. At 0, each press draws a new one and the status line shows it."
+    )
+    return Number("Seed", spec, sent=False, info=info, span=(0, 9999), initial=0)
+
+
+REPLACE = Switch(
+    "Replace",
+    local("replace", False, "write the first result over the source, unless that changed meanwhile"),
+)

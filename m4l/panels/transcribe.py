@@ -1,0 +1,57 @@
+from hemiola_bridge.services import SERVICES
+from m4l.amxd import MIDI_EFFECT
+from m4l.controls import REPLACE, Button, Dial, Menu, Number, Switch, local
+from m4l.device import Column, Device
+
+OPTION = SERVICES["transcribe"].options.specs()
+METRES = ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8", "5/4", "6/4", "7/4", "5/8", "7/8")
+HANDS = local(
+    "hands",
+    "both",
+    "one clip with a two-staff score, a further clip for each hand, or one clip with a one-staff score",
+)
+TEMPO = local("tempo_hint", 0, "roughly how fast free playing is, in bpm; below 20 means find it", 0, 300)
+
+DEVICE = Device(
+    "Transcribe",
+    "transcribe",
+    MIDI_EFFECT,
+    "Quantises the selected clip, played freely or to the click, with a score. Needs the Hemiola daemon.",
+    columns=[
+        Column(
+            84,
+            [
+                Menu(
+                    "Timing",
+                    OPTION["timing"],
+                    items={"To the click": "click", "Free tempo": "free"},
+                    initial="click",
+                ),
+                Menu("Metre", OPTION["metre"], items={"Auto": "auto"} | {metre: metre for metre in METRES}),
+                Number("Tempo Hint", TEMPO),
+            ],
+        ),
+        Column(
+            84,
+            [
+                Menu("Hands", HANDS, items={"One clip": "both", "Split hands": "split", "One staff": "one"}),
+                Menu("Smallest", OPTION["smallest"]),
+            ],
+        ),
+        Column(
+            76,
+            [
+                Dial("Strength", OPTION["strength"]),
+                Switch("Triplets", OPTION["triplets"]),
+                Switch("Keep Swing", OPTION["keep_swing"]),
+                Switch("MusicXML", OPTION["musicxml"]),
+            ],
+        ),
+    ],
+    action=Button("Transcribe", "run", "Quantise the selected clip into a new one.", 67),
+    switches=[REPLACE],
+    banks={
+        "Rhythm": ["Timing", "Metre", "Tempo Hint", "Strength", "Smallest", "Triplets", "Keep Swing"],
+        "Result": ["Hands", "MusicXML", "Replace"],
+    },
+)

@@ -1,0 +1,131 @@
+// Reading the selected MIDI clip, and writing results as new clips or over it.
+var midiClips = (function () {
+    var NOTES_PER_CALL = 1000, HAIR = 1e-7;
+
+    function allNotes(clip) {
+        return live.list(live.at(clip).call("get_all_notes_extended"), "notes");
+    }
+
+    // `source.sent` is what the daemon gets, and `source.origin` is the beat that it sees as zero.
+    function read(clip) {
+        var source = places.describe(clip, "MIDI");
+        if (!live.can(source.clip, "get_all_notes_extended")) {
+            throw new Refusal("This device needs Live 11.1 or later.");
+        }
+        source.sent = source.notes = allNotes(source.clip);
+        source.origin = 0;
+        if (!source.notes.length) {
+            throw new Refusal("The clip has no notes, so play or draw some first.");
+        }
+        return source;
+    }
+
+    function records(source, beats, labelsUsed) {
+        var header = ["clip", beats, source.tempo].concat(source.metre, [source.name]);
+        return [header].concat(notes.records(source.sent, source.origin, labelsUsed || 0));
+    }
+
+    function original(source, row) {
+        return (source.sent || [])[notes.label(row) - 1];
+    }
+
+    function unpack(source, row) {
+        return notes.unpack(row, source.origin || 0, original(source, row));
+    }
+
+    function addNotes(clip, list) {
+        for (var start = 0; start < list.length; start += NOTES_PER_CALL) {
+            live.at(clip).call("add_new_notes", { notes: list.slice(start, start + NOTES_PER_CALL) });
+        }
+    }
+
+    function setFrame(clip, result) {
+        live.set(clip, "signature_numerator", result.metre[0]);
+        live.set(clip, "signature_denominator", result.metre[1]);
+        places.setBounds(clip, result.bounds);
+    }
+
+    function canArrange(source) {
+        return source.arranged && live.can(source.track, "create_midi_clip");
+    }
+
+    function writeNew(source, result) {
+        var beats = result.bounds.end - result.bounds.from;
+        var clip = canArrange(source) ?
+            places.inArrangement(source, function (track, time) { track.call("create_midi_clip", time, beats); }) :
+            places.inSession(source, function (slot) { slot.call("create_clip", beats); });
+        live.set(clip, "name", result.name);
+        setFrame(clip, result);
+        addNotes(clip, result.rows.map(function (row) { return unpack(source, row); }));
+    }
+
+    function whyNotReplace(source) {
+        if (!live.exists(source.clip)) {
+            return "The source was deleted meanwhile";
+        }
+        if (JSON.stringify(allNotes(source.clip)) !== JSON.stringify(source.notes)) {
+            return "The source was edited meanwhile";
+        }
+        return source.sent.length < source.notes.length ? "The source has notes outside its markers" : "";
+    }
+
+    // Notes are modified and not made anew, since only that keeps their MPE.
+    function replace(source, result) {
+        var kept = {}, modified = [], added = [];
+        result.rows.forEach(function (row) {
+            var note = unpack(source, row), old = original(source, row);
+            if (old && !kept[old.note_id]) {
+                kept[old.note_id] = true;
+                note.note_id = old.note_id;
+                modified.push(note);
+            } else {
+                added.push(note);
+            }
+        });
+        source.notes.forEach(function (note) {
+            if (!kept[note.note_id]) {
+                live.at(source.clip).call("remove_notes_extended", note.pitch, 1, note.start_time - HAIR, 2 * HAIR);
+            }
+        });
+        // In one call, or moved notes would cut into those not yet moved.
+        if (modified.length) {
+            live.at(source.clip).call("apply_note_modifications", { notes: modified });
+        }
+        addNotes(source.clip, added);
+        if (result.bounds !== source.bounds || String(result.metre) !== String(source.metre)) {
+            setFrame(source.clip, result);
+        }
+    }
+
+    // Each result has name, metre, bounds and rows. Returns what the user should know of where they went.
+    function write(source, results, replacing) {
+        places.checkTrack(source, "MIDI");
+        var remarks = [], obstacle = replacing ? whyNotReplace(source) : "";
+        if (obstacle) {
+            remarks.push(obstacle + ", so nothing was replaced.");
+        } else if (replacing) {
+            replace(source, results[0]);
+            results = results.slice(1);
+            remarks.push("The source was replaced.");
+        }
+        results.forEach(function (result) { writeNew(source, result); });
+        if (results.length && source.arranged) {
+            remarks.push(canArrange(source) ? places.AFTER_LAST :
+                "Look in Session View: new Arrangement clips need Live 12.1.10.");
+        }
+        return remarks.join(" ");
+    }
+
+    // Bounds for a result that does not share its source's: whole bars around its notes.
+    function ownBounds(source, clip, looping) {
+        var bar = 4 * clip.metre[0] / clip.metre[1], origin = source.origin || 0, end = clip.beats || bar, start = 0;
+        clip.rows.forEach(function (row) {
+            var note = notes.unpack(row, 0, null);
+            start = Math.min(start, note.start_time);
+            end = Math.max(end, clip.beats ? 0 : Math.ceil((note.start_time + note.duration) / bar) * bar);
+        });
+        return { looping: looping, start: origin + (looping ? 0 : start), end: origin + end, from: origin + start };
+    }
+
+    return { read: read, records: records, write: write, ownBounds: ownBounds };
+}());

@@ -1,0 +1,144 @@
+// Which clip is meant, and where results can go without covering anything.
+var places = (function () {
+    // The path leads to the track however deep in racks or take lanes the object lies.
+    function locate(id) {
+        var path = live.path(id), match = /^(live_set tracks \d+)(?: clip_slots (\d+))?/.exec(path);
+        return {
+            track: match ? live.find(match[1]) : 0,
+            slot: match && match[2] ? Number(match[2]) : -1,
+            arranged: path.indexOf("arrangement_clips") >= 0
+        };
+    }
+
+    function selected() {
+        var slot = live.find("live_set view highlighted_clip_slot");
+        return live.find("live_set view detail_clip") || (slot && live.child(slot, "clip"));
+    }
+
+    // The clip that follows the source on its track, in the same view.
+    function nextClip(source) {
+        var clips = source.arranged ? live.children(source.track, "arrangement_clips") :
+            live.children(source.track, "clip_slots").map(function (slot) { return live.child(slot, "clip"); });
+        return clips.slice(clips.indexOf(source.clip) + 1).filter(Boolean)[0];
+    }
+
+    // `kind` is "MIDI" or "audio".
+    function describe(clip, kind) {
+        if (!clip) {
+            throw new Refusal("Select " + (kind === "MIDI" ? "a" : "an") + " " + kind + " clip first, in Session or Arrangement View.");
+        }
+        if (Boolean(live.number(clip, "is_midi_clip")) !== (kind === "MIDI")) {
+            throw new Refusal("The selected clip is not " + kind + ", so select one that is.");
+        }
+        if (live.number(clip, "is_recording")) {
+            throw new Refusal("The clip is still recording, so stop it first.");
+        }
+        var source = locate(clip);
+        source.clip = clip;
+        source.name = live.text(clip, "name") || live.text(source.track, "name");
+        source.metre = [live.number(clip, "signature_numerator"), live.number(clip, "signature_denominator")];
+        source.tempo = live.number(live.song(), "tempo");
+        // With looping off, the loop's ends are the clip's.
+        var start = live.number(clip, "loop_start"), end = live.number(clip, "loop_end");
+        source.bounds = live.number(clip, "looping") ?
+            { looping: true, start: start, end: end, from: live.number(clip, "start_marker") } :
+            { looping: false, start: start, end: end, from: start };
+        checkTrack(source, kind);
+        return source;
+    }
+
+    // Stands in for a source when a result comes from the studio page alone.
+    function ownTrack() {
+        var source = locate(live.find("this_device"));
+        source.name = "Studio";
+        source.tempo = live.number(live.song(), "tempo");
+        return source;
+    }
+
+    function checkTrack(source, kind) {
+        if (!live.exists(source.track)) {
+            throw new Refusal("The track is gone, so there is nowhere to put the result.");
+        }
+        if (Boolean(live.number(source.track, "has_midi_input")) !== (kind === "MIDI")) {
+            throw new Refusal("The result is " + kind + ", which this track cannot hold.");
+        }
+        if (live.number(source.track, "is_frozen")) {
+            throw new Refusal("The track is frozen, so unfreeze it first.");
+        }
+    }
+
+    // The next empty slot below the source, in a new scene if there is none.
+    function emptySlot(source) {
+        var after = live.exists(source.clip) ? locate(source.clip).slot : source.slot;
+        var slots = live.children(source.track, "clip_slots");
+        for (var index = after + 1; index < slots.length; index += 1) {
+            if (!live.number(slots[index], "has_clip")) {
+                return slots[index];
+            }
+        }
+        live.at(live.song()).call("create_scene", -1);
+        var added = live.children(source.track, "clip_slots")[slots.length];
+        if (!added) {
+            throw new Refusal("Live would not add a scene, so empty a slot below the clip.");
+        }
+        return added;
+    }
+
+    // The first bar line after the track's last Arrangement clip.
+    function freeTime(track) {
+        var song = live.song(), end = 0;
+        var bar = 4 * live.number(song, "signature_numerator") / live.number(song, "signature_denominator");
+        live.children(track, "arrangement_clips").forEach(function (clip) {
+            end = Math.max(end, live.number(clip, "end_time"));
+        });
+        return Math.ceil(end / bar) * bar;
+    }
+
+    function confirmed(clip) {
+        if (!clip) {
+            throw new Refusal("Live did not create the clip; the track may be recording.");
+        }
+        return clip;
+    }
+
+    function inSession(source, create) {
+        var slot = emptySlot(source);
+        create(live.at(slot));
+        return confirmed(live.child(slot, "clip"));
+    }
+
+    function inArrangement(source, create) {
+        var before = live.children(source.track, "arrangement_clips"), time = freeTime(source.track);
+        create(live.at(source.track), time);
+        return confirmed(live.children(source.track, "arrangement_clips").filter(function (clip) {
+            return before.indexOf(clip) < 0;
+        })[0]);
+    }
+
+    // Live refuses a start beyond the end, so the order depends on the direction of the move.
+    function setSpan(clip, startName, endName, start, end) {
+        if (start >= live.number(clip, endName)) {
+            live.set(clip, endName, end);
+        }
+        live.set(clip, startName, start);
+        live.set(clip, endName, end);
+    }
+
+    function setBounds(clip, bounds) {
+        live.set(clip, "looping", bounds.looping ? 1 : 0);
+        setSpan(clip, "loop_start", "loop_end", bounds.start, bounds.end);
+        setSpan(clip, "start_marker", "end_marker", bounds.from, bounds.end);
+    }
+
+    return {
+        selected: selected,
+        nextClip: nextClip,
+        describe: describe,
+        ownTrack: ownTrack,
+        checkTrack: checkTrack,
+        inSession: inSession,
+        inArrangement: inArrangement,
+        setBounds: setBounds,
+        AFTER_LAST: "Added after the track's last clip."
+    };
+}());

@@ -1,0 +1,107 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hemiola.analysis.onsets import onset_seconds
+from hemiola.files.audio import read_audio
+from tests.m4l.clips import audio_clip
+from tests.m4l.live_set import Song
+
+
+@pytest.fixture
+def ready(load, samples):
+    def set_up(song, **placing):
+        track = song.add_track(midi=False)
+        source = audio_clip(track, samples / "loops/house.flac", 8, **placing)
+        host = load("Resynth", track)
+        host.drop(f"{samples / 'kits'}/")
+        return host, track, source
+
+    return set_up
+
+
+def rebuilt(host):
+    status = host.run("Rebuild")
+    host.skip(0.5)
+    assert host.status == status
+    return status
+
+
+@pytest.mark.parametrize(
+    ("auto_warp", "tempo_guess", "wraps"), [(True, 1, True), (True, 0.5, False), (False, 1.37, True)]
+)
+def test_the_render_loops_in_time_whatever_tempo_live_guesses(ready, auto_warp, tempo_guess, wraps):
+    song = Song(tempo=100)
+    host, track, _ = ready(song)
+    song.auto_warp, song.tempo_guess, song.wraps_markers = auto_warp, tempo_guess, wraps
+    assert rebuilt(host).startswith("1 loop")
+    result = track.session_clips[1]
+    assert (result.name, result.warping, result.looping, result.loop_start, result.loop_end) == (
+        "Loop Resynth",
+        1,
+        1,
+        0,
+        8,
+    )
+    assert result.seconds == pytest.approx(4.8, abs=1e-4)
+    assert [beat for beat, _ in result.markers] == pytest.approx(
+        [second * 100 / 60 for _, second in result.markers]
+    )
+
+
+def test_warp_markers_and_the_loop_region_decide_what_is_heard(song, ready):
+    host, track, source = ready(song)
+    beat_seconds = 60 / 124
+    # The file's fifth beat is dragged half a beat late, and the loop holds beats 2 to 6.
+    source.markers = [(0.0, 0.0), (3.0, 3 * beat_seconds), (4.5, 4 * beat_seconds), (6.0, 6 * beat_seconds)]
+    source.loop_start, source.loop_end = 2, 6
+    host.set("Dry/Wet", 0)
+    rebuilt(host)
+    render = read_audio(track.session_clips[1].file_path)
+    assert render.seconds == pytest.approx(2, abs=1e-4)
+    kicks = [
+        time
+        for time in onset_seconds(render)
+        if np.abs(render.mono()[int(time * render.rate) :][1500:3000]).max() > 0.3
+    ]
+    assert kicks == pytest.approx([0, 0.5, 1.25, 1.625], abs=0.015)
+
+
+def test_an_unwarped_clip_gives_its_region_in_seconds(song, ready):
+    host, track, source = ready(song)
+    source._warping, source.looping, source.loop_start, source.loop_end = 0, 0, 0.5, 2.0
+    rebuilt(host)
+    assert track.session_clips[1].seconds == pytest.approx(1.5, abs=1e-4)
+    assert track.session_clips[1].loop_end == 3
+
+
+def test_in_the_arrangement_several_renders_follow_the_last_clip(song, ready):
+    host, track, _ = ready(song, arranged_at=4)
+    host.set("Count", 2)
+    host.set("Key", "D")
+    rebuilt(host)
+    assert [(clip.name, clip.start_time) for clip in track.arrangement_clips[1:]] == [
+        ("Loop Resynth 1", 12),
+        ("Loop Resynth 2", 20),
+    ]
+
+
+def test_an_older_live_is_given_the_path(ready):
+    host, track, _ = ready(Song(version=(11, 3)))
+    status = rebuilt(host)
+    assert "12.0.5" in status
+    assert Path(status.split("Drag it in from ")[1]).is_file()
+    assert len(track.session_clips) == 1
+
+
+def test_the_folder_is_asked_for_shown_and_saved_with_the_set(song, load, samples):
+    track = song.add_track(midi=False)
+    audio_clip(track, samples / "loops/break.flac", 8)
+    host = load("Resynth", track)
+    assert host.run("Rebuild").startswith("Drop a folder")
+    host.chosen_folder = samples / "kits" / "toy"
+    host.press("Browse")
+    reopened = load("Resynth", track, saved=host.save())
+    assert "Samples: toy" in reopened.texts.values()
+    assert "in 10 files" in rebuilt(reopened)
