@@ -17,8 +17,8 @@ Times = NDArray[np.float64]
 
 _IN_TIME_SECONDS = 0.001
 _FADE_SECONDS = 0.003
-# A gap longer than this after a slice is filled by stretching it; a shorter one by mirroring its tail.
-_MIRROR_SECONDS = 0.25
+# A longer slice that still sounds at its end is a held note, and is stretched. Others are cut or mirrored.
+_HELD_SECONDS = 0.6
 
 
 def heard_sound(request: Request[Any]) -> Sound:
@@ -84,7 +84,8 @@ def _warped(sound: Sound, file_seconds: Times, heard_seconds: Times) -> Sound:
 
 
 def _fitted(piece: Samples, frames: int, rate: int) -> Samples:
-    if abs(frames - len(piece)) > _MIRROR_SECONDS * rate and len(piece) > 2 * _MIRROR_SECONDS * rate:
+    held = len(piece) > _HELD_SECONDS * rate and piece[-len(piece) // 4 :].std() > 0.3 * piece.std()
+    if held and abs(frames - len(piece)) > _FADE_SECONDS * rate:
         piece = _stretched(piece, frames, rate)
     # Only the later half is mirrored, so that the attack is never heard backwards.
     head, tail = np.split(piece, [len(piece) // 2])

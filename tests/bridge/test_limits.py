@@ -48,18 +48,19 @@ def test_unfinished_requests_past_the_limit_are_refused_until_one_goes_stale(por
         assert peer.outcome()[0] == "done"
 
 
-def test_a_request_that_outgrows_the_buffer_is_refused_whole(port):
+def test_a_request_that_outgrows_the_buffer_is_refused_whole(port, monkeypatch):
     """Its later messages must not be taken for a new, shorter clip."""
+    monkeypatch.setattr(limits, "MAX_UNFINISHED_BYTES", 2 * 2**20)
     with Peer(port) as peer:
         answer = ("welcome",)
         for _ in range(limits.MAX_UNFINISHED_BYTES // 8000 + 1):
             peer.send("lane", 1, 36, "x" * 8000)
             if (answer := settle(peer))[0] == "error":
                 break
-        assert "More than 32 MB" in answer[-1]
+        assert "More than 2 MB" in answer[-1]
         peer.send("note", 1, 60, 0, 1)
         peer.send("run", 1, "echo")
-        assert "More than 32 MB" in peer.outcome()[-1]
+        assert "More than 2 MB" in peer.outcome()[-1]
         peer.send("run", 1, "echo")
         assert peer.outcome()[0] == "done"
 

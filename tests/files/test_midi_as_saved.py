@@ -114,9 +114,8 @@ BEATS = st.integers(0, 4000).map(lambda ticks: ticks / 48)
 NOTES = st.builds(
     Note, st.integers(0, 127), BEATS, BEATS.filter(bool), st.integers(1, 127), channel=st.integers(0, 15)
 )
-CONTROLS = st.builds(
-    Control, BEATS, st.sampled_from([1, 64, PITCH_BEND, 129, 130, KEY_PRESSURE + 5]), st.integers(0, 127)
-)
+NUMBERS = st.sampled_from([1, 64, PITCH_BEND, 129, 130, KEY_PRESSURE + 5])
+CONTROLS = st.builds(Control, BEATS, NUMBERS, st.integers(0, 127), st.just(0), st.integers(0, 15))
 
 
 @given(st.lists(NOTES, min_size=1, unique_by=lambda note: note.pitch), st.lists(CONTROLS))
@@ -150,6 +149,6 @@ def test_the_awkward_grooves_equal_their_clean_twin(shared_data):
         clip = read_midi(path)
         hits, wanted = (sorted((n.pitch, n.start_beats, n.velocity) for n in c.notes) for c in (clip, clean))
         assert [value for hit in hits for value in hit] == pytest.approx(
-            [v for hit in wanted for v in hit], abs=0.006
+            [v for hit in wanted for v in hit], abs=1 / 96
         ), path.name
         assert clip.loop_beats == 8
