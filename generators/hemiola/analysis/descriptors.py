@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from hemiola.analysis import envelopes, pitch, spectra, with_essentia
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import ANALYSIS_RATE, TINY, Floats
+from hemiola.analysis.ring import less_ring
+from hemiola.analysis.spectra import ANALYSIS_RATE, TINY, Flags, Floats
 from hemiola.sound import Samples
 
 _SIZE, _HOP, _BANDS, _COEFFICIENTS = 1024, 256, 40, 13
@@ -67,8 +68,8 @@ def describe(
         for sound, start, length in zip(sounds, starts[batch], lengths[batch], strict=True):
             part = signal[start : start + length]
             sound[: len(part)] = part
-        ring = _ring(signal, starts[batch]) if without_ring else None
-        found = _measure(sounds, lengths[batch], ring, cepstrum, extractor)
+        before = _before(signal, starts[batch]) if without_ring else None
+        found = _measure(sounds, lengths[batch], before, cepstrum, extractor)
         for name, columns in COLUMNS.items():
             rows[batch, columns] = found[name].reshape(len(batch), -1)
     return rows
@@ -90,27 +91,43 @@ def _batches(lengths: NDArray[np.int_]) -> list[NDArray[np.intp]]:
     return [np.array(batch) for batch in batches if batch]
 
 
-def _ring(signal: Samples, starts: NDArray[np.int_]) -> Floats:
-    """The band powers just before each start."""
-    at = starts[:, None] + np.arange(-_SIZE, 0)
-    before = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
-    return spectra.magnitudes(before) ** 2 @ _BANK
+def _before(signal: Samples, starts: NDArray[np.int_]) -> Floats:
+    """The samples that lead up to each start."""
+    at = starts[:, None] + np.arange(-_SIZE - _HOP, 0)
+    return np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
+
+
+def _powers(sounds: Floats) -> Floats:
+    return spectra.magnitudes(sliding_window_view(sounds, _SIZE, axis=1)[:, ::_HOP]) ** 2
+
+
+def _fresh_powers(sounds: Floats, lengths: NDArray[np.int_], before: Floats) -> tuple[Floats, Flags]:
+    """Spectra without the ring, and whether each hit is loud enough beside it to own the pitch."""
+    # Cutting into a ringing note would splash like a hit, so frames keep clear of both cuts.
+    power = _powers(np.pad(np.hstack([before[:, -_SIZE // 2 :], sounds]), ((0, 0), (0, _SIZE // 2))))
+    last_whole = np.maximum(lengths - _SIZE // 2, 0)[:, None] // _HOP
+    frames = np.minimum(np.arange(max(power.shape[1], PART_EDGES[2])), last_whole)
+    power = power[np.arange(len(power))[:, None], frames]
+    fresh = less_ring(power, _powers(before).max(axis=1), _BANK)
+    early = np.s_[:, : PART_EDGES[2]]
+    return fresh, fresh[early].sum(axis=(1, 2)) > 0.15 * power[early].sum(axis=(1, 2))
 
 
 def _measure(
-    sounds: Floats, lengths: NDArray[np.int_], ring: Floats | None, cepstrum: str, extractor: str
+    sounds: Floats, lengths: NDArray[np.int_], before: Floats | None, cepstrum: str, extractor: str
 ) -> dict[str, Floats]:
-    padded = np.pad(sounds, ((0, 0), (_SIZE // 2, _SIZE // 2)))
-    power = spectra.magnitudes(sliding_window_view(padded, _SIZE, axis=1)[:, ::_HOP]) ** 2
-    seconds = lengths / ANALYSIS_RATE
+    if before is None:
+        power, stands_out = (
+            _powers(np.pad(sounds, ((0, 0), (_SIZE // 2, _SIZE // 2)))),
+            np.ones(len(sounds), bool),
+        )
+    else:
+        power, stands_out = _fresh_powers(sounds, lengths, before)
     power[np.arange(power.shape[1]) * _HOP > lengths[:, None]] = 0  # or a row would depend on its batch
+    seconds = lengths / ANALYSIS_RATE
     bands = power @ _BANK
     parts = _held(_means(power, seconds, PART_EDGES), seconds)
-    if ring is not None:
-        bands = _less_ring(bands, ring)
-    part_bands = _held(_means(bands, seconds, PART_EDGES), seconds)
-    if ring is not None:
-        parts *= (part_bands / (parts @ _BANK + TINY)) @ _BANK.T
+    part_bands = parts @ _BANK
 
     levels = bands.sum(axis=2, keepdims=True)
     total = np.cumsum(np.pad(levels[..., 0], ((0, 0), (6, 0))), axis=1)
@@ -118,13 +135,15 @@ def _measure(
     decay = _means(levels, seconds, DECAY_EDGES)[..., 0]
     early = parts[:, 0] + parts[:, 1]
     early_bands = (part_bands[:, 0] + part_bands[:, 1]).reshape(len(sounds), -1, 2).sum(axis=2)
-    return _tonal(sounds, lengths, early, extractor) | {
+    return _tonal(sounds, lengths, early, stands_out, extractor) | {
         "loudness": loudness,
         "attack": np.log10(_attack_seconds(sounds, extractor)),
         "brightness": pitch.midi_pitch(spectra.centroid_hz(np.sqrt(early), ANALYSIS_RATE) + 20),
         "noisiness": 2 * spectra.decibels(spectra.flatness(np.sqrt(early)) + 1e-2),
         "timbre": _timbre(parts, part_bands, cepstrum),
-        "decay": spectra.decibels(decay / (decay.max(axis=1, keepdims=True) + TINY) + 10 ** (-DECAY_RANGE_DB / 10)),
+        "decay": spectra.decibels(
+            decay / (decay.max(axis=1, keepdims=True) + TINY) + 10 ** (-DECAY_RANGE_DB / 10)
+        ),
         "bands": spectra.decibels(early_bands / (early_bands.sum(axis=1, keepdims=True) + TINY) + 1e-9),
     }
 
@@ -143,13 +162,6 @@ def _held(parts: Floats, seconds: Seconds) -> Floats:
         missing = seconds / FRAME_SECONDS < PART_EDGES[part] + 2
         parts[missing, part] = parts[missing, part - 1]
     return parts
-
-
-def _less_ring(bands: Floats, ring: Floats) -> Floats:
-    # Where few bands rise, one note leads into the next, and the earlier one has stopped.
-    struck = (bands[:, 1:4].mean(axis=1) > 2 * ring).mean(axis=1) > 0.25
-    fading = 2 * np.exp(-np.arange(bands.shape[1], dtype=np.float32) / 30)
-    return np.maximum(bands - (ring * struck[:, None])[:, None] * fading[:, None], 0.05 * bands)
 
 
 def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:
@@ -174,7 +186,9 @@ def _attack_seconds(sounds: Floats, extractor: str) -> Floats:
     return envelopes.attack_seconds(envelopes.peak_envelope(sounds, block=ANALYSIS_RATE // 1000), 1000)
 
 
-def _tonal(sounds: Floats, lengths: NDArray[np.int_], early: Floats, extractor: str) -> dict[str, Floats]:
+def _tonal(
+    sounds: Floats, lengths: NDArray[np.int_], early: Floats, stands_out: Flags, extractor: str
+) -> dict[str, Floats]:
     """Pitch, clarity and harmony from three frames past the attack, where a note has settled."""
     room = np.clip(lengths - _PITCH_SIZE, 0, ANALYSIS_RATE // 4)
     starts = (room[:, None] * np.array([0.15, 0.45, 0.75])).astype(int)
@@ -185,7 +199,7 @@ def _tonal(sounds: Floats, lengths: NDArray[np.int_], early: Floats, extractor: 
     clarities = clarities * (energies > 1e-3 * (sounds[:, :_PITCH_SIZE] ** 2).sum(axis=1, keepdims=True))
     low, middle, high = np.sort(pitch.midi_pitch(hz), axis=1).T
     steady = np.clip(1.5 - np.minimum(middle - low, high - middle), 0, 1)
-    clarity = np.sort(clarities, axis=1)[:, 1] * steady
+    clarity = np.sort(clarities, axis=1)[:, 1] * steady * stands_out
     centre = pitch.midi_pitch(spectra.centroid_hz(early, ANALYSIS_RATE) + 20)
     spectrum = np.sqrt((spectra.magnitudes(frames) ** 2).sum(axis=1))
     return {

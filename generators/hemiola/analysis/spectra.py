@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from hemiola.sound import Samples, Sound
 
 Floats = NDArray[np.float32]
+Flags = NDArray[np.bool_]
 
 # Whole sounds are measured at one rate, so that no result depends on the file's own.
 ANALYSIS_RATE = 32_000

@@ -16,7 +16,9 @@ NO_LAYER = -1
 _FAMILIAR = 0.7  # how much further away a hi-hat may be if the result plays it anyway
 
 
-def choose_layers(target: Target, corpus: Corpus, search: Search, options: ResynthOptions, results: Indices) -> Indices:
+def choose_layers(
+    target: Target, corpus: Corpus, search: Search, options: ResynthOptions, results: Indices
+) -> Indices:
     """The unit to stack on each step of each result, or `NO_LAYER`, shaped like `results`."""
     layers = np.full(results.shape, NO_LAYER)
     steps = np.flatnonzero(target.doubled)
@@ -27,7 +29,9 @@ def choose_layers(target: Target, corpus: Corpus, search: Search, options: Resyn
         return layers
     upper = target.only(steps)
     upper = replace(upper, heard=upper.upper, wanted=upper.upper)
-    chosen = select(upper, corpus, Search(corpus.descriptors, high), replace(options, selection="nearest"), {}, silent)
+    chosen = select(
+        upper, corpus, Search(corpus.descriptors, high), replace(options, selection="nearest"), {}, silent
+    )
     for layer, units, nearest in zip(layers, results, chosen, strict=True):
         layer[steps] = _familiar(upper, corpus, nearest, np.intersect1d(units, high))
         # A slice of another loop may hold both drums already.

@@ -94,10 +94,10 @@ class ResynthOptions(RenderOptions, IndexOptions):
     )
     target_units: str = option("onset", "where the target is cut", choices=_UNITS)
     selection: str = option(
-        "viterbi",
+        "nearest",
         "nearest and kd-tree choose step by step, viterbi weighs the joins too, and k-best and k-shortest "
         "list the cheapest sequences exactly",
-        choices=("viterbi", "nearest", "kd-tree", "k-best", "k-shortest"),
+        choices=("nearest", "kd-tree", "viterbi", "k-best", "k-shortest"),
     )
     candidates: int = option(64, "how many of the nearest units each step considers", low=1, high=2000)
     continuity: float = option(0.3, "the weight of the join cost beside the target cost", low=0, high=10)

@@ -1,13 +1,10 @@
 """Telling low drums from hi-hats and cymbals, and parting the two where they sound together."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hemiola.analysis.descriptors import COLUMNS
-from hemiola.analysis.spectra import ANALYSIS_RATE, Floats
+from hemiola.analysis.spectra import ANALYSIS_RATE, Flags, Floats
 from hemiola.sound import Samples
-
-Flags = NDArray[np.bool_]
 
 # Parts of the descriptor `bands`.
 _LOW = slice(0, 3)  # below 120 Hz

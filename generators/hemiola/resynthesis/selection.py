@@ -15,7 +15,7 @@ from hemiola.resynthesis.search import Search, distances
 from hemiola.resynthesis.target import Target, recurring
 from hemiola.resynthesis.trellis import MAX_JOINS, Trellis, join_costs, target_costs
 
-AUDIBLE = 0.3  # units nearer to each other than this pass for the same sound
+AUDIBLE = 0.6  # units nearer to each other than this pass for the same sound
 IDENTICAL = 0.01
 _CHANGED_SHARE = 1 / 3  # of its steps, by which a result must audibly differ from every other
 _EXACT_LISTS = ("k-best", "k-shortest")
@@ -34,11 +34,7 @@ def select(
     own = _own_units(target, corpus, search, width)
     target = replace(target, wanted=np.where(own[:, None] >= 0, target.heard, target.wanted))
     groups = np.arange(len(target))
-    if (
-        options.repeat
-        and options.selection not in _EXACT_LISTS
-        and options.target_units in STRUCK_UNITS
-    ):
+    if options.repeat and options.selection not in _EXACT_LISTS and options.target_units in STRUCK_UNITS:
         groups = recurring(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
     ranks = _ranks(groups.max() + 1, width, len(search.allowed), options)
     shortlists = search.ranked(*_group_queries(target, groups), np.minimum(ranks, len(search.allowed) - 1))

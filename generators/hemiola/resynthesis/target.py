@@ -8,18 +8,18 @@ import numpy as np
 from hemiola.analysis.beats import loop_tempo_bpm
 from hemiola.analysis.descriptors import COLUMNS, DECAY_EDGES, DECAY_RANGE_DB, covered, describe
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import Floats, analysis_signal
+from hemiola.analysis.spectra import Flags, Floats, analysis_signal
 from hemiola.errors import HemiolaError
 from hemiola.resynthesis.corpus import Corpus, Indices
 from hemiola.resynthesis.options import NOTE_BEATS, STRUCK_UNITS, ResynthOptions
-from hemiola.resynthesis.registers import Flags, is_doubled, parted
+from hemiola.resynthesis.registers import is_doubled, parted
 from hemiola.resynthesis.search import distances
 from hemiola.resynthesis.slicing import unit_spans
 from hemiola.resynthesis.weights import is_note, step_weights
 from hemiola.sound import Sound
 
 MAX_STEPS = 10_000
-_SAME_SOUND = 0.55  # steps nearer to each other than this are one sound
+_SAME_SOUND = 0.65  # steps nearer to each other than this are one sound
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,9 @@ def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Tar
     if options.target_units in STRUCK_UNITS:
         wanted = measure(signal, spans, without_ring=True)
         if options.layers > 1 and (doubled := is_doubled(wanted)).any():
-            wanted[doubled], upper[doubled] = (measure(part, spans[doubled], without_ring=True) for part in parted(signal))
+            wanted[doubled], upper[doubled] = (
+                measure(part, spans[doubled], without_ring=True) for part in parted(signal)
+            )
         wanted, upper = _rung_out(wanted, seconds), _rung_out(upper, seconds)
     weights = step_weights(wanted, seconds, options)
     wanted = _adapted(wanted, corpus, options.adapt)

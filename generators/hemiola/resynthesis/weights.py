@@ -13,10 +13,9 @@ from hemiola.analysis.descriptors import (
     covered,
 )
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import Floats
+from hemiola.analysis.spectra import Flags, Floats
 from hemiola.errors import HemiolaError
 from hemiola.resynthesis.options import GROUPS, STRUCK_UNITS, ResynthOptions
-from hemiola.resynthesis.registers import Flags
 
 # Each option's descriptors, and the difference in each that counts as a distance of 1. These are fixed, and
 # not taken from the corpus, so that adding samples never changes how two sounds compare.
@@ -57,7 +56,9 @@ def step_weights(rows: Floats, seconds: Seconds, options: ResynthOptions) -> Flo
     timbre *= np.repeat(parts, timbre.shape[1] // 3, axis=1)
     known = covered(seconds, DECAY_EDGES)
     if options.target_units in STRUCK_UNITS:
-        last_db = np.take_along_axis(rows[:, COLUMNS["decay"]], (known > 0).sum(axis=1, keepdims=True) - 1, axis=1)
+        last_db = np.take_along_axis(
+            rows[:, COLUMNS["decay"]], (known > 0).sum(axis=1, keepdims=True) - 1, axis=1
+        )
         known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / 40, 0, 1))
     weights[:, COLUMNS["decay"]] *= known**2
     for name in ("pitch", "harmony"):

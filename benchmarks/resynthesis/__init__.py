@@ -1,0 +1,8 @@
+"""Resynthesis and its analysis, beside essentia, librosa and plain numpy."""
+
+from importlib import import_module
+
+
+def main(parts=()):
+    for part in parts or ("onsets", "matching", "speed"):
+        import_module(f"{__name__}.{part}").main()

@@ -1,0 +1,8 @@
+"""`python -m benchmarks.resynthesis [onsets] [matching] [speed]`"""
+
+import sys
+
+from benchmarks.resynthesis import main
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

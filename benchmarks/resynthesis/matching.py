@@ -1,0 +1,145 @@
+"""How often the chosen unit is the same kind of drum as the target's."""
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.resynthesis.material import (
+    ONE_SHOTS,
+    RECORDINGS,
+    RENDERED,
+    SOUNDS,
+    annotated_hits,
+    classes_at,
+    corpus_of,
+    units_from,
+)
+from hemiola.files.audio import read_audio
+from hemiola.resynthesis import ResynthOptions, rebuild
+from hemiola.sound import Sound
+
+
+def drum_class(path):
+    return path.stem.split("_")[0]
+
+
+def metal_merged(classes):
+    """The thesis counts hi-hats, cymbals and unclear sounds as one label."""
+    return {"hat" if name in ("cymbal", "other") else name for name in classes}
+
+
+def played_classes(step):
+    return {drum_class(unit.source) for unit in (step.unit, step.layer) if unit}
+
+
+def class_kept(options, *, seconds=None):
+    """The share of one-shots, each cut to `seconds`, whose stand-in from the other kits has their class."""
+    corpus = corpus_of(SOUNDS / "oneshots", options)
+    kept = []
+    for path in ONE_SHOTS:
+        sound = read_audio(path)
+        hit = Sound(sound.samples[: seconds and round(seconds * sound.rate)], sound.rate)
+        step = rebuild(hit, corpus, options, bans=corpus.find(path.parent.name))[0].steps[0]
+        kept.append(drum_class(step.unit.source) == drum_class(path))
+    return np.mean(kept)
+
+
+def class_kept_in_sequence(options):
+    """The same, with each kit's hits shuffled into one target, half a second apart."""
+    corpus = corpus_of(SOUNDS / "oneshots", options)
+    kept = []
+    for kit in sorted({path.parent for path in ONE_SHOTS}):
+        paths = np.random.default_rng(0).permutation(sorted(kit.glob("*.flac")))
+        track = np.zeros((len(paths), 22_050), np.float32)
+        for slot, path in zip(track, paths, strict=True):
+            hit = read_audio(path).resampled(44_100).mono()[: len(slot)]
+            slot[: len(hit)] = hit
+        track[:, -441:] *= np.linspace(1, 0, 441)
+        steps = rebuild(Sound(track.ravel(), 44_100), corpus, options, bans=corpus.find(kit.name))[0].steps
+        for slot, path in enumerate(paths):
+            step = min(steps, key=lambda step: abs(step.time_seconds - slot / 2))
+            kept.append(drum_class(step.unit.source) == drum_class(path))
+    return np.mean(kept)
+
+
+def class_kept_by_mean_mfccs(*, seconds=None):
+    """The peer, at the better of librosa's coefficients 1 to 12 as they are and standardised."""
+    import librosa
+
+    def mean_mfccs(path, seconds):
+        signal = read_audio(path).resampled(44_100).mono()[: seconds and round(seconds * 44_100)]
+        return librosa.feature.mfcc(y=np.pad(signal, (0, max(0, 2048 - len(signal)))), sr=44_100, n_mfcc=13)[
+            1:
+        ].mean(axis=1)
+
+    rows, queries = (np.array([mean_mfccs(path, cut) for path in ONE_SHOTS]) for cut in (None, seconds))
+    kits = np.array([path.parent.name for path in ONE_SHOTS])
+    classes = np.array([drum_class(path) for path in ONE_SHOTS])
+    scores = []
+    for scale in (1, rows.std(axis=0)):
+        distances = np.linalg.norm((queries[:, None] - rows) / scale, axis=2)
+        scores.append(
+            np.mean(classes[np.where(kits[:, None] == kits, np.inf, distances).argmin(axis=1)] == classes)
+        )
+    return max(scores)
+
+
+def retrieval(options):
+    """Equation 7.1: the share of each recording's labels found in the units chosen from the other six."""
+    corpus = corpus_of(RECORDINGS[0].parent, options)
+    hits = {path: annotated_hits(path) for path in RECORDINGS}
+    scores = []
+    for path in RECORDINGS:
+        found = 0
+        for step in rebuild(read_audio(path), corpus, options, bans=corpus.find(path.name))[0].steps:
+            played = [
+                classes_at(hits[unit.source], unit.start_seconds) for unit in (step.unit, step.layer) if unit
+            ]
+            found += len(
+                metal_merged(classes_at(hits[path], step.time_seconds)) & metal_merged(set().union(*played))
+            )
+        scores.append(found / sum(len(metal_merged(classes)) for _, classes in hits[path]))
+    return np.mean(scores)
+
+
+def loops_from_one_shots(paths, options, colour=lambda sound: sound):
+    """Precision and recall of the drums played at each step, when a loop is rebuilt from other kits."""
+    corpus = corpus_of(SOUNDS / "oneshots", options)
+    right = played = wanted = 0
+    for path in paths:
+        hits, own_kit = annotated_hits(path), units_from(corpus, path.stem.split("_")[-1])
+        for step in rebuild(colour(read_audio(path)), corpus, options, bans=own_kit)[0].steps:
+            if truth := metal_merged(classes_at(hits, step.time_seconds)):
+                chosen = metal_merged(played_classes(step))
+                right, played, wanted = right + len(truth & chosen), played + len(chosen), wanted + len(truth)
+    return right / played, right / wanted
+
+
+def main():
+    def row(name, **changes):
+        options = ResynthOptions(**changes)
+        kept = class_kept(options), class_kept(options, seconds=0.25), class_kept_in_sequence(options)
+        return name, *(f"{share:.1%}" for share in kept)
+
+    peer = (f"{class_kept_by_mean_mfccs(seconds=cut):.1%}" for cut in (None, 0.25, 0.5))
+    rows = [("Mean MFCCs (librosa)", *peer), row("Default")]
+    rows += [row(f"`--cepstrum {kind}`", cepstrum=kind) for kind in ("mfcc", "bfcc", "gfcc")]
+    print_table(["Class kept", "Whole hits", "First 250 ms", "In sequence"], rows)
+
+    varieties = (0, 0.25, 0.5, 0.75, 1)
+    scores = [
+        np.mean([retrieval(ResynthOptions(variety=v, seed=s)) for s in range(5 if v else 1)])
+        for v in varieties
+    ]
+    print_table(
+        ["Variety", *map(str, varieties)], [["Labels retrieved", *(f"{score:.1%}" for score in scores)]]
+    )
+
+    rows = []
+    for name, changes in {
+        "Default": {},
+        "`--layers 1`": {"layers": 1},
+        "`--selection nearest`": {"selection": "nearest"},
+    }.items():
+        scores = [loops_from_one_shots(paths, ResynthOptions(**changes)) for paths in (RECORDINGS, RENDERED)]
+        rows.append([name, *(f"{precision:.1%} / {recall:.1%}" for precision, recall in scores)])
+    print_table(["Drums right, precision / recall", "Recordings", "Rendered grooves"], rows)
