@@ -3,6 +3,8 @@
 It shares nothing with the generator: it has its own 16th grid, drum classes and features.
 """
 
+import math
+
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
@@ -24,7 +26,7 @@ HANDS = [1, 2, 4, 5]
 
 
 def step_of(note):
-    return int(note.start_beats * 4 + 0.5) % 32
+    return math.floor(note.start_beats * 4 + 0.5) % 32
 
 
 def cells_of(clip):
@@ -72,12 +74,27 @@ def feel_features(clip):
     return found
 
 
-def aucs(grooves, variations, *, feel=False):
+def texture_features(clip):
+    """The raw grid, each drum's figures of one beat, and which drum follows which.
+
+    No setting of the generator was chosen with these, so they check that it has not learnt the others.
+    """
+    hits = np.zeros((len(CLASSES), 32), int)
+    for pitch, step in cells_of(clip):
+        hits[ROWS[pitch], step] = 1
+    figures = [np.bincount(row.reshape(8, 4) @ [8, 4, 2, 1], minlength=16) for row in hits]
+    follows = [hits @ np.roll(hits, lag, axis=1).T for lag in (1, 2)]
+    spectra = np.abs(np.fft.rfft(hits[:3]))
+    parts = (hits[:, :16] + hits[:, 16:], figures, follows, spectra)
+    return dict(enumerate(np.concatenate([np.ravel(part) for part in parts])))
+
+
+def aucs(grooves, variations, *features):
     """The AUC of a random forest and of logistic regression, in five folds that keep a groove together."""
     clips = [*grooves, *(clip for made in variations for clip in made)]
     groups = [*range(len(grooves)), *(number for number, made in enumerate(variations) for _ in made)]
     table = np.array(
-        [list((rhythm_features(c) | (feel_features(c) if feel else {})).values()) for c in clips]
+        [[value for describe in features for value in describe(clip).values()] for clip in clips]
     )
     generated = np.arange(len(clips)) >= len(grooves)
     judges = (

@@ -22,7 +22,6 @@ from hemiola.drums.pattern import read_pattern
 from hemiola.files.midi import read_midi
 from training.drums_patterns import STYLES, programmed
 
-HIDDEN_UNITS = (64, 32)
 CELLS_PER_LOOP = 110
 EARLY_BEATS = 0.1
 
@@ -95,7 +94,8 @@ def cue_table(patterns, rng):
     rows, hits, cues = [], [], np.zeros(prior.MAX_CUES, np.int64)
     for pattern, fill_steps in patterns:
         setting, cells = prior.setting_of(pattern, fill_steps=fill_steps), pattern.cells
-        families, lane_hits = prior.family_hits(setting, cells), cells.sum(axis=1).astype(float)
+        families = np.array([prior.families_at(setting, cells, step) for step in range(cells.shape[1])])
+        lane_hits = cells.sum(axis=1).astype(float)
         wanted = np.argwhere(setting.steps[:, 1] + np.zeros_like(cells) >= bool(fill_steps))
         for lane, step in rng.permutation(wanted)[:CELLS_PER_LOOP].tolist():
             count = prior.gather_cues(setting, cells, families, lane, step, lane_hits[lane], cues)
@@ -109,7 +109,7 @@ def cue_table(patterns, rng):
 
 def fit_network(cues, hits, epochs):
     held = len(hits) // 30
-    network = MLPClassifier(HIDDEN_UNITS, alpha=0.02, batch_size=1024, random_state=0)
+    network = MLPClassifier(prior.HIDDEN_UNITS, alpha=0.02, batch_size=1024, random_state=0)
     for epoch, rate in enumerate(np.geomspace(4e-3, 4e-4, epochs), 1):
         if epoch > 1:
             network._optimizer.learning_rate_init = rate  # scikit-learn has no schedule for Adam
@@ -140,7 +140,7 @@ def fit_accents(patterns):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--loops", type=int, default=14_000)
+    parser.add_argument("--loops", type=int, default=16_000)
     parser.add_argument("--epochs", type=int, default=6)
     parser.add_argument("--output", type=Path, default=prior.MODEL_PATH)
     arguments = parser.parse_args()

@@ -19,7 +19,8 @@ SIXTEENTHS = "xoxoxoxoxoxoxoxo"
 STYLES = {
     "house": ((118, 128), {
         KICK: (1, f"{FLOOR} {FLOOR} X...X...X...X..x X...X...X...X.x. X...X..xX...X... X...X...X..xX..."),
-        CLAP: (0.85, f"{BACKBEAT} {BACKBEAT} ....X.......X..o ....X....o..X... ....X.......X.x. ....X..o....X..."),
+        CLAP: (0.85, f"{BACKBEAT} {BACKBEAT} ....X.......X..o ....X....o..X... ....X.......X.x. "
+                     "....X..o....X..."),
         SNARE: (0.35, f"{BACKBEAT} .......o.o.....o ....X..o.o..X... .......o......o. ....X.....o.X..o"),
         CLOSED: (0.9, f"{SIXTEENTHS} {OFFBEATS} xo.oxo.oxo.oxo.o x...x...x...x... ..xo..x...xo..x. "
                       ".ox..ox..ox..oxo x..ox...x..ox..o ..x...x..ox...xo"),
@@ -29,8 +30,10 @@ STYLES = {
         TOM: (0.2, "......x....x.... ...x..........x. ..........x..x.. .......x..x....."),
     }),
     "techno": ((126, 145), {
-        KICK: (1, f"{FLOOR} {FLOOR} {FLOOR} X...X...X...X.x. X..oX...X..oX... X...X...X.x.X... X...X...X...X..x"),
-        CLAP: (0.65, f"{BACKBEAT} {BACKBEAT} ............X... ....X.......X..x ....X......xX... ....X.......Xx.."),
+        KICK: (1, f"{FLOOR} {FLOOR} {FLOOR} X...X...X...X.x. X..oX...X..oX... X...X...X.x.X... "
+                  "X...X...X...X..x"),
+        CLAP: (0.65, f"{BACKBEAT} {BACKBEAT} ............X... ....X.......X..x ....X......xX... "
+                     "....X.......Xx.."),
         CLOSED: (0.95, f"ooXoooXoooXoooXo {SIXTEENTHS} {OFFBEATS} xx.xxx.xxx.xxx.x ..xx..xx..xx..xx "
                        ".xx..xx..xx..xx. x.xox.xox.xox.xo"),
         OPEN: (0.65, f"{OFFBEATS} {OFFBEATS} ..x...x...x..... ......x.......x."),
@@ -42,7 +45,8 @@ STYLES = {
     "hip-hop": ((82, 100), {
         KICK: (1, "X.......X.x..... X......xX.x..... X.....x...X..... X..x....X.x..... X.x.......X..x.. "
                   "X......x..X....x X..x...x..X..... X.x....x.xX..... X.......x.X...x. X........xX....."),
-        SNARE: (1, f"{BACKBEAT} {BACKBEAT} ....X..o....X... ....X.......X..o ....X....o..X... ....X..o.o..X..."),
+        SNARE: (1, f"{BACKBEAT} {BACKBEAT} ....X..o....X... ....X.......X..o ....X....o..X... "
+                   "....X..o.o..X..."),
         CLAP: (0.25, f"{BACKBEAT} ............X..."),
         CLOSED: (1, f"{EIGHTHS} {EIGHTHS} X.x.X.xoX.x.X.x. X.x.X.x.X.x.X... {SIXTEENTHS} X.xoX.x.X.xoX.xo"),
         OPEN: (0.45, "..............x. ......x......... ..........x..... ..x............."),
@@ -53,7 +57,8 @@ STYLES = {
                   "X.x...x....x.... X..........x..x."),
         CLAP: (0.7, "........X....... ........X....... ........X......x"),
         SNARE: (0.8, "........X....... ........X.....x. ........X..x...x .......o.o....x. ...x....X....x.."),
-        CLOSED: (1, f"{EIGHTHS} X.x.X.x.X.x.xxxx X.x.xxx.X.x.X.xx X.xxX.x.X.xxX.x. xxxxX.x.X.x.X.x. {SIXTEENTHS}"),
+        CLOSED: (1, f"{EIGHTHS} X.x.X.x.X.x.xxxx X.x.xxx.X.x.X.xx X.xxX.x.X.xxX.x. xxxxX.x.X.x.X.x. "
+                    f"{SIXTEENTHS}"),
         OPEN: (0.4, "..x............. ............x... ......x........."),
     }),
     "drum and bass": ((165, 178), {

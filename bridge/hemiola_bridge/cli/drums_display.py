@@ -11,9 +11,8 @@ _ACCENT_VELOCITY = 80
 
 def step_grid(title: str, pattern: Pattern, source: Pattern, distance: float) -> str:
     """A lane to a line. `X` and `x` are loud and soft hits, `O` and `o` new ones, and `-` one that went."""
-    lines = [
-        f"{title}: distance {distance:.2f}, density {pattern.density:.3f}, syncopation {pattern.syncopation:.2f}"
-    ]
+    measures = f"density {pattern.density:.3f}, syncopation {pattern.syncopation:.2f}"
+    lines = [f"{title}: distance {distance:.2f}, {measures}"]
     names = ["".join(filter(str.isprintable, lane.name))[:16] for lane in pattern.lanes]
     bar, steps = pattern.grid.bar_steps, pattern.grid.steps
     line_steps = max(1, _LINE_STEPS // bar) * bar

@@ -7,20 +7,27 @@ import numpy as np
 from hemiola.compiled import kernel
 from hemiola.drums.grid import Cells, Floats, Ints
 from hemiola.drums.measures import directed_swap, note_syncopation
-from hemiola.drums.prior import MAX_CUES, Network, Setting, Weights, family_hits, gather_cues, log_odds
+from hemiola.drums.prior import (
+    HIDDEN_UNITS,
+    MAX_CUES,
+    Network,
+    Setting,
+    Weights,
+    families_at,
+    gather_cues,
+    log_odds,
+)
 
 # The traits, which are totalled for each lane and, in a last row, for the kit.
 HITS = 0
 SYNCOPATION = 1  # the sum of the WNBD over hits; its goal is a mean
 ON_PULSE = 2  # hits on a pulse
-BAR_REPEATS = 3  # cells unlike the one a bar later
-HALF_REPEATS = 4  # cells unlike the one two pulses later
-RUNS = 5  # hits that follow a hit
-STACKS = 6  # pairs of hits at one step; for the kit only
-RESTS = 7  # steps at which nothing plays; for the kit only
-CLASHES = 8  # strokes that no limb is free for; for the kit only
-DISTANCE = 9  # from the origin
-TRAIT_COUNT = 10
+STACKS = 3  # pairs of hits at one step; for the kit only
+RESTS = 4  # steps at which nothing plays; for the kit only
+CONTRASTS = 5  # from here, one for each of the problem's lags: cells unlike the one so many steps later
+CLASHES = CONTRASTS + 5  # strokes that no limb is free for; for the kit only
+DISTANCE = CLASHES + 1  # from the origin
+TRAIT_COUNT = DISTANCE + 1
 
 
 class Problem(NamedTuple):
@@ -43,60 +50,93 @@ class Problem(NamedTuple):
     hands: int
     bar_steps: int
     pulse_steps: int
+    lags: Ints
     pulses: Floats
     setting: Setting
     network: Network
 
 
 class Board(NamedTuple):
+    """`families` is as the style model wants it. The `trail` of a move, `cues` and `scratch` are workspace."""
+
     cells: Cells
-    families: Cells
+    families: Ints
     traits: Floats
+    trail: Ints
     cues: Ints
     scratch: Weights
 
 
-@kernel
 def new_board(problem: Problem) -> Board:
     """A board that holds the origin."""
-    cells = np.zeros_like(problem.origin)
-    traits = np.zeros((len(cells) + 1, TRAIT_COUNT))
-    traits[-1, RESTS] = cells.shape[1]
-    scratch = np.zeros((2, problem.network.first.shape[1]), np.float32)
-    board = Board(cells, family_hits(problem.setting, cells), traits, np.zeros(MAX_CUES, np.int64), scratch)
+    lanes, steps = problem.origin.shape
+    board = Board(
+        cells=np.zeros((lanes, steps), np.uint8),
+        families=np.zeros(steps, np.int64),
+        traits=np.zeros((lanes + 1, TRAIT_COUNT)),
+        trail=np.zeros((2 * steps, 2), np.int64),
+        cues=np.zeros(MAX_CUES, np.int64),
+        scratch=np.zeros((2, HIDDEN_UNITS[0]), np.float32),
+    )
+    board.traits[-1, RESTS] = steps
+    become(problem, board, problem.origin)
+    board.traits[:, DISTANCE] = 0
+    return board
+
+
+@kernel
+def overwrite(target: Cells | Floats, source: Cells | Floats) -> None:
+    """Copy a table, which compiles and runs far faster than numba's slice assignment."""
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@kernel
+def rewind(setting: Setting, board: Board, flips: int, traits: Floats) -> None:
+    """Undo the trail, given the traits as they were before it."""
+    for index in range(flips):
+        toggle(setting, board, board.trail[index, 0], board.trail[index, 1])
+    overwrite(board.traits, traits)
+
+
+@kernel
+def become(problem: Problem, board: Board, cells: Cells) -> None:
     for lane in range(cells.shape[0]):
         for step in range(cells.shape[1]):
-            if problem.origin[lane, step]:
+            if board.cells[lane, step] != cells[lane, step]:
                 flip(problem, board, lane, step)
-    traits[:, DISTANCE] = 0
-    return board
+
+
+@kernel
+def toggle(setting: Setting, board: Board, lane: int, step: int) -> None:
+    """Turn one cell on or off, and leave the traits to the caller."""
+    board.cells[lane, step] ^= 1
+    board.families[step] = families_at(setting, board.cells, step)
 
 
 @kernel
 def flip(problem: Problem, board: Board, lane: int, step: int) -> None:
     """Turn one cell on or off."""
-    cells, traits, steps = board.cells, board.traits, board.cells.shape[1]
+    cells, traits = board.cells, board.traits
     sign = -1 if cells[lane, step] else 1
     previous = _previous_hit(cells, lane, step, 2 * problem.pulse_steps)
     syncopation = _syncopation_near(cells, lane, step, previous, problem.pulses)
     distance = _distance_near(problem.origin, cells, lane, step, problem.by_swap, problem.bar_steps)
-    cells[lane, step] += sign
-    board.families[problem.setting.lanes[lane, 1], step] += sign
+    toggle(problem.setting, board, lane, step)
     syncopation = _syncopation_near(cells, lane, step, previous, problem.pulses) - syncopation
     distance = (
         _distance_near(problem.origin, cells, lane, step, problem.by_swap, problem.bar_steps) - distance
     )
-    runs = _neighbours(cells, lane, step, 1)
-    bar_repeats = _mismatches_made(cells, lane, step, problem.bar_steps)
-    half_repeats = _mismatches_made(cells, lane, step, 2 * problem.pulse_steps)
     for row in (lane, len(cells)):
         traits[row, HITS] += sign
         traits[row, SYNCOPATION] += syncopation
         traits[row, ON_PULSE] += sign * (problem.pulses[step, 0] == 0)
-        traits[row, BAR_REPEATS] += sign * bar_repeats
-        traits[row, HALF_REPEATS] += sign * half_repeats
-        traits[row, RUNS] += sign * runs * (steps > 1)
         traits[row, DISTANCE] += distance
+    for index in range(len(problem.lags)):
+        mismatches = sign * _mismatches_made(cells, lane, step, problem.lags[index])
+        traits[lane, CONTRASTS + index] += mismatches
+        traits[-1, CONTRASTS + index] += mismatches
     others, clashes = _company(cells, lane, step, problem.rivals, problem.hands)
     traits[-1, STACKS] += sign * others
     traits[-1, RESTS] -= sign * (others == 0)
@@ -126,15 +166,11 @@ def _distance_near(origin: Cells, cells: Cells, lane: int, step: int, by_swap: b
 
 
 @kernel
-def _neighbours(cells: Cells, lane: int, step: int, lag: int) -> int:
-    """The hits `lag` steps before and after, round the loop."""
-    return int(cells[lane, step - lag] + cells[lane, step + lag - cells.shape[1]])
-
-
-@kernel
 def _mismatches_made(cells: Cells, lane: int, step: int, lag: int) -> int:
     """How many more pairs of cells `lag` apart differ with a hit here than without."""
-    return 0 if lag >= cells.shape[1] else 2 - 2 * _neighbours(cells, lane, step, lag)
+    if lag >= cells.shape[1]:
+        return 0
+    return int(2 - 2 * cells[lane, step - lag] - 2 * cells[lane, step + lag - cells.shape[1]])
 
 
 @kernel
@@ -151,21 +187,20 @@ def _company(cells: Cells, lane: int, step: int, rivals: Cells, hands: int) -> t
 
 @kernel
 def style_gain(problem: Problem, board: Board, lane: int, step: int) -> float:
-    """How much likelier, in nats, flipping a cell would make the pattern."""
+    """How much likelier, in nats, flipping a cell would make the pattern, times the style weight."""
     if problem.style == 0:
         return 0.0
     hits = board.traits[lane, HITS]
     count = gather_cues(problem.setting, board.cells, board.families, lane, step, hits, board.cues)
     odds = log_odds(problem.network, board.cues, count, board.scratch)
-    return -odds if board.cells[lane, step] else odds
+    return problem.style * (-odds if board.cells[lane, step] else odds)
 
 
 @kernel
-def strain(traits: Floats, goals: Floats, stiffness: Floats) -> float:
-    """The weighted squared misses of the traits, in nats. Fewer clashes than the goal are no miss."""
-    total = stiffness[-1, CLASHES] * max(0.0, traits[-1, CLASHES] - goals[-1, CLASHES])
-    for row in range(len(traits)):
-        for trait in range(CLASHES):
-            goal = goals[row, trait] * (traits[row, HITS] if trait == SYNCOPATION else 1.0)
-            total += stiffness[row, trait] * (traits[row, trait] - goal) ** 2
-    return float(total)
+def style_gains(problem: Problem, board: Board) -> Floats:
+    """`style_gain` for every cell."""
+    gains = np.empty(board.cells.shape)
+    for lane in range(gains.shape[0]):
+        for step in range(gains.shape[1]):
+            gains[lane, step] = style_gain(problem, board, lane, step)
+    return gains

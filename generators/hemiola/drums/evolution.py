@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from deap import algorithms, base, tools
 
-from hemiola.drums.board import Problem
+from hemiola.drums.board import Problem, new_board
 from hemiola.drums.grid import Cells, Floats
 from hemiola.drums.measures import hamming, swap_distance
-from hemiola.drums.mutation import Repertoire, mutate_and_score, repertoire
+from hemiola.drums.moves import Repertoire, repertoire
+from hemiola.drums.mutation import mutate_and_score
 
 # (individuals, generations): blind mutation needs a longer search than guided mutation does.
-_GUIDED_EFFORT = (8, 8)
+_GUIDED_EFFORT = (6, 5)
 _BLIND_EFFORT = (24, 32)
 _CROSSOVER_CHANCE = 0.4
-_REPEAT_NATS = 1e4
 _RANDOM_LOCK = threading.Lock()
 
 
@@ -30,21 +30,24 @@ class Outcome(NamedTuple):
 
 
 class _Fitness(base.Fitness):  # type: ignore[misc]
-    weights = (1.0,)
+    """Being new comes first, and then the score."""
+
+    weights = (1.0, 1.0)
 
 
 class _Individual(bytearray):
     """The lanes end to end as one string of bits. Copying one costs far less than DEAP's deep copy."""
 
+    __slots__ = ("fitness",)
+
     def __init__(self, bits: bytes | bytearray) -> None:
-        super().__init__(bits)
-        self.fitness = _Fitness()
+        self[:], self.fitness = bits, _Fitness()
 
 
 _TOOLBOX = base.Toolbox()
 _TOOLBOX.register("clone", _Individual)
 _TOOLBOX.register("mate", tools.cxTwoPoint)
-_TOOLBOX.register("select", tools.selTournament, tournsize=3)
+_TOOLBOX.register("select", tools.selTournament, tournsize=2)
 
 
 @contextmanager
@@ -73,20 +76,21 @@ def evolve(
         return Outcome(problem.origin, history)
     offspring = [_Individual(problem.origin.tobytes())] * size
     population: list[_Individual] = []
+    board, crossover = new_board(problem), _CROSSOVER_CHANCE * (problem.origin.size > 1)
     for generation, seed in enumerate(rng.integers(2**31, size=generations).tolist()):
         tick()
+        if population:
+            with _seeded_random(seed):
+                offspring = algorithms.varAnd(_TOOLBOX.select(population, size), _TOOLBOX, crossover, mutpb=0)
         batch = np.frombuffer(bytearray().join(offspring), np.uint8).reshape(-1, *problem.origin.shape)
-        for cells, score in zip(batch, mutate_and_score(problem, moves, batch, seed).tolist(), strict=True):
-            bits = cells.tobytes()
+        scores = mutate_and_score(problem, board, moves, batch, seed).tolist()
+        for bits, score in zip(map(np.ndarray.tobytes, batch), scores, strict=True):
             if bits not in population:
                 population.append(_Individual(bits))
-                population[-1].fitness.values = (score - _REPEAT_NATS * (bits in avoid),)
+                population[-1].fitness.values = (bits not in avoid, score)
         population = tools.selBest(population, size)
-        scores = [each.fitness.values[0] % -_REPEAT_NATS for each in population]
+        scores = [each.fitness.wvalues[1] for each in population]
         history[generation] = scores[0], sum(scores) / len(scores)
-        with _seeded_random(seed):
-            chance = _CROSSOVER_CHANCE if problem.origin.size > 1 else 0
-            offspring = algorithms.varAnd(_TOOLBOX.select(population, size), _TOOLBOX, chance, mutpb=0)
     return Outcome(np.frombuffer(population[0], np.uint8).reshape(problem.origin.shape), history)
 
 

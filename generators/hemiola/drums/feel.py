@@ -4,15 +4,20 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
+from statistics import median
 
 import numpy as np
 
 from hemiola.clip import Note
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells, Floats, Ints
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import Pattern
 from hemiola.drums.prior import Model, places
 
+_MODELS_PER_LANE = 48
+_GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples fall in step with no rhythm
+_BATCH = 256
 _MAX_OFFSET_STEPS = 0.45  # keeps a new hit in its own cell
 
 
@@ -26,90 +31,101 @@ class Feel:
     def __init__(self, pattern: Pattern, model: Model, *, fill_steps: int = 0) -> None:
         self._pattern, self._fill_steps = pattern, fill_steps
         grid = pattern.grid
-        self._notes = [max(notes, key=lambda note: note.velocity) for notes in pattern.hits.values()]
-        self._rows, self._steps = np.array(list(pattern.hits)).T
-        self._offsets = np.array([grid.offset_beats(note.start_beats) for note in self._notes])
         self._pulse, self._phase = grid.places()
         self._roles = np.array([list(ROLES).index(lane.role) for lane in pattern.lanes])
         self._accents = model.accents[:, self._roles][:, :, places(grid)]
-        self._swing = self._swing_by_phase()
+        rows, steps = np.nonzero(pattern.cells)
+        notes = [
+            max(pattern.hits[cell], key=attrgetter("velocity")) for cell in zip(rows, steps, strict=True)
+        ]
+        offsets = np.array([grid.offset_beats(note.start_beats) for note in notes])
+        self._swing = _swing(self._phase[steps], offsets, grid.pulse_steps)[self._phase]
+        self._company = np.bincount(steps, minlength=grid.steps)
+        self._company_offsets = np.bincount(steps, offsets, grid.steps) / np.maximum(self._company, 1)
+        # In a long clip an even sample of each lane will do.
+        rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        share = _MODELS_PER_LANE / np.bincount(rows)[rows]
+        models = np.flatnonzero(rank * _GOLDEN_RATIO % 1 < share)
+        self._notes, self._rows, self._steps = [notes[index] for index in models], rows[models], steps[models]
+        self._own_offsets = (offsets - self._swing[steps])[models]
 
-    def _swing_by_phase(self) -> Floats:
-        """The usual lateness at each step of a pulse. An unplayed step follows those of its own parity."""
-        phases, swing = self._phase[self._steps], []
-        for phase in range(self._pattern.grid.pulse_steps):
-            groups = (phases == phase, phases % 2 == phase % 2, phases >= 0)
-            swing.append(np.median(self._offsets[next(group for group in groups if group.any())]))
-        return np.array(swing)
+    def play(self, rows: Ints, steps: Ints, rng: np.random.Generator) -> list[Note]:
+        """New notes for cells."""
+        step_beats = self._pattern.grid.step_beats
+        likeness = self._likeness(rows[:, None], steps[:, None]).cumsum(axis=1)
+        models = (likeness < rng.random((len(rows), 1)) * likeness[:, -1:]).sum(axis=1)
+        starts = np.maximum(steps * step_beats + self._offsets_beats(models, steps), 0)
+        velocities = self._velocities(models, rows, steps)
+        return [
+            replace(
+                self._notes[model],
+                pitch=self._pattern.lanes[row].pitch,
+                start_beats=float(start_beats),
+                duration_beats=min(self._notes[model].duration_beats or step_beats, step_beats),
+                velocity=float(velocity),
+                note_id=0,
+            )
+            for model, row, start_beats, velocity in zip(models, rows, starts, velocities, strict=True)
+        ]
 
-    def play(self, row: int, step: int, rng: np.random.Generator) -> Note:
-        """A new note for a cell."""
-        grid = self._pattern.grid
-        likeness = np.cumsum(self._likeness(row, step))
-        model = int(np.searchsorted(likeness, rng.random() * likeness[-1]))
-        start_beats = step * grid.step_beats + self._offset_beats(model, step)
-        note = self._notes[model]
-        return replace(
-            note,
-            pitch=self._pattern.lanes[row].pitch,
-            start_beats=max(0.0, start_beats),
-            duration_beats=min(note.duration_beats or grid.step_beats, grid.step_beats),
-            velocity=self._velocity(model, row, step),
-            note_id=0,
-        )
-
-    def _likeness(self, row: int, step: int) -> Floats:
-        same_phase = self._phase[self._steps] == self._phase[step]
-        pulses_apart = self._pulse[self._steps] - self._pulse[step]
-        nats = 12.0 * (self._rows == row) + 6.0 * (self._roles[self._rows] == self._roles[row])
+    def _likeness(self, rows: Ints, steps: Ints) -> Floats:
+        """How well each source hit would do as the model for each cell, shaped (cells, hits)."""
+        same_phase = self._phase[self._steps] == self._phase[steps]
+        pulses_apart = self._pulse[self._steps] - self._pulse[steps]
+        nats = 12.0 * (self._rows == rows) + 6.0 * (self._roles[self._rows] == self._roles[rows])
         nats += same_phase * (2.5 + 1.5 * (pulses_apart % 2 == 0) + 1.5 * (pulses_apart == 0))
-        nats -= 0.08 * np.abs(self._accents[0, self._rows, self._steps] - self._accents[0, row, step])
+        nats -= 0.08 * np.abs(self._accents[0, self._rows, self._steps] - self._accents[0, rows, steps])
         return np.asarray(np.exp(nats))
 
-    def _velocity(self, model: int, row: int, step: int) -> float:
-        into_fill = step - (self._pattern.grid.steps - self._fill_steps)
-        usual = self._accents[0, self._rows[model], self._steps[model]]
-        velocity = self._notes[model].velocity * self._accents[0, row, step] / usual
-        if into_fill >= 0:  # a fill is played out, whatever ghost notes the groove has, and it swells
-            level = self._pattern.velocities.max() / 127 * (0.95 + 0.3 * into_fill / self._fill_steps)
-            velocity = 0.25 * velocity + 0.75 * level * self._accents[1, row, step]
-        return float(min(max(round(velocity), 1), max(self._pattern.velocities.max(), 1)))
+    def _velocities(self, models: Ints, rows: Ints, steps: Ints) -> Floats:
+        played, cells = self._pattern.velocities, (self._rows[models], self._steps[models])
+        velocities = played[cells] * self._accents[0, rows, steps] / self._accents[0][cells]
+        if self._fill_steps:  # a fill is played out, whatever ghost notes the groove has, and it swells
+            swell = 1.25 - 0.3 * (self._pattern.grid.steps - steps) / self._fill_steps
+            velocities = 0.25 * velocities + 0.75 * swell * played.max() / 127 * self._accents[1, rows, steps]
+        return np.asarray(velocities.round().clip(1, played.max()))
 
-    def _offset_beats(self, model: int, step: int) -> float:
-        own = self._offsets[model] - self._swing[self._phase[self._steps[model]]]
-        offset = self._swing[self._phase[step]] + 0.8 * own
-        together = self._offsets[self._steps == step]
-        if len(together):  # limbs that strike together are early or late together
-            offset = together.mean() + 0.5 * (offset - together.mean())
+    def _offsets_beats(self, models: Ints, steps: Ints) -> Floats:
+        offsets = self._swing[steps] + 0.8 * self._own_offsets[models]
+        # Limbs that strike together are early or late together.
+        offsets += 0.5 * (self._company[steps] > 0) * (self._company_offsets[steps] - offsets)
         limit = _MAX_OFFSET_STEPS * self._pattern.grid.step_beats
-        return float(min(max(offset, -limit), limit))
+        return np.asarray(offsets.clip(-limit, limit))
+
+
+def _swing(phases: Ints, offsets_beats: Floats, pulse_steps: int) -> Floats:
+    """The usual lateness at each step of a pulse. An unplayed step follows those of its own parity."""
+    swing = []
+    for phase in range(pulse_steps):
+        groups = (phases == phase, phases % 2 == phase % 2, phases >= 0)
+        swing.append(median(offsets_beats[next(group for group in groups if group.any())].tolist()))
+    return np.array(swing)
 
 
 def perform(cells: Cells, known: Sequence[Pattern], feel: Feel, rng: np.random.Generator) -> tuple[Note, ...]:
     """The notes of a pattern. Each hit comes from the first of `known` that has it, or else from `feel`."""
     source = known[0]
-    kept, invented = list(source.bystanders), []
-    for row, step in np.argwhere(cells).tolist():
-        holder = next((pattern for pattern in known if (row, step) in pattern.hits), None)
-        if holder is None:
-            invented.append(feel.play(row, step, rng))
-        elif holder is source:
-            kept += source.hits[row, step]
-        else:
-            kept += [replace(note, note_id=0) for note in holder.hits[row, step]]
-    notes = kept + _fitted(invented, kept, source)
-    return tuple(sorted(notes, key=lambda note: (note.start_beats, note.pitch)))
+    kept, unknown = list(source.bystanders), cells > 0
+    for pattern in known:
+        notes = [note for cell, hit in pattern.hits.items() if unknown[cell] for note in hit]
+        kept += notes if pattern is source else [replace(note, note_id=0) for note in notes]
+        unknown &= pattern.cells == 0
+    rows, steps = np.nonzero(unknown)
+    invented = []
+    for start in range(0, len(rows), _BATCH):
+        invented += feel.play(rows[start : start + _BATCH], steps[start : start + _BATCH], rng)
+    return tuple(sorted(kept + _fitted(invented, kept, source), key=attrgetter("start_beats", "pitch")))
 
 
 def _fitted(invented: list[Note], kept: list[Note], source: Pattern) -> list[Note]:
     """Place new notes so that no note of the same pitch is cut short, in Live or in a MIDI file."""
     grid, fitted = source.grid, []
     lanes = defaultdict(list)
-    for note in sorted(kept + invented, key=lambda note: note.start_beats):
+    for note in sorted(kept + invented, key=attrgetter("start_beats")):
         lanes[note.pitch].append(note)
     for note in invented:
         lane, start = lanes[note.pitch], note.start_beats
-        index = bisect_right(lane, start, key=lambda each: each.start_beats)
+        index = bisect_right(lane, start, key=attrgetter("start_beats"))
         ringing = max((each.end_beats for each in lane[max(0, index - 9) : index - 1]), default=0.0)
         following = min(lane[index].start_beats if index < len(lane) else np.inf, grid.loop_beats)
         latest = start - grid.offset_beats(start) + _MAX_OFFSET_STEPS * grid.step_beats
@@ -117,5 +133,6 @@ def _fitted(invented: list[Note], kept: list[Note], source: Pattern) -> list[Not
             start = ringing
         # A file pairs releases with attacks in order, so a note inside a longer one must end with it.
         end = max(min(start + note.duration_beats, following), ringing, start)
-        fitted.append(replace(note, start_beats=start, duration_beats=end - start))
+        moved = (start, end) != (note.start_beats, note.end_beats)
+        fitted.append(replace(note, start_beats=start, duration_beats=end - start) if moved else note)
     return fitted

@@ -3,7 +3,16 @@
 import numpy as np
 
 from hemiola.drums import board
-from hemiola.drums.board import CLASHES, HITS, SYNCOPATION, TRAIT_COUNT, Problem, new_board
+from hemiola.drums.board import (
+    CLASHES,
+    CONTRASTS,
+    HITS,
+    SYNCOPATION,
+    TRAIT_COUNT,
+    Problem,
+    new_board,
+    style_gains,
+)
 from hemiola.drums.grid import Cells, Floats
 from hemiola.drums.lanes import ROLES, lane_values, select
 from hemiola.drums.measures import pulse_table
@@ -16,16 +25,19 @@ _HABITS = {
     board.HITS: (1.0, 0.0),
     board.SYNCOPATION: (0.02, 0.0),
     board.ON_PULSE: (1.0, 1.0),
-    board.BAR_REPEATS: (0.1, 0.2),
-    board.HALF_REPEATS: (0.1, 0.2),
-    board.RUNS: (1.0, 1.0),
     board.STACKS: (0.0, 1.0),
     board.RESTS: (0.0, 1.0),
+    CONTRASTS + 0: (0.1, 0.1),  # at a step
+    CONTRASTS + 1: (0.1, 0.1),  # at half a pulse
+    CONTRASTS + 2: (0.1, 0.3),  # at a pulse
+    CONTRASTS + 3: (0.1, 0.3),  # at two pulses
+    CONTRASTS + 4: (0.15, 0.8),  # at a bar
 }
 # The same for the thesis's two goals, when left at the source's value and when asked to move.
 _STIFFNESS = {HITS: (2.0, 12.0), SYNCOPATION: (0.04, 0.3)}
 _CLASH_NATS = 40.0
 _ANCHOR_NATS = 30.0
+_QUIRK_SHARE = 0.7
 _WEIGHT_NATS = 2.5
 _WNBD_PER_CHANGE = 2.5  # near the most that a change of one cell can add or remove, on average
 
@@ -47,6 +59,7 @@ def pose(
     pattern: Pattern, options: DrumOptions, model: Model, budget: int, *, fill_steps: int = 0
 ) -> Problem:
     """The search for a pattern `budget` away from this one."""
+    pulse = pattern.grid.pulse_steps
     rivals, hands = _limbs(pattern)
     pull = np.zeros(pattern.cells.shape) - _WEIGHT_NATS * np.log(lane_weights(pattern, options))[:, None]
     if not fill_steps:
@@ -66,14 +79,18 @@ def pose(
         hands=hands,
         bar_steps=pattern.grid.bar_steps,
         pulse_steps=pattern.grid.pulse_steps,
+        lags=np.array([1, max(pulse // 2, 2), pulse, 2 * pulse, pattern.grid.bar_steps], np.int64),
         pulses=pulse_table(pattern.grid),
         setting=setting_of(pattern, fill_steps=fill_steps),
         network=model.network,
     )
+    # What the model would never play is the source's own character, and no mistake to be tidied away.
+    pull -= (not fill_steps) * _QUIRK_SHARE * np.maximum(style_gains(problem, new_board(problem)), 0)
     return _aimed(problem, pattern, options)
 
 
 def _aimed(problem: Problem, pattern: Pattern, options: DrumOptions) -> Problem:
+    """Set the goals, which are the source's own traits moved by the controls, and how firmly each holds."""
     goals = new_board(problem).traits
     hits = np.maximum(goals[:, HITS], 1)
     stiffness = np.zeros_like(goals)
@@ -83,9 +100,11 @@ def _aimed(problem: Problem, pattern: Pattern, options: DrumOptions) -> Problem:
     }
     overall = {HITS: options.density, SYNCOPATION: options.syncopation}
     asked = max(abs(value) for trait in overall for value in (overall[trait], *controls[trait].values()))
-    for trait, (in_lane, in_kit) in _HABITS.items():  # habits must yield to what the user asks for
+    for trait, (in_lane, in_kit) in _HABITS.items():
         stiffness[:, trait] = np.append(np.full(len(pattern.lanes), in_lane), in_kit)
-    stiffness *= options.style * (1 - 0.9 * min(1, 2 * asked))
+    # The more strictly the source repeats, the more a break would stand out.
+    stiffness[:, CONTRASTS:CLASHES] /= 0.15 + goals[:, CONTRASTS:CLASHES] / hits[:, None]
+    stiffness *= options.style * (1 - 0.9 * min(1, 2 * asked))  # habits yield to the controls
     for trait, by_lane in controls.items():
         usual, firm = _STIFFNESS[trait]
         stiffness[-1, trait] = firm if overall[trait] else usual

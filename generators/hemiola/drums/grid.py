@@ -16,16 +16,17 @@ Cells = NDArray[np.uint8]
 STEPS_PER_BEAT = {"straight": 4, "triplet": 3, "sextuplet": 6, "32nd": 8}
 MAX_BEATS = 2048
 
-# How much likelier than 16ths, in nats, a grid must make the notes. Human timing fits any fine grid.
-_HANDICAP = {4: 0.0, 3: 0.5, 6: 4.0, 8: 4.0}
-_HANDICAP_PER_NOTE = {4: 0.0, 3: 0.0, 6: 0.06, 8: 0.06}
+# How much likelier than 16ths, in nats, a grid must make the notes.
+_HANDICAP = {4: 0.0, 3: 1.0, 6: 4.0, 8: 4.0}
 _SWING_BEATS = {
     4: [(0, late, 0, late) for late in (0, 0.02, 0.04, 0.06, 1 / 12, 0.1)],
-    3: [(0, 0, early) for early in (0, -0.04)],
+    3: [(0, 0, late) for late in (-0.06, -0.03, 0, 0.03)],
 }
-_LEAN_BEATS = np.array([-0.06, -0.03, 0, 0.03])
-_SPREAD_BEATS = np.array([0.005, 0.018, 0.035])
-_STRAY_SHARE = 0.02
+_LEAN_BEATS = np.array([-0.09, -0.06, -0.03, 0, 0.03])
+_SPREAD_BEATS = np.array([0.005, 0.018, 0.035, 0.05])
+# Loose playing fits any fine grid, so there it pays for each note, by spread.
+_LOOSENESS_NATS = np.array([0, 0.15, 0.3, 0.3])
+_STRAY_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -80,8 +81,7 @@ def detect_steps_per_beat(starts_beats: Floats, metre: Metre) -> int:
     phases, counts = np.unique(np.round(starts_beats % metre.bar_beats % 1 * 240), return_counts=True)
 
     def evidence(count: int) -> float:
-        handicap = _HANDICAP[count] + _HANDICAP_PER_NOTE[count] * len(starts_beats)
-        return _log_likelihood(phases / 240, counts, count) - handicap
+        return _log_likelihood(phases / 240, counts, count) - _HANDICAP[count]
 
     return max(fitting, key=evidence) if len(starts_beats) else fitting[0]
 
@@ -91,7 +91,9 @@ def _log_likelihood(phases: Floats, counts: Ints, steps_per_beat: int) -> float:
     centres = np.arange(steps_per_beat) / steps_per_beat + swings + _LEAN_BEATS[:, None, None]
     misses = np.abs((phases[:, None] - centres.reshape(-1, 1, steps_per_beat) + 0.5) % 1 - 0.5)
     nearest = misses.argmin(axis=2)  # (templates, phases)
-    shares = np.array([np.bincount(row, counts, steps_per_beat)[row] for row in nearest]) / counts.sum()
+    slots = nearest + steps_per_beat * np.arange(len(nearest))[:, None]
+    shares = np.bincount(slots.ravel(), np.tile(counts / counts.sum(), len(slots)))[slots]
     spread = _SPREAD_BEATS[:, None, None]
     bell = np.exp(-0.5 * (misses.min(axis=2) / spread) ** 2) / (spread * math.sqrt(2 * math.pi))
-    return float((np.log(shares * bell + _STRAY_SHARE) @ counts).max())
+    by_spread = (np.log(shares * bell + _STRAY_SHARE) @ counts).max(axis=1)
+    return float((by_spread - (steps_per_beat > 4) * counts.sum() * _LOOSENESS_NATS).max())

@@ -8,6 +8,7 @@ from hemiola.compiled import kernel
 from hemiola.drums.grid import Cells, Floats, Grid
 
 _CLOSENESS, _TO_NEXT_PULSE, _TO_SECOND_PULSE = range(3)
+_UNREACHED = 2**40
 
 
 def hamming(first: Cells, second: Cells) -> int:
@@ -22,19 +23,21 @@ def directed_swap(first: Cells, second: Cells) -> int:
     Each of those must receive at least one (Díaz-Báñez et al. 2004). Against an empty row, each hit
     travels off the nearer end.
     """
-    fuller, sparser = np.flatnonzero(first), np.flatnonzero(second)
-    if len(fuller) < len(sparser):
-        fuller, sparser = sparser, fuller
-    if len(sparser) == 0:
-        return sum([min(step + 1, len(first) - step) for step in fuller])
-    # Paths never need to cross, so a hit goes where the last one went, or to the next target.
-    travel = np.full(len(sparser) + 1, 2**40)
-    travel[0] = 0
-    for step in fuller:
-        for target in range(len(sparser), 0, -1):
-            travel[target] = min(travel[target], travel[target - 1]) + abs(step - sparser[target - 1])
-        travel[0] = 2**40
-    return int(travel[-1])
+    fuller, sparser = (first, second) if first.sum() >= second.sum() else (second, first)
+    # travel[step] is the least so far with the latest hit sent to that step. Paths never need to cross,
+    # so a hit goes where the last one went, or to the next target.
+    travel = np.full(len(sparser), _UNREACHED)
+    before_first = off_ends = 0
+    least = _UNREACHED
+    for step in range(len(fuller)):
+        if fuller[step]:
+            off_ends += min(step + 1, len(fuller) - step)
+            previous, before_first = before_first, _UNREACHED
+            for target in range(len(sparser)):
+                if sparser[target]:
+                    least = min(travel[target], previous) + abs(step - target)
+                    previous, travel[target] = travel[target], least
+    return least if least < _UNREACHED else off_ends
 
 
 def swap_distance(first: Cells, second: Cells, bar_steps: int) -> int:

@@ -10,7 +10,7 @@ from hemiola.drums.evolution import Outcome, evolve, evolve_lanes
 from hemiola.drums.goals import lane_weights, pose, unlocked
 from hemiola.drums.grid import Cells
 from hemiola.drums.measures import hamming
-from hemiola.drums.mutation import Repertoire, repertoire
+from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Mask, Pattern, ornaments
 from hemiola.drums.prior import Model
@@ -22,7 +22,7 @@ _RETRIES = 3
 
 
 @dataclass
-class Session:
+class Commission:
     """One request: its source, its further clips, and the patterns that it has `seen` so far."""
 
     source: Pattern
@@ -45,92 +45,90 @@ class Session:
 
     def search(self, problem: Problem, moves: Repertoire) -> Outcome:
         if self.options.evolution == "linear":
-            outcome = evolve(problem, moves, self.rng, self.seen, self.tick)
-        else:
-            shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
-            outcome = evolve_lanes(problem, shares, self.rng, self.seen, self.tick)
-        return outcome
+            return evolve(problem, moves, self.rng, self.seen, self.tick)
+        shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
+        return evolve_lanes(problem, shares, self.rng, self.seen, self.tick)
 
 
-def variations(session: Session) -> Iterator[Outcome]:
-    source = session.source
-    return _unlike(session, [pose(source, session.options, session.model, session.budget(len(source.hits)))])
+def variations(job: Commission) -> Iterator[Outcome]:
+    source = job.source
+    return _unlike(job, [pose(source, job.options, job.model, job.budget(len(source.hits)))])
 
 
-def fills(session: Session) -> Iterator[Outcome]:
+def fills(job: Commission) -> Iterator[Outcome]:
     """Rewrite the last beats. The variation sets how much of them changes, whatever the loop's length."""
-    source, options, steps = session.source, session.options, session.fill_steps
+    source, options, steps = job.source, job.options, job.fill_steps
     pulses = steps / source.grid.pulse_steps
     hits = int(source.cells[:, -steps:].sum())
     budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 2.5 * pulses)))
-    problem = pose(source, options, session.model, budget, fill_steps=steps)
+    problem = pose(source, options, job.model, budget, fill_steps=steps)
     problem.free[:, :-steps] = 0
     # A fill breaks the groove's habits, and is a little busier.
-    problem.stiffness[:, :CLASHES] *= _asked_traits(session)
+    problem.stiffness[:, :CLASHES] *= _asked_traits(job)
     problem.stiffness[-1, HITS] = max(problem.stiffness[-1, HITS], 2 / budget)
     problem.goals[-1, HITS] += 0.25 * budget * (1 - abs(options.density))
-    return _unlike(session, [problem])
+    return _unlike(job, [problem])
 
 
-def more_like(session: Session) -> Iterator[Outcome]:
+def more_like(job: Commission) -> Iterator[Outcome]:
     """Go on from each liked clip in turn, by half the variation, leaning towards the others."""
-    source, liked = session.source, session.others
-    budget = session.budget(len(source.hits) / 2)
+    source, liked = job.source, job.others
+    budget = job.budget(len(source.hits) / 2)
     agreed = np.mean([each.cells for each in liked], axis=0)
-    problems = [pose(each, session.options, session.model, budget) for each in liked[: session.options.count]]
+    problems = [pose(each, job.options, job.model, budget) for each in liked[: job.options.count]]
     for problem in problems:
         novel = problem.origin != source.cells
         problem.pull[...] += _LIKED_NATS * (np.abs(agreed - problem.origin) * ~novel - 0.5 * novel)
-    return _unlike(session, problems)
+    return _unlike(job, problems)
 
 
-def _unlike(session: Session, problems: Sequence[Problem]) -> Iterator[Outcome]:
+def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
     """Take the problems in turn. A change costs more for each earlier result that has made it."""
-    _check_room(session, problems[0].free > 0)
-    session.seen |= {pattern.cells.tobytes() for pattern in (session.source, *session.others)}
+    _check_room(job, problems[0].free > 0)
+    job.seen |= {pattern.cells.tobytes() for pattern in (job.source, *job.others)}
     repertoires = [repertoire(problem) for problem in problems]
-    made = np.zeros(session.source.cells.shape)
-    for number in range(session.options.count):
+    made = np.zeros(job.source.cells.shape)
+    for number in range(job.options.count):
         problem, moves = problems[number % len(problems)], repertoires[number % len(problems)]
         pull = problem.pull - _CROWDING_NATS * made / max(number, 2)
         for extra in range(_RETRIES + 1):  # a tiny pattern has few neighbours, so look a little further
-            outcome = session.search(problem._replace(pull=pull, budget=problem.budget + extra), moves)
-            if outcome.cells.tobytes() not in session.seen or not problem.budget:
+            outcome = job.search(problem._replace(pull=pull, budget=problem.budget + extra), moves)
+            if outcome.cells.tobytes() not in job.seen or not problem.budget:
                 break
-        session.seen.add(outcome.cells.tobytes())
+        job.seen.add(outcome.cells.tobytes())
         made += outcome.cells != problem.origin
         yield outcome
 
 
-def build_up(session: Session) -> Iterator[Outcome]:
-    source = session.source
-    free = unlocked(source, session.options) & (source.cells == 0)
-    return _series(session, free, max(session.budget(len(source.hits)), session.options.count))
+def build_up(job: Commission) -> Iterator[Outcome]:
+    source = job.source
+    free = unlocked(source, job.options) & (source.cells == 0)
+    return _series(job, free, max(job.budget(len(source.hits)), job.options.count))
 
 
-def breakdown(session: Session) -> Iterator[Outcome]:
-    source = session.source
-    free = unlocked(source, session.options) & (source.cells == 1)
-    total = max(session.budget(len(source.hits)), session.options.count)
-    return _series(session, free, min(total, len(source.hits) - 1))
+def breakdown(job: Commission) -> Iterator[Outcome]:
+    source = job.source
+    free = unlocked(source, job.options) & (source.cells == 1)
+    total = max(job.budget(len(source.hits)), job.options.count)
+    return _series(job, free, min(total, len(source.hits) - 1))
 
 
-def morph(session: Session) -> Iterator[Outcome]:
-    source, destination = session.source, session.others[0]
+def morph(job: Commission) -> Iterator[Outcome]:
+    source, destination = job.source, job.others[0]
     if not hamming(source.cells, destination.cells):
         raise HemiolaError("The two clips have the same hits, so choose another clip to morph to.")
-    free = unlocked(source, session.options) & (source.cells != destination.cells)
-    return _series(session, free, int(free.sum()))
+    free = unlocked(source, job.options) & (source.cells != destination.cells)
+    return _series(job, free, int(free.sum()))
 
 
-def _series(session: Session, free: Mask, total: int) -> Iterator[Outcome]:
+def _series(job: Commission, free: Mask, total: int) -> Iterator[Outcome]:
     """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
-    _check_room(session, free)
-    source, count = session.source, session.options.count
+    _check_room(job, free)
+    source, count = job.source, job.options.count
     total = min(total, int(free.sum()))
-    options = replace(session.options, distance="hamming", density=0)
-    problem = pose(source, options, session.model, total)
-    problem.stiffness[:, :CLASHES] *= _asked_traits(session)
+    options = replace(job.options, distance="hamming", density=0)
+    problem = pose(source, options, job.model, total)
+    problem.stiffness[:, :CLASHES] *= _asked_traits(job)
     problem.stiffness[-1, HITS] = 0
     problem.pull[...] -= 10 * ornaments(source)  # they go late, when little else is left
     cells: Cells = source.cells
@@ -141,23 +139,23 @@ def _series(session: Session, free: Mask, total: int) -> Iterator[Outcome]:
             outcome = Outcome(cells ^ open_cells, np.zeros((1, 2)))
         else:
             stage = problem._replace(origin=cells, free=open_cells.astype(np.uint8), budget=budget)
-            outcome = session.search(stage, repertoire(stage))
+            outcome = job.search(stage, repertoire(stage))
         cells = outcome.cells
         yield outcome
 
 
-def _asked_traits(session: Session) -> float:
-    options = session.options
+def _asked_traits(job: Commission) -> float:
+    options = job.options
     return float(any((options.density, options.syncopation, options.lane_density, options.lane_syncopation)))
 
 
-def _check_room(session: Session, free: Mask) -> None:
+def _check_room(job: Commission, free: Mask) -> None:
     if not free.any():
-        cure = "unlock a lane" if session.options.lock else "try another mode or add a lane"
+        cure = "unlock a lane" if job.options.lock else "try another mode or add a lane"
         raise HemiolaError(f"Nothing in this clip is free to change, so {cure}.")
 
 
-MODES: dict[str, Callable[[Session], Iterator[Outcome]]] = {
+MODES: dict[str, Callable[[Commission], Iterator[Outcome]]] = {
     "vary": variations,
     "fill": fills,
     "build": build_up,

@@ -23,11 +23,13 @@ Weights = NDArray[np.float32]
 
 MODEL_PATH = Path(__file__).with_name("style.npz")
 MODEL_VERSION = 1
+HIDDEN_UNITS = _WIDTH, _DEPTH = 64, 16
 ROLE_COUNT = len(ROLES)
 PHASES = 24
 PLACES = 4 * PHASES  # in the first, an odd, an even or the last pulse of a bar
 _FAMILIES = list(dict.fromkeys(role.family for role in ROLES.values()))
 _LAGS, _KIT_LAGS, _BUSYNESS_LEVELS = 20, 6, 16
+_FAMILY_SETS = 2 ** len(_FAMILIES)
 
 # Where each block of cues begins.
 _PLACE = 0
@@ -39,11 +41,11 @@ _OWN = _BUSYNESS + _BUSYNESS_LEVELS
 _FAMILY = _OWN + _LAGS
 _WITH = _FAMILY + _LAGS
 _KIT = _WITH + ROLE_COUNT
-_TEMPO = _KIT + _KIT_LAGS * len(_FAMILIES)
+_TEMPO = _KIT + _KIT_LAGS * _FAMILY_SETS
 _PULSE_STEPS = _TEMPO + 6
 _BARS = _PULSE_STEPS + 13
 CUE_COUNT = _BARS + 4
-MAX_CUES = 8 + _LAGS + ROLE_COUNT + _KIT_LAGS * len(_FAMILIES) + 1
+MAX_CUES = 8 + _LAGS + _KIT_LAGS + ROLE_COUNT + 1
 
 
 class Network(NamedTuple):
@@ -107,24 +109,23 @@ def setting_of(pattern: Pattern, *, fill_steps: int = 0) -> Setting:
     )
 
 
-FAMILY_COUNT = len(_FAMILIES)
-
-
 @kernel
-def family_hits(setting: Setting, cells: Cells) -> Cells:
-    """How many lanes of each family play at each step, shaped (families, steps)."""
-    counts = np.zeros((FAMILY_COUNT, cells.shape[1]), np.uint8)
-    for lane in range(cells.shape[0]):
-        for step in range(cells.shape[1]):
-            counts[setting.lanes[lane, 1], step] += cells[lane, step]
-    return counts
+def families_at(setting: Setting, cells: Cells, step: int) -> int:
+    """The families that play at a step, as a set of bits."""
+    found = 0
+    for lane in range(len(cells)):
+        found |= cells[lane, step] << setting.lanes[lane, 1]
+    return found
 
 
 @kernel
 def gather_cues(
-    setting: Setting, cells: Cells, families: Cells, lane: int, step: int, lane_hits: float, cues: Ints
+    setting: Setting, cells: Cells, families: Ints, lane: int, step: int, lane_hits: float, cues: Ints
 ) -> int:
-    """Write the cues that hold for a cell, whatever is in it, to `cues`, and return their number."""
+    """Write the cues that hold for a cell, whatever is in it, to `cues`, and return their number.
+
+    `families` holds `families_at` for each step.
+    """
     role, family = setting.lanes[lane, 0], setting.lanes[lane, 1]
     place = setting.steps[step, 0]
     share = (lane_hits - cells[lane, step]) / cells.shape[1]
@@ -132,22 +133,22 @@ def gather_cues(
     cues[3] = _BUSYNESS + math.ceil(math.sqrt(share) * (_BUSYNESS_LEVELS - 1))
     cues[4], cues[5], cues[6] = setting.constant[0], setting.constant[1], setting.constant[2]
     # Each cue is written, then kept by counting it, since branches here would be unpredictable.
+    # Unsigned indices spare numba its test for negative ones.
     cues[7] = _FILL + role
     count = 7 + setting.steps[step, 1]
     for lag in range(_LAGS):
-        other = setting.steps[step, 2 + lag]
-        cues[count] = _FAMILY + lag - _LAGS * cells[lane, other]
-        count += (other != step) & (families[family, other] > 0)
+        other = np.uint32(setting.steps[step, 2 + lag])
+        cues[np.uint32(count)] = _FAMILY + lag - _LAGS * cells[lane, other]
+        count += (other != step) & (families[other] >> family)
     for lag in range(_KIT_LAGS):
-        other = setting.steps[step, 2 + lag]
-        for each in range(FAMILY_COUNT):
-            cues[count] = _KIT + lag * FAMILY_COUNT + each
-            count += (other != step) & (families[each, other] > 0)
+        other = np.uint32(setting.steps[step, 2 + lag])
+        cues[np.uint32(count)] = _KIT + lag * _FAMILY_SETS + families[other]
+        count += other != step
     roles_heard = 0
     for each in range(cells.shape[0]):
         roles_heard |= (cells[each, step] * (each != lane)) << setting.lanes[each, 0]
     for each in range(ROLE_COUNT):
-        cues[count] = _WITH + each
+        cues[np.uint32(count)] = _WITH + each
         count += roles_heard >> each & 1
     return int(count)
 
@@ -156,21 +157,19 @@ def gather_cues(
 def log_odds(network: Network, cues: Ints, count: int, scratch: Weights) -> float:
     """Run the network on the first `count` cues. `scratch` has a row for each hidden layer."""
     first, second, last = network
-    width, depth = first.shape[1], second.shape[1]
-    for unit in range(width):
+    for unit in range(_WIDTH):
         scratch[0, unit] = first[len(first) - 1, unit]
     for index in range(count):
-        cue = np.uint32(cues[index])  # unsigned, which lets the loop below be vectorised
-        for unit in range(width):
+        cue = np.uint32(cues[index])
+        for unit in range(_WIDTH):
             scratch[0, unit] += first[cue, unit]
-    for unit in range(depth):
-        scratch[1, unit] = second[width, unit]
-    for source in range(width):
-        level = scratch[0, source]
-        if level > 0:
-            for unit in range(depth):
-                scratch[1, unit] += level * second[source, unit]
-    total = last[depth]
-    for unit in range(depth):
+    for unit in range(_DEPTH):
+        scratch[1, unit] = second[_WIDTH, unit]
+    for source in range(_WIDTH):
+        level = max(scratch[0, source], np.float32(0))
+        for unit in range(_DEPTH):
+            scratch[1, unit] += level * second[source, unit]
+    total = last[_DEPTH]
+    for unit in range(_DEPTH):
         total += max(scratch[1, unit], np.float32(0)) * last[unit]
     return float(total)

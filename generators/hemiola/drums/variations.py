@@ -10,7 +10,7 @@ from hemiola.drums.feel import Feel, perform
 from hemiola.drums.grid import Floats
 from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import hamming, swap_distance
-from hemiola.drums.modes import MODES, Session
+from hemiola.drums.modes import MODES, Commission
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
 from hemiola.drums.prior import load_model
@@ -68,10 +68,10 @@ def vary(
         progress(len(results) / options.count, f"Evolving {len(results) + 1} of {options.count}")
 
     model, rng = load_model(), np.random.default_rng(options.seed)
-    session = Session(source, further, options, model, rng, tick)
-    feel = Feel(source, model, fill_steps=session.fill_steps)
+    job = Commission(source, further, options, model, rng, tick)
+    feel = Feel(source, model, fill_steps=job.fill_steps)
     known = [source, *further]
-    for number, (cells, fitness) in enumerate(MODES[options.mode](session), 1):
+    for number, (cells, fitness) in enumerate(MODES[options.mode](job), 1):
         name = f"{clip.name or 'Drums'} {options.mode} {number}"
         played = replace(source.clip, notes=perform(cells, known, feel, rng), name=name)
         pattern = lay(played, source.grid, source.lanes)

@@ -1,0 +1,88 @@
+import json
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hemiola.clip import Note
+from hemiola.drums import DrumOptions
+from hemiola.files.audio import read_audio
+from hemiola.files.midi import read_midi, write_midi
+from hemiola.progress import silent
+from hemiola_bridge.cli import main
+from hemiola_bridge.exchange import Request
+from hemiola_bridge.handlers.drums import SERVICES
+from tests.drums.clips import cells, house, rock
+
+
+@pytest.fixture(autouse=True)
+def song(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    drums = [replace(note, channel=9) for note in rock().notes]
+    write_midi("song.mid", replace(rock(), notes=(*drums, Note(72, 0, 4, track=1))))
+    write_midi("house.mid", house())
+
+
+def test_the_command_varies_a_songs_drums_and_prints_grids(tmp_path, capsys):
+    assert main(["drums", "song.mid", "-o", "out", "--count", "3", "--lock", "kick"]) == 0
+    paths = sorted((tmp_path / "out").iterdir())
+    assert [path.name for path in paths] == [f"song-vary-0{number}.mid" for number in (1, 2, 3)]
+    assert [len(cells(read_midi(path)) ^ cells(rock())) for path in paths] == [9, 9, 9]
+    printed = capsys.readouterr().out
+    assert printed.count("distance 0.30, density") == 3
+    assert printed.count("|X.....X.X.X.....|X.....X.X.X.....|") == 4
+
+
+def test_the_command_morphs_previews_and_plots(tmp_path):
+    flags = "--mode morph --other house.mid --count 2 --preview hear.wav --plot fitness.png"
+    assert main(["drums", "song.mid", "-o", "out", *flags.split()]) == 0
+    assert cells(read_midi("out/song-morph-02.mid")) == cells(house())
+    assert (tmp_path / "fitness.png").read_bytes().startswith(b"\x89PNG")
+    sound = read_audio("hear.wav")
+    assert 12 <= sound.seconds < 17
+    beats = np.abs(sound.mono()[: 12 * sound.rate]).reshape(24, -1)
+    assert (beats[:, :2000].max(axis=1) > 2 * beats[:, -2000:].max(axis=1)).all()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("absent.mid", "does not exist"),
+        ("song.mid --variation 2", "from 0 to 1"),
+        ("song.mid --mode morph", "--other"),
+        ("song.mid --other house.mid", "--other"),
+        ("song.mid --plot a.txt", "must end in"),
+        ("song.mid --preview house.mid", "must end in"),
+        ("song.mid --lock kazoo", "no lane"),
+    ],
+)
+def test_bad_input_gets_a_sentence_and_writes_nothing(words, message, tmp_path, capsys):
+    assert main(["drums", "-o", "out", *words.split()]) == 1
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_earlier_results_are_not_overwritten(tmp_path):
+    command = ["drums", "song.mid", "-o", "out", "--count", "1"]
+    main(command)
+    before = (tmp_path / "out/song-vary-01.mid").read_bytes()
+    assert main([*command, "--seed", "1"]) == 1
+    assert (tmp_path / "out/song-vary-01.mid").read_bytes() == before
+
+
+def test_the_service_replies_with_clips_facts_and_grids():
+    (service,) = SERVICES
+    service.warm()
+    request = Request(DrumOptions(count=2), (replace(rock(), length_beats=None, name="Verse"),))
+    reply = pickle.loads(pickle.dumps(service.run(request, silent)))
+    assert [(clip.name, clip.length_beats) for clip in reply.clips] == [
+        (f"Verse vary {n}", 8) for n in (1, 2)
+    ]
+    assert reply.facts["distance"] == (0.3, 0.3)
+    detail = json.loads(json.dumps(reply.detail))
+    assert detail["lanes"][0] == {"pitch": 36, "name": "kick", "role": "kick"}
+    for clip, drawn in zip(reply.clips, detail["results"], strict=True):
+        assert {(detail["lanes"][row]["pitch"], step) for row, step in np.argwhere(drawn["cells"])} == cells(
+            clip
+        )
