@@ -3,11 +3,11 @@
 import sys
 from collections import defaultdict
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from benchmarks.common import DATA, cpu_seconds, print_table
+from benchmarks.common import cpu_seconds, print_table
 from benchmarks.notation import readers
 from benchmarks.notation.truth import column, excerpts, read_rows, true_clip
 from hemiola import transcription
@@ -113,14 +113,14 @@ def reading():
 
 
 def speed():
-    clip, _ = true_clip(min((DATA / "piano/dev/whole").glob("*.tsv")))
-    period = clip.loop_beats
-    notes = [replace(n, start_beats=n.start_beats + turn * period) for turn in range(20) for n in clip.notes]
+    clip, _ = true_clip(excerpts()[20])
+    period, turns = clip.loop_beats, range(50_000 // len(clip.notes) + 1)
+    notes = [replace(n, start_beats=n.start_beats + turn * period) for turn in turns for n in clip.notes]
     rows = []
     for count in (2_000, 10_000, 50_000):
         part = replace(clip, notes=tuple(notes[:count]))
-        seconds = cpu_seconds(lambda part=part: musicxml(part), repeats=1)
-        rows.append([f"{len(part.notes):,}", f"{seconds:.2f}", f"{seconds / len(part.notes) * 1e6:.0f}"])
+        seconds = cpu_seconds(partial(musicxml, part), repeats=1)
+        rows.append([f"{count:,}", f"{seconds:.2f}", f"{seconds / count * 1e6:.0f}"])
     print_table(["Notes", "Seconds to MusicXML", "Microseconds a note"], rows)
 
 

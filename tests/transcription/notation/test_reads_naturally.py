@@ -69,6 +69,11 @@ def test_a_real_silence_is_a_rest():
     )
 
 
+def test_drawn_lengths_are_kept():
+    notes = [(72, 0, 1.5), (74, 2, 0.5), (76, 3, 1), (77, 4, 3), (79, 8, 0.5), (72, 9, 2)]
+    assert written_lengths(clip_of(notes)) == [length for _, _, length in notes]
+
+
 def test_the_pedal_lengthens_chords():
     chords = [(pitch + bar % 2 * 5, 4 * bar, 1.2) for bar in range(4) for pitch in (60, 64, 67)]
     pedal = tuple(Control(4 * bar + at, 64, value) for bar in range(4) for at, value in ((0.2, 127), (4, 0)))

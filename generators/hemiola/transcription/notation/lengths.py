@@ -28,6 +28,7 @@ _BATCH_ROWS = 4096
 _PLAIN_BONUS = 0.7
 _PEDAL_BONUS = 2.5
 _TINY_REST_COST = 0.5
+_DRAWN_BONUS = 8.0
 
 
 def likely_ends(played: Played, metre: Metre, tempo_bpm: float) -> list[Odds]:
@@ -75,7 +76,9 @@ def _taste(played: Played, note: Ints, end: Ints, bar_ticks: int) -> Floats:
     pedalled = (damped > played.release[note]) & (damped > following - (following - start) / 8)
     tiny_rest = (end < following) & (following - end < EIGHTH)
     joins = _PLAIN_BONUS + _PEDAL_BONUS * pedalled * (end - start >= 2 * QUARTER)
-    return np.where(end == following, joins, -_TINY_REST_COST * tiny_rest)
+    # A release that is exact was drawn, and is meant. Shorter drawn notes are often just the grid's default.
+    drawn = (np.abs(played.release[note] - end) < 1e-3) & (end - start >= EIGHTH)
+    return np.where(end == following, joins, -_TINY_REST_COST * tiny_rest) + _DRAWN_BONUS * drawn
 
 
 def activations(layers: list[Array], features: Array) -> list[Array]:
