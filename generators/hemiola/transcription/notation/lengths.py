@@ -78,7 +78,7 @@ def _taste(played: Played, note: Ints, end: Ints, bar_ticks: int) -> Floats:
     joins = _PLAIN_BONUS + _PEDAL_BONUS * pedalled * (end - start >= 2 * QUARTER)
     # A release that is exact was drawn, and is meant. Shorter drawn notes are often just the grid's default.
     drawn = (np.abs(played.release[note] - end) < 1e-3) & (end - start >= EIGHTH)
-    return np.where(end == following, joins, -_TINY_REST_COST * tiny_rest) + _DRAWN_BONUS * drawn
+    return np.where(drawn, _DRAWN_BONUS, 0) + np.where(end == following, joins, -_TINY_REST_COST * tiny_rest)
 
 
 def activations(layers: list[Array], features: Array) -> list[Array]:
