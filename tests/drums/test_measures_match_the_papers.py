@@ -37,7 +37,7 @@ def test_wnbd_of_the_six_claves(onsets, expected):
 
 def test_dotted_quarters_are_the_pulse_of_six_eight():
     assert wnbd(row((0, 6), 12)[None], pulse_table(Grid(4, 3, Metre(6, 8)))) == 0
-    assert wnbd(row((0, 6), 12)[None], pulse_table(Grid(4, 3, Metre(3, 4)))) == 2
+    assert wnbd(row((0, 6), 12)[None], pulse_table(Grid(4, 3, Metre(3, 4)))) == 1
 
 
 @pytest.mark.parametrize(

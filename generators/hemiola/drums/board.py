@@ -34,8 +34,9 @@ class Problem(NamedTuple):
     """One search: spend `budget` units of distance on the `free` cells of `origin`.
 
     Those two and `pull`, the reward in nats for changing a cell, are shaped (lanes, steps). `goals` and
-    `stiffness` are shaped (lanes + 1, traits). `rivals` (lanes, lanes) marks pairs that cannot sound
-    together, and its diagonal marks the lanes that take one of the `hands`.
+    `stiffness` are shaped (lanes + 1, traits), and `urgency` (0 to 1) is how far the controls have moved
+    the goals. `rivals` (lanes, lanes) marks pairs that cannot sound together, and its diagonal marks the
+    lanes that take one of the `hands`.
     """
 
     origin: Cells
@@ -45,6 +46,7 @@ class Problem(NamedTuple):
     by_swap: bool
     goals: Floats
     stiffness: Floats
+    urgency: float
     style: float
     rivals: Cells
     hands: int
@@ -57,7 +59,7 @@ class Problem(NamedTuple):
 
 
 class Board(NamedTuple):
-    """`families` is as the style model wants it. The `trail` of a move, `cues` and `scratch` are workspace."""
+    """`families` is for the style model. The `trail` of a move, `cues` and `scratch` are workspace."""
 
     cells: Cells
     families: Ints

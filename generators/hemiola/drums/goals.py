@@ -37,6 +37,7 @@ _HABITS = {
 _STIFFNESS = {HITS: (2.0, 12.0), SYNCOPATION: (0.04, 0.3)}
 _CLASH_NATS = 40.0
 _ANCHOR_NATS = 30.0
+_ADDED_LANE_NATS = 1.5
 _QUIRK_SHARE = 0.7
 _WEIGHT_NATS = 2.5
 _WNBD_PER_CHANGE = 2.5  # near the most that a change of one cell can add or remove, on average
@@ -63,6 +64,7 @@ def pose(
     rivals, hands = _limbs(pattern)
     pull = np.zeros(pattern.cells.shape) - _WEIGHT_NATS * np.log(lane_weights(pattern, options))[:, None]
     if not fill_steps:
+        pull[~pattern.cells.any(axis=1)] += _ADDED_LANE_NATS
         # Anchors give way as the variation passes a half.
         pull -= _ANCHOR_NATS * options.style * min(1, 2 - 2 * options.variation) ** 2 * anchors(pattern)
     unset = np.zeros((len(pattern.lanes) + 1, TRAIT_COUNT))
@@ -74,6 +76,7 @@ def pose(
         by_swap=options.distance == "swap",
         goals=unset,
         stiffness=unset,
+        urgency=0.0,
         style=options.style,
         rivals=rivals,
         hands=hands,
@@ -100,23 +103,24 @@ def _aimed(problem: Problem, pattern: Pattern, options: DrumOptions) -> Problem:
     }
     overall = {HITS: options.density, SYNCOPATION: options.syncopation}
     asked = max(abs(value) for trait in overall for value in (overall[trait], *controls[trait].values()))
+    urgency = min(1.0, 2 * asked)
     for trait, (in_lane, in_kit) in _HABITS.items():
         stiffness[:, trait] = np.append(np.full(len(pattern.lanes), in_lane), in_kit)
     # The more strictly the source repeats, the more a break would stand out.
     stiffness[:, CONTRASTS:CLASHES] /= 0.15 + goals[:, CONTRASTS:CLASHES] / hits[:, None]
-    stiffness *= options.style * (1 - 0.9 * min(1, 2 * asked))  # habits yield to the controls
+    stiffness *= options.style * (1 - 0.9 * urgency)  # habits yield to the controls
     for trait, by_lane in controls.items():
         usual, firm = _STIFFNESS[trait]
         stiffness[-1, trait] = firm if overall[trait] else usual
         goals[-1, trait] += overall[trait] * _reach(trait, problem.budget)
         for row, value in by_lane.items():
             changes = min(problem.budget / len(by_lane), max(hits[row], 2))
-            stiffness[row, trait] = firm
+            stiffness[row, trait] = firm * problem.budget / max(changes, 1)
             goals[[row, -1], trait] += value * _reach(trait, changes)
     goals[:, SYNCOPATION] /= hits
     stiffness /= max(problem.budget, 1)
     stiffness[-1, CLASHES] = _CLASH_NATS * options.style
-    return problem._replace(goals=goals, stiffness=stiffness)
+    return problem._replace(goals=goals, stiffness=stiffness, urgency=urgency)
 
 
 def _reach(trait: int, changes: float) -> float:
@@ -128,8 +132,7 @@ def anchors(pattern: Pattern) -> Mask:
     pulse, phase = pattern.grid.places()
     on_pulse, hits = phase == 0, pattern.cells > 0
     found = np.zeros_like(hits)
-    families = np.array([ROLES[lane.role].family for lane in pattern.lanes])
-    kicks, snares = families == "kick", families == "snare"
+    kicks, snares = pattern.of_family("kick"), pattern.of_family("snare")
     steady = hits[kicks][:, on_pulse].any(axis=0).mean() >= 0.85
     found[kicks] = on_pulse if steady else np.arange(len(phase)) == 0
     accented = pattern.velocities[snares] >= 0.7 * pattern.velocities[snares].max(axis=1, keepdims=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hemiola.drums.board import CLASHES, HITS, Problem
+from hemiola.drums.board import CLASHES, HITS, RESTS, Problem
 from hemiola.drums.evolution import Outcome, evolve, evolve_lanes
 from hemiola.drums.goals import lane_weights, pose, unlocked
-from hemiola.drums.grid import Cells
+from hemiola.drums.grid import Cells, Floats
 from hemiola.drums.measures import hamming
 from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.options import DrumOptions
@@ -18,6 +18,10 @@ from hemiola.errors import HemiolaError
 
 _CROWDING_NATS = 3.0  # for a change that every earlier result has made
 _LIKED_NATS = 2.0
+_FILL_GAP_NATS = 5.0
+_FILL_DRUM_NATS = 1.5
+_BUILD_NATS = 3.0
+_ORNAMENT_NATS = 10.0
 _RETRIES = 3
 
 
@@ -60,13 +64,15 @@ def fills(job: Commission) -> Iterator[Outcome]:
     source, options, steps = job.source, job.options, job.fill_steps
     pulses = steps / source.grid.pulse_steps
     hits = int(source.cells[:, -steps:].sum())
-    budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 2.5 * pulses)))
+    budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 3 * pulses)))
     problem = pose(source, options, job.model, budget, fill_steps=steps)
     problem.free[:, :-steps] = 0
-    # A fill breaks the groove's habits, and is a little busier.
-    problem.stiffness[:, :CLASHES] *= _asked_traits(job)
-    problem.stiffness[-1, HITS] = max(problem.stiffness[-1, HITS], 2 / budget)
-    problem.goals[-1, HITS] += 0.25 * budget * (1 - abs(options.density))
+    # A fill breaks the groove's habits, closes its gaps and goes to the snare and toms.
+    problem.stiffness[:, :CLASHES] *= problem.urgency
+    problem.goals[-1, RESTS] -= (1 + min(options.density, 0)) * (~source.cells[:, -steps:].any(axis=0)).sum()
+    problem.stiffness[-1, RESTS] = _FILL_GAP_NATS * options.style / steps
+    played_out = source.of_family("snare", "tom")[:, None] & (source.cells == 0)
+    problem.pull[played_out] += _FILL_DRUM_NATS * options.style
     return _unlike(job, [problem])
 
 
@@ -103,7 +109,10 @@ def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
 def build_up(job: Commission) -> Iterator[Outcome]:
     source = job.source
     free = unlocked(source, job.options) & (source.cells == 0)
-    return _series(job, free, max(job.budget(len(source.hits)), job.options.count))
+    # Tension rises towards the loop's end, over a kick that stays as it is for as long as it can.
+    lean = np.linspace(-1, 1, source.grid.steps) - source.of_family("kick")[:, None]
+    total = max(job.budget(len(source.hits)), job.options.count)
+    return _series(job, free, total, pull=_BUILD_NATS * job.options.style * lean)
 
 
 def breakdown(job: Commission) -> Iterator[Outcome]:
@@ -121,16 +130,16 @@ def morph(job: Commission) -> Iterator[Outcome]:
     return _series(job, free, int(free.sum()))
 
 
-def _series(job: Commission, free: Mask, total: int) -> Iterator[Outcome]:
+def _series(job: Commission, free: Mask, total: int, *, pull: Floats | float = 0.0) -> Iterator[Outcome]:
     """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
     _check_room(job, free)
     source, count = job.source, job.options.count
     total = min(total, int(free.sum()))
-    options = replace(job.options, distance="hamming", density=0)
+    options = replace(job.options, distance="hamming", density=0, variation=0)  # so anchors go last
     problem = pose(source, options, job.model, total)
-    problem.stiffness[:, :CLASHES] *= _asked_traits(job)
+    problem.stiffness[:, :CLASHES] *= problem.urgency
     problem.stiffness[-1, HITS] = 0
-    problem.pull[...] -= 10 * ornaments(source)  # they go late, when little else is left
+    problem.pull[...] += pull - _ORNAMENT_NATS * ornaments(source)
     cells: Cells = source.cells
     for number in range(1, count + 1):
         open_cells = free & (cells == source.cells)
@@ -142,11 +151,6 @@ def _series(job: Commission, free: Mask, total: int) -> Iterator[Outcome]:
             outcome = job.search(stage, repertoire(stage))
         cells = outcome.cells
         yield outcome
-
-
-def _asked_traits(job: Commission) -> float:
-    options = job.options
-    return float(any((options.density, options.syncopation, options.lane_density, options.lane_syncopation)))
 
 
 def _check_room(job: Commission, free: Mask) -> None:

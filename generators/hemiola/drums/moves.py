@@ -6,6 +6,7 @@ import numpy as np
 
 from hemiola.compiled import kernel
 from hemiola.drums.board import Board, Problem, flip, new_board, rewind, style_gain
+from hemiola.drums.fitness import strain
 from hemiola.drums.grid import Cells, Floats, Ints
 
 # A move flips a cell, and a second one unless its TO_LANE is -1, again every PERIOD steps.
@@ -61,9 +62,12 @@ def _displacements(problem: Problem) -> Ints:
 def _gains(problem: Problem, board: Board, moves: Ints) -> Floats:
     """For each move made on the origin, the nats gained and the cells flipped."""
     found, traits = np.empty((len(moves), 2)), board.traits.copy()
+    strained = strain(traits, problem.goals, problem.stiffness)
     for row in range(len(moves)):
         flips = lay_trail(problem.origin, problem.free, board.cells, moves[row], board.trail)
-        found[row, 0], found[row, 1] = follow_trail(problem, board, flips), flips
+        gain = follow_trail(problem, board, flips)
+        relief = strained - strain(board.traits, problem.goals, problem.stiffness)
+        found[row, 0], found[row, 1] = gain + problem.urgency * relief, flips
         rewind(problem.setting, board, flips, traits)
     return found
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from hemiola.clip import Clip, Note
 from hemiola.drums import measures
 from hemiola.drums.grid import STEPS_PER_BEAT, Cells, Grid, detect_steps_per_beat
-from hemiola.drums.lanes import Lane, identify
+from hemiola.drums.lanes import ROLES, Lane, identify
 from hemiola.errors import HemiolaError
 
 Mask = NDArray[np.bool_]
@@ -45,6 +45,10 @@ class Pattern:
         for cell, notes in self.hits.items():
             velocities[cell] = max(1, *(note.velocity for note in notes))
         return velocities
+
+    def of_family(self, *families: str) -> Mask:
+        """Which lanes belong to the given families of drums."""
+        return np.array([ROLES[lane.role].family in families for lane in self.lanes])
 
     @property
     def density(self) -> float:
