@@ -1,16 +1,20 @@
 """The table of services, shared by OSC and the studio page."""
 
+import pkgutil
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Any
 
 from hemiola.errors import HemiolaError
+from hemiola_bridge import handlers
 from hemiola_bridge.exchange import Service
-from hemiola_bridge.handlers import drums, echo, resynth, transcribe
 
 Table = Mapping[str, Service[Any]]
 
 SERVICES: Table = {
-    service.name: service for handler in (drums, transcribe, resynth, echo) for service in handler.SERVICES
+    service.name: service
+    for module in pkgutil.iter_modules(handlers.__path__, f"{handlers.__name__}.")
+    for service in getattr(import_module(module.name), "SERVICES", ())
 }
 
 

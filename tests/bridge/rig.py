@@ -14,6 +14,7 @@ from itertools import count
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
+from hemiola.clip import Clip, Control, Metre, Note, TempoChange
 from hemiola.options import Options, option
 from hemiola_bridge import daemon
 from hemiola_bridge.exchange import Reply, Service
@@ -68,6 +69,35 @@ def serving(services=COLD_SERVICES, *, port=0, web_port=None, workers=1):
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
         loop.close()
+
+
+def random_clip(count, seed=0):
+    draw = random.Random(seed).randint
+    notes = (
+        Note(
+            draw(0, 127),
+            draw(-400_000, 900_000_000) / 100_800,
+            draw(1, 400_000) / 100_800,
+            draw(10, 1270) / 10,
+            bool(draw(0, 1)),
+            draw(0, 100) / 100,
+            draw(-127, 127),
+            draw(0, 127),
+            number + 1,
+            draw(0, 1),
+        )
+        for number in range(count)
+    )
+    return Clip(
+        tuple(notes),
+        9000.0,
+        97.5,
+        Metre(7, 8),
+        "Ó ドラム <b>",
+        (Control(-0.5, 64, 127),),
+        (TempoChange(4.0, 60.0),),
+        {36: "808 Kick"},
+    )
 
 
 def datagram(address, *values):

@@ -18,7 +18,7 @@ NOTE = ("note", 36, 0, 1)
 @pytest.mark.parametrize(
     ("messages", "cause"),
     [
-        ([("run", "polka")], "no service 'polka'; the services are drums"),
+        ([("run", "polka")], "no service 'polka'; the services are "),
         ([("run",)], "lacks its service"),
         ([("run", "drums")], "no notes"),
         ([NOTE, ("run", "drums", "variation", 2)], "variation must be a number from 0 to 1, not 2"),

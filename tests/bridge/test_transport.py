@@ -4,42 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hemiola.clip import Clip, Control, Metre, Note, TempoChange
 from hemiola.errors import HemiolaError
 from hemiola_bridge.exchange import Reply
 from hemiola_bridge.osc import packets, records
 from hemiola_bridge.osc.client import Client
 from hemiola_bridge.osc.transfer import Receiver, Sender
-from tests.bridge.rig import Peer, Relay
-
-
-def random_clip(count, seed=0):
-    draw = random.Random(seed).randint
-    notes = (
-        Note(
-            draw(0, 127),
-            draw(-400_000, 900_000_000) / 100_800,
-            draw(1, 400_000) / 100_800,
-            draw(10, 1270) / 10,
-            bool(draw(0, 1)),
-            draw(0, 100) / 100,
-            draw(-127, 127),
-            draw(0, 127),
-            number + 1,
-            draw(0, 1),
-        )
-        for number in range(count)
-    )
-    return Clip(
-        tuple(notes),
-        9000.0,
-        97.5,
-        Metre(7, 8),
-        "Ó ドラム <b>",
-        (Control(-0.5, 64, 127),),
-        (TempoChange(4.0, 60.0),),
-        {36: "808 Kick"},
-    )
+from tests.bridge.rig import Peer, Relay, random_clip
 
 
 def test_ten_thousand_notes_cross_a_lossy_relay_both_ways(daemon_port):
