@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,7 +113,9 @@ def test_odd_clips_give_sound_results_or_a_sentence(clip, other, options):
     try:
         results = vary(clip, options, others=[other])
     except HemiolaError as error:
-        assert any(words in str(error) for words in ("free to change", "choose", "differ too much"))
+        assert any(
+            words in str(error) for words in ("free to change", "choose", "differ too much", "use hamming")
+        )
         return
     assert len(results) == 2
     for result in results:
@@ -134,7 +135,7 @@ def test_a_model_of_another_version_is_refused(tmp_path):
     with np.load(MODEL_PATH) as stored:
         np.savez(tmp_path / "style.npz", **{**stored, "version": 99})
     with pytest.raises(HemiolaError, match="another version"):
-        load_model(Path(tmp_path / "style.npz"))
+        load_model(tmp_path / "style.npz")
 
 
 def test_human_grooves_get_eight_distinct_results_at_the_distance_asked(shared_data):

@@ -122,6 +122,12 @@ def test_evolution_improves_fitness():
         assert best[:, -1].mean() > best[:, 0].mean() + 1
 
 
+def test_more_effort_finds_fitter_results():
+    brief, long = (made(rock(), population=size, generations=size, count=1)[0].fitness for size in (2, 30))
+    assert (len(brief), len(long)) == (2, 30)
+    assert long[-1, 0] > brief[-1, 0]
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

@@ -9,7 +9,7 @@ from hemiola.clip import Metre
 from hemiola.drums import DrumOptions, board
 from hemiola.drums.goals import pose
 from hemiola.drums.grid import Grid
-from hemiola.drums.measures import directed_swap, hamming, pulse_table, swap_distance, wnbd
+from hemiola.drums.measures import directed_swap, distance, hamming, pulse_table, wnbd
 from hemiola.drums.pattern import read_pattern
 from hemiola.drums.prior import load_model
 from tests.drums.clips import rock
@@ -75,8 +75,7 @@ def test_running_totals_equal_the_measures(flips, by_swap):
     for lane, step in flips:
         board.flip(problem, state, lane, step)
     cells, totals = state.cells, state.traits[-1]
-    distance = swap_distance(pattern.cells, cells, 16) if by_swap else hamming(pattern.cells, cells)
-    assert totals[board.DISTANCE] == distance
+    assert totals[board.DISTANCE] == distance(pattern.cells, cells, by_swap=by_swap, bar_steps=16)
     assert totals[board.SYNCOPATION] == pytest.approx(wnbd(cells, problem.pulses) * cells.sum())
     assert totals[board.RESTS] == (cells.sum(axis=0) == 0).sum()
     contrasts = [hamming(cells, np.roll(cells, lag, axis=1)) for lag in problem.lags]

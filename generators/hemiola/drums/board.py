@@ -202,7 +202,7 @@ def style_gain(problem: Problem, board: Board, lane: int, step: int) -> float:
 def style_gains(problem: Problem, board: Board) -> Floats:
     """`style_gain` for every cell."""
     gains = np.empty(board.cells.shape)
-    for lane in range(gains.shape[0]):
-        for step in range(gains.shape[1]):
+    for lane in range(board.cells.shape[0]):
+        for step in range(board.cells.shape[1]):
             gains[lane, step] = style_gain(problem, board, lane, step)
     return gains

@@ -2,8 +2,9 @@
 
 import random
 import threading
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,10 @@ from deap import algorithms, base, tools
 
 from hemiola.drums.board import Problem, new_board
 from hemiola.drums.grid import Cells, Floats
-from hemiola.drums.measures import hamming, swap_distance
+from hemiola.drums.measures import distance
 from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.mutation import mutate_and_score
 
-# (individuals, generations): blind mutation needs a longer search than guided mutation does.
-_GUIDED_EFFORT = (6, 5)
-_BLIND_EFFORT = (24, 32)
 _CROSSOVER_CHANCE = 0.4
 _RANDOM_LOCK = threading.Lock()
 
@@ -62,68 +60,62 @@ def _seeded_random(seed: int) -> Iterator[None]:
             random.setstate(state)
 
 
-def evolve(
-    problem: Problem,
-    moves: Repertoire,
-    rng: np.random.Generator,
-    avoid: Collection[bytes],
-    tick: Callable[[], None],
-) -> Outcome:
-    """The fittest pattern found, shunning those in `avoid`. `tick` is called once a generation."""
-    size, generations = _GUIDED_EFFORT if problem.style else _BLIND_EFFORT
-    history = np.zeros((generations, 2))
-    if not len(moves.moves) or not problem.budget:
-        return Outcome(problem.origin, history)
-    offspring = [_Individual(problem.origin.tobytes())] * size
-    population: list[_Individual] = []
-    board, crossover = new_board(problem), _CROSSOVER_CHANCE * (problem.origin.size > 1)
-    for generation, seed in enumerate(rng.integers(2**31, size=generations).tolist()):
-        tick()
-        if population:
-            with _seeded_random(seed):
-                offspring = algorithms.varAnd(_TOOLBOX.select(population, size), _TOOLBOX, crossover, mutpb=0)
-        batch = np.frombuffer(bytearray().join(offspring), np.uint8).reshape(-1, *problem.origin.shape)
-        scores = mutate_and_score(problem, board, moves, batch, seed).tolist()
-        for bits, score in zip(map(np.ndarray.tobytes, batch), scores, strict=True):
-            if bits not in population:
-                population.append(_Individual(bits))
-                population[-1].fitness.values = (bits not in avoid, score)
-        population = tools.selBest(population, size)
-        scores = [each.fitness.wvalues[1] for each in population]
-        history[generation] = scores[0], sum(scores) / len(scores)
-    return Outcome(np.frombuffer(population[0], np.uint8).reshape(problem.origin.shape), history)
+@dataclass(frozen=True)
+class Evolution:
+    """`tick` is called once a generation, and the patterns in `taken` are shunned."""
 
+    size: int
+    generations: int
+    rng: np.random.Generator
+    tick: Callable[[], None]
+    taken: set[bytes] = field(default_factory=set)
 
-def evolve_lanes(
-    problem: Problem,
-    shares: Floats,
-    rng: np.random.Generator,
-    avoid: Collection[bytes],
-    tick: Callable[[], None],
-) -> Outcome:
-    """Parallel evolution: each lane has its own population and its share of the budget.
+    def linear(self, problem: Problem, moves: Repertoire) -> Outcome:
+        """The fittest pattern found. Parents compete with their offspring, so the best is never lost."""
+        history = np.zeros((self.generations, 2))
+        if not len(moves.moves) or not problem.budget:
+            return Outcome(problem.origin, history)
+        board = new_board(problem)
+        population: list[_Individual] = []
+        for generation, seed in enumerate(self.rng.integers(2**31, size=self.generations).tolist()):
+            self.tick()
+            offspring = (
+                self._breed(population, seed) if population else [problem.origin.tobytes()] * self.size
+            )
+            batch = np.frombuffer(bytearray().join(offspring), np.uint8).reshape(-1, *problem.origin.shape)
+            scores = mutate_and_score(problem, board, moves, batch, seed).tolist()
+            for cells, score in zip(batch, scores, strict=True):
+                child = _Individual(bits := cells.tobytes())
+                child.fitness.values = (bits not in self.taken, score)
+                if child not in population:
+                    population.append(child)
+            population = tools.selBest(population, self.size)
+            scores = [each.fitness.wvalues[1] for each in population]
+            history[generation] = scores[0], sum(scores) / len(scores)
+        return Outcome(np.frombuffer(population[0], np.uint8).reshape(problem.origin.shape), history)
 
-    A lane hears those that were evolved before it, and what it cannot spend passes to the rest.
-    """
-    cells, left, histories = problem.origin, problem.budget, []
-    room = problem.free.sum(axis=1)
-    waiting = rng.permutation(np.flatnonzero(room)).tolist()
-    while waiting:
-        share = shares[waiting[-1]] / shares[waiting].sum()
-        lane = waiting.pop()
-        budget = max(int(left * share + rng.random()), left - int(room[waiting].sum()))
-        free = np.zeros_like(problem.free)
-        free[lane] = problem.free[lane]
-        part = problem._replace(origin=cells, free=free, budget=min(budget, left))
-        outcome = evolve(part, repertoire(part), rng, avoid, tick)
-        left -= spent(part, outcome.cells)
-        cells = outcome.cells
-        histories.append(outcome.fitness)
-    return Outcome(cells, np.mean(histories, axis=0) if histories else np.zeros((1, 2)))
+    def _breed(self, population: list[_Individual], seed: int) -> list[_Individual]:
+        crossover = _CROSSOVER_CHANCE if len(population[0]) > 1 else 0
+        with _seeded_random(seed):
+            parents = _TOOLBOX.select(population, self.size)
+            return list(algorithms.varAnd(parents, _TOOLBOX, crossover, mutpb=0))  # mutation is batched
 
+    def parallel(self, problem: Problem, shares: Floats) -> Outcome:
+        """Each lane has its own population and its share of the budget.
 
-def spent(problem: Problem, cells: Cells) -> int:
-    """The distance of a pattern from the problem's origin."""
-    if problem.by_swap:
-        return swap_distance(problem.origin, cells, problem.bar_steps)
-    return hamming(problem.origin, cells)
+        A lane hears those that were evolved before it, and what it cannot spend passes to the rest.
+        """
+        cells, left, histories = problem.origin, problem.budget, []
+        room = problem.free.sum(axis=1)
+        waiting = self.rng.permutation(np.flatnonzero(room)).tolist()
+        while waiting:
+            share = shares[waiting[-1]] / shares[waiting].sum()
+            lane = waiting.pop()
+            budget = max(int(left * share + self.rng.random()), left - int(room[waiting].sum()))
+            free = np.zeros_like(problem.free)
+            free[lane] = problem.free[lane]
+            part = problem._replace(origin=cells, free=free, budget=min(budget, left))
+            cells, history = self.linear(part, repertoire(part))
+            left -= distance(part.origin, cells, by_swap=part.by_swap, bar_steps=part.bar_steps)
+            histories.append(history)
+        return Outcome(cells, np.mean(histories, axis=0) if histories else np.zeros((1, 2)))

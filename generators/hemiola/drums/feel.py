@@ -35,9 +35,7 @@ class Feel:
         self._roles = np.array([list(ROLES).index(lane.role) for lane in pattern.lanes])
         self._accents = model.accents[:, self._roles][:, :, places(grid)]
         rows, steps = np.nonzero(pattern.cells)
-        notes = [
-            max(pattern.hits[cell], key=attrgetter("velocity")) for cell in zip(rows, steps, strict=True)
-        ]
+        notes = [max(hit, key=attrgetter("velocity")) for _, hit in sorted(pattern.hits.items())]
         offsets = np.array([grid.offset_beats(note.start_beats) for note in notes])
         self._swing = _swing(self._phase[steps], offsets, grid.pulse_steps)[self._phase]
         self._company = np.bincount(steps, minlength=grid.steps)

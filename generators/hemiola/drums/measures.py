@@ -40,8 +40,10 @@ def directed_swap(first: Cells, second: Cells) -> int:
     return least if least < _UNREACHED else off_ends
 
 
-def swap_distance(first: Cells, second: Cells, bar_steps: int) -> int:
-    """The directed swap of (lanes, steps), summed over lanes and bars as the thesis's patterns are a bar."""
+def distance(first: Cells, second: Cells, *, by_swap: bool, bar_steps: int) -> int:
+    """Between two (lanes, steps). Swaps are summed bar by bar, since the thesis measures single bars."""
+    if not by_swap:
+        return hamming(first, second)
     bars = [slice(start, start + bar_steps) for start in range(0, first.shape[1], bar_steps)]
     return sum(directed_swap(a[bar], b[bar]) for a, b in zip(first, second, strict=True) for bar in bars)
 

@@ -1,14 +1,15 @@
 """The kinds of result. Each mode yields one outcome for each result asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hemiola.drums.board import CLASHES, HITS, RESTS, Problem
-from hemiola.drums.evolution import Outcome, evolve, evolve_lanes
+from hemiola.drums.evolution import Evolution, Outcome
 from hemiola.drums.goals import lane_weights, pose, unlocked
 from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.lanes import ROLES
 from hemiola.drums.measures import hamming
 from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.options import DrumOptions
@@ -23,19 +24,18 @@ _FILL_DRUM_NATS = 1.5
 _BUILD_NATS = 3.0
 _ORNAMENT_NATS = 10.0
 _RETRIES = 3
+_SNARE = list(ROLES).index("snare")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Commission:
-    """One request: its source, its further clips, and the patterns that it has `seen` so far."""
+    """One request: its source, its further clips, and what works on them."""
 
     source: Pattern
     others: Sequence[Pattern]
     options: DrumOptions
     model: Model
-    rng: np.random.Generator
-    tick: Callable[[], None]
-    seen: set[bytes] = field(default_factory=set)
+    evolution: Evolution
 
     @property
     def fill_steps(self) -> int:
@@ -49,9 +49,9 @@ class Commission:
 
     def search(self, problem: Problem, moves: Repertoire) -> Outcome:
         if self.options.evolution == "linear":
-            return evolve(problem, moves, self.rng, self.seen, self.tick)
+            return self.evolution.linear(problem, moves)
         shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
-        return evolve_lanes(problem, shares, self.rng, self.seen, self.tick)
+        return self.evolution.parallel(problem, shares)
 
 
 def variations(job: Commission) -> Iterator[Outcome]:
@@ -71,6 +71,9 @@ def fills(job: Commission) -> Iterator[Outcome]:
     problem.stiffness[:, :CLASHES] *= problem.urgency
     problem.goals[-1, RESTS] -= (1 + min(options.density, 0)) * (~source.cells[:, -steps:].any(axis=0)).sum()
     problem.stiffness[-1, RESTS] = _FILL_GAP_NATS * options.style / steps
+    roles = problem.setting.lanes[:, 0]
+    if _SNARE not in roles:  # the model has heard no fills on a clap
+        roles[source.of_family("snare")] = _SNARE
     played_out = source.of_family("snare", "tom")[:, None] & (source.cells == 0)
     problem.pull[played_out] += _FILL_DRUM_NATS * options.style
     return _unlike(job, [problem])
@@ -91,7 +94,8 @@ def more_like(job: Commission) -> Iterator[Outcome]:
 def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
     """Take the problems in turn. A change costs more for each earlier result that has made it."""
     _check_room(job, problems[0].free > 0)
-    job.seen |= {pattern.cells.tobytes() for pattern in (job.source, *job.others)}
+    taken = job.evolution.taken
+    taken.update(pattern.cells.tobytes() for pattern in (job.source, *job.others))
     repertoires = [repertoire(problem) for problem in problems]
     made = np.zeros(job.source.cells.shape)
     for number in range(job.options.count):
@@ -99,9 +103,9 @@ def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
         pull = problem.pull - _CROWDING_NATS * made / max(number, 2)
         for extra in range(_RETRIES + 1):  # a tiny pattern has few neighbours, so look a little further
             outcome = job.search(problem._replace(pull=pull, budget=problem.budget + extra), moves)
-            if outcome.cells.tobytes() not in job.seen or not problem.budget:
+            if outcome.cells.tobytes() not in taken or not problem.budget:
                 break
-        job.seen.add(outcome.cells.tobytes())
+        taken.add(outcome.cells.tobytes())
         made += outcome.cells != problem.origin
         yield outcome
 

@@ -45,3 +45,5 @@ class DrumOptions(Options):
     evolution: str = option(
         "linear", "evolve the whole kit as one string, or each lane apart", choices=("linear", "parallel")
     )
+    population: int | None = option(None, "individuals behind each result", low=2, high=100)
+    generations: int | None = option(None, "how long each result evolves", low=1, high=200)

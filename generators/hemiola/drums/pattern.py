@@ -119,7 +119,7 @@ def looped(clip: Clip, length_beats: float) -> Clip:
 
 def ornaments(pattern: Pattern) -> Mask:
     """The hits that belong to a flam, drag or roll: strokes on one drum a 32nd apart or closer."""
-    strokes = defaultdict(list)
+    strokes: defaultdict[str | int, list[tuple[float, int, int]]] = defaultdict(list)
     for (row, step), notes in pattern.hits.items():
         lane = pattern.lanes[row]
         drum = "snare" if lane.role == "snare" else lane.pitch  # the head and the rim of one drum
@@ -146,4 +146,4 @@ def muted_cells(pattern: Pattern) -> Mask:
     for note in pattern.bystanders:
         if (step := pattern.grid.step_at(note.start_beats)) is not None and note.pitch in rows:
             found[rows[note.pitch], step] = True
-    return found & (pattern.cells == 0)
+    return np.greater(found, pattern.cells)

@@ -13,6 +13,7 @@ from hemiola.sound import Samples, Sound
 
 _RATE = 44_100
 _MAX_SECONDS = 1200
+_PEAK = 0.9
 _CHOKE_FRAMES = 400
 _STAND_INS = {"hat_pedal": "hat_closed", "percussion": "rim"}
 
@@ -45,7 +46,8 @@ def audition(patterns: Sequence[Pattern], kit: PathLike) -> Sound:
         if role.startswith("hat"):
             next_hat = frame
         mix[frame : frame + len(shot)] += shot
-    return Sound(mix * (0.9 / max(float(np.abs(mix).max(initial=0)), 0.9)), _RATE)
+    mix *= _PEAK / max(float(np.abs(mix).max(initial=0)), _PEAK)
+    return Sound(mix, _RATE)
 
 
 def _one_shot(kit: Path, role: str) -> Samples:

@@ -89,13 +89,13 @@ def places(grid: Grid) -> Ints:
     pulse, phase = grid.places()
     last = (grid.bar_steps - 1) // grid.pulse_steps
     kind = np.where(pulse == 0, 0, np.where(pulse == last, 3, 2 - pulse % 2))
-    return kind * PHASES + phase * PHASES // grid.pulse_steps
+    return np.asarray(kind * PHASES + phase * PHASES // grid.pulse_steps)
 
 
 def setting_of(pattern: Pattern, *, fill_steps: int = 0) -> Setting:
     grid, roles = pattern.grid, [lane.role for lane in pattern.lanes]
     pulse, bar, steps = grid.pulse_steps, grid.bar_steps, np.arange(grid.steps)
-    # The first three, each way, are also the lags at which the rest of the kit is heard.
+    # The first three, each way, are also the lags at which the whole kit is heard.
     lags = np.outer([1, 2, bar, 3, pulse // 2, pulse, 2 * pulse, 3 * pulse, 3 * pulse // 2, 2 * bar], [-1, 1])
     lagged = (steps[:, None] + lags.ravel()) % grid.steps
     tempo = np.searchsorted([80, 100, 118, 136, 160], pattern.clip.tempo_bpm)

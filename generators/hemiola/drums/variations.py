@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hemiola.clip import Clip
+from hemiola.drums.evolution import Evolution
 from hemiola.drums.feel import Feel, perform
 from hemiola.drums.grid import Floats
 from hemiola.drums.lanes import pitches_to_add
-from hemiola.drums.measures import hamming, swap_distance
+from hemiola.drums.measures import distance
 from hemiola.drums.modes import MODES, Commission
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
@@ -22,6 +23,10 @@ _MISSING_CLIP = {
     "like": "There is no liked result to go on from, so choose one first.",
 }
 _MAX_OTHERS = 64
+_MAX_SWAP_BAR_BEATS = 32
+# (individuals, generations): blind mutation needs a longer search than guided mutation does.
+_GUIDED_EFFORT = (6, 5)
+_BLIND_EFFORT = (24, 32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +73,29 @@ def vary(
         progress(len(results) / options.count, f"Evolving {len(results) + 1} of {options.count}")
 
     model, rng = load_model(), np.random.default_rng(options.seed)
-    job = Commission(source, further, options, model, rng, tick)
+    size, generations = _GUIDED_EFFORT if options.style else _BLIND_EFFORT
+    evolution = Evolution(options.population or size, options.generations or generations, rng, tick)
+    job = Commission(source, further, options, model, evolution)
     feel = Feel(source, model, fill_steps=job.fill_steps)
-    known = [source, *further]
-    for number, (cells, fitness) in enumerate(MODES[options.mode](job), 1):
-        name = f"{clip.name or 'Drums'} {options.mode} {number}"
+    for index, (cells, fitness) in enumerate(MODES[options.mode](job)):
+        # A hit that a liked clip, a destination or an earlier stage has is played as it is there.
+        known = [source, further[index % len(further)]] if further else [source]
+        if options.mode == "build" and results:
+            known.append(results[-1].pattern)
+        name = f"{clip.name or 'Drums'} {options.mode} {index + 1}"
         played = replace(source.clip, notes=perform(cells, known, feel, rng), name=name)
+        away = distance(
+            source.cells, cells, by_swap=options.distance == "swap", bar_steps=source.grid.bar_steps
+        )
         pattern = lay(played, source.grid, source.lanes)
-        results.append(Variation(pattern, source, _distance(source, pattern, options), fitness))
-        if options.mode == "build":  # what one stage adds, the next plays the same way
-            known = [source, pattern]
+        results.append(Variation(pattern, source, away / len(source.hits), fitness))
     return tuple(results)
 
 
 def _patterns(clip: Clip, others: Sequence[Clip], options: DrumOptions) -> list[Pattern]:
     """The source and the further clips that the mode needs, on one grid and one set of lanes."""
+    if options.distance == "swap" and clip.metre.bar_beats > _MAX_SWAP_BAR_BEATS:
+        raise HemiolaError(f"Bars of {clip.metre} are too long for the swap distance, so use hamming.")
     if options.mode not in _MISSING_CLIP:
         others = ()
     elif not others or not all(other.notes for other in others):
@@ -93,9 +106,3 @@ def _patterns(clip: Clip, others: Sequence[Clip], options: DrumOptions) -> list[
     added = [pitch for word in options.add for pitch in pitches_to_add(word, clip.lane_names)]
     source = read_pattern(clip, grid=options.grid, others=others, pitches=added)
     return [source, *(lay(other, source.grid, source.lanes) for other in others)]
-
-
-def _distance(source: Pattern, result: Pattern, options: DrumOptions) -> float:
-    if options.distance == "swap":
-        return swap_distance(source.cells, result.cells, source.grid.bar_steps) / len(source.hits)
-    return hamming(source.cells, result.cells) / len(source.hits)
