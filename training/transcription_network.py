@@ -8,6 +8,7 @@ to be copied to generators/hemiola/transcription/models/network.npz.
 
 import argparse
 import time
+from collections import deque
 from pathlib import Path
 
 import numpy as np
@@ -90,11 +91,9 @@ def answers(played):
         right[name][plain] = np.take(table(played.metre), played.ticks[plain], mode="wrap")
     lines = [("hand_change", plain & (played.hand == hand)) for hand in (RIGHT, LEFT)]
     for name, notes in (*lines, ("change", plain)):
-        steps, before = questions.intervals(played.ticks[notes])
-        capped = steps.clip(0, questions.LONGEST_TICKS)
-        changes = questions.CHANGE_ANSWERS[before.clip(0, questions.LONGEST_TICKS), capped]
-        right[name][notes] = np.where(steps < 0, questions.BEHIND, changes)
-    right["step"][plain] = questions.STEP_ANSWERS[capped]
+        right[name][notes] = questions.change_answers(played.ticks[notes])
+    steps, _ = questions.intervals(played.ticks[plain])
+    right["step"][plain] = questions.STEP_ANSWERS[steps.clip(0, questions.LONGEST_TICKS)]
     return np.column_stack(list(right.values()))
 
 
@@ -134,9 +133,15 @@ def main():
         torch.optim.Adam([p for p in network.parameters() if p not in inner], betas=(0.9, 0.98)),
     )
     importance = torch.tensor([LOSS_WEIGHTS.get(name, 1.0) for name in questions.ANSWERS])
-    recent = []
+    recent, made = [], deque(maxlen=150)
     for step in range(first + 1, arguments.steps + 1):
-        rows, right = batch(pieces, chances, np.random.default_rng([1, step]))
+        rng = np.random.default_rng([1, step])
+        # Making a batch costs half as much as learning from it, so each is used about three times.
+        if step % 3 == 0 or len(made) < 30:
+            made.append(batch(pieces, chances, rng))
+            rows, right = made[-1]
+        else:
+            rows, right = made[rng.integers(len(made))]
         loss = losses(network(rows), right)
         network.zero_grad()
         (loss @ importance).backward()

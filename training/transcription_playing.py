@@ -42,14 +42,19 @@ def concert_habits(piece, rng):
     steps = [np.diff(np.unique(piece.notes[piece.notes[:, HAND] == hand, TICK])) for hand in (RIGHT, LEFT)]
     quick = np.percentile(np.concatenate([*steps, [QUARTER]]), 20) / QUARTER
     usual = {"2/2": 0.36, "3/8": 0.6, "6/8": 0.6, "2/4": 0.62}.get(str(piece.metre), 0.56)
-    tempi = np.geomspace(0.17, 2.2, 80)
+    tempi = np.geomspace(0.16, 2.6, 80)
     weights = np.exp(
-        -0.5 * (np.log(tempi / usual) / 0.6) ** 2 - 0.5 * (np.log(tempi * quick / 0.16) / 0.6) ** 2
+        -0.5 * (np.log(tempi / usual) / 0.95) ** 2 - 0.5 * (np.log(tempi * quick / 0.17) / 0.6) ** 2
     )
     weights = weights * (tempi * quick > 0.06) + 1e-12
     quarter_seconds = rng.choice(tempi, p=weights / weights.sum())
     ornaments = log_uniform(rng, 0.003, 0.05) * (rng.random() < 0.6)
-    return Habits(quarter_seconds, log_uniform(rng, 0.03, 0.22), log_uniform(rng, 0.004, 0.018), ornaments)
+    return Habits(
+        quarter_seconds,
+        log_uniform(rng, 0.035, 0.24) * min(1.4, quarter_seconds**0.3 * 1.2),
+        log_uniform(rng, 0.004, 0.018),
+        ornaments,
+    )
 
 
 def amateur_habits(piece, rng, *, swing=False):
@@ -122,8 +127,12 @@ def _clock(piece, habits, rng):
     for start, stop in zip(onsets[:-1], onsets[1:], strict=True):
         if stop - start >= QUARTER:  # long notes and rests are counted loosely, and some are pauses
             pause = rng.uniform(1.3, 2.5) if rng.random() < 0.25 * rubato else 1
-            seconds[start // STEP : stop // STEP] *= pause * np.exp(rng.normal(0, 0.02 + 0.4 * rubato))
-    seconds += (rng.random(count) < 0.15 * rubato) * rng.exponential(0.08, count) * ((grid + STEP) % 24 == 0)
+            seconds[start // STEP : stop // STEP] *= pause * np.exp(rng.normal(0, 0.03 + 0.5 * rubato))
+    seconds += (
+        rng.random(count)
+        < rubato
+        * np.select([(grid + STEP) % bar == 0, grid % bar == 0, (grid + STEP) % 24 == 0], [1.5, 1, 0.25])
+    ) * rng.exponential(0.08, count)
     times = 0.5 + np.cumsum(seconds) - seconds
     dotted = rng.uniform(-1, 3) * (habits.ornaments > 0)  # the short note of a dotted pair comes late
 
@@ -137,38 +146,59 @@ def _clock(piece, habits, rng):
 
 
 def _asynchrony(piece, habits, rng):
-    ticks, pitch, hand = (piece.notes[:, column] for column in (TICK, PITCH, HAND))
-    offsets = rng.standard_t(3, len(ticks)).clip(-6, 6) * rng.uniform(
-        0.002, 0.005 + 0.2 * habits.uneven_seconds
-    )
-    places, chord = np.unique(ticks, return_inverse=True)
+    """Seconds by which each note misses the clock."""
+    ticks, hand = piece.notes[:, TICK], piece.notes[:, HAND]
+    finger_seconds = rng.uniform(0.002, 0.005 + 0.2 * habits.uneven_seconds)
+    offsets = rng.standard_t(3, len(ticks)).clip(-6, 6) * finger_seconds
+    places = np.unique(ticks)
     both = rng.normal(0, 0.7 * habits.uneven_seconds, len(places))
     for side in (RIGHT, LEFT):
-        own = np.flatnonzero(hand == side)
-        mine = np.unique(ticks[own])
-        if len(mine) < 2:
-            continue
-        lag = habits.uneven_seconds * (
-            0.5 * rng.standard_t(4, len(mine)).clip(-5, 5) + 0.4 * _wander(len(mine), 5, rng)
-        )
-        lag += (rng.random(len(mine)) < 0.25 * habits.rubato) * rng.normal(0, 0.06, len(mine))
-        # A hand that plays against the other's division keeps its own time more loosely.
-        against = (mine % 6 != 0) & np.isin(
-            mine // QUARTER, ticks[(hand != side) & (ticks % QUARTER % 16 != 0)] // QUARTER
-        )
-        lag += against * rng.normal(0, 0.025 * habits.quarter_seconds, len(mine))
-        gaps = np.diff(mine) * habits.quarter_seconds / QUARTER
-        room = 0.4 * np.minimum(np.append(gaps, 1), np.append(1, gaps))
-        lag = np.clip(lag + both[np.searchsorted(places, mine)], -room, room)
-        offsets[own] += lag[np.searchsorted(mine, ticks[own])]
-    offsets -= (np.diff(ticks, append=-1) != 0) * (hand == RIGHT) * rng.uniform(0, 0.02)  # melody lead
-    room = np.diff(places, prepend=-QUARTER) * habits.quarter_seconds / QUARTER
-    rolling = log_uniform(rng, 0.01, 0.4) * (rng.random() < 0.5) * min(1, 8 * habits.rubato)
+        mine, chord = np.unique(ticks[hand == side], return_inverse=True)
+        if len(mine) > 1:
+            others = np.unique(ticks[hand != side])
+            offsets[hand == side] += _lags(mine, others, both[np.searchsorted(places, mine)], habits, rng)[
+                chord
+            ]
+    melody = (np.diff(ticks, append=-1) != 0) & (hand == RIGHT)
+    return offsets - melody * rng.uniform(0, 0.02) + _rolls(piece, habits, rng)
+
+
+def _lags(mine, others, shared, habits, rng):
+    """For each of one hand's places."""
+    count, tick_seconds = len(mine), habits.quarter_seconds / QUARTER
+    lags = shared + 0.5 * habits.uneven_seconds * rng.standard_t(4, count).clip(-5, 5)
+    lags += (rng.random(count) < 0.3 * habits.rubato) * rng.normal(0, 0.07, count)
+    gaps = np.diff(mine) * tick_seconds
+    room = 0.4 * np.minimum(np.append(gaps, 1), np.append(1, gaps))
+    looseness = np.full(count, 0.5 * habits.uneven_seconds)
+    if len(others):
+        # Against the other hand's division, a hand keeps its own time or leans towards the other's notes.
+        apart = others[np.abs(mine[:, None] - others).argmin(axis=1)] - mine
+        against = (apart % 3 != 0) & (np.abs(apart) <= 16)
+        lags += against * (apart * tick_seconds * rng.uniform(0, 1) ** 3 + rng.normal(0, 0.015, count))
+        looseness += np.isin(mine // QUARTER, mine[against] // QUARTER) * rng.uniform(0, 0.028)
+    return lags.clip(-room, room) + looseness * _wander(count, 6, rng)
+
+
+def _rolls(piece, habits, rng):
+    """Wide chords are spread upwards, or their bass is struck ahead."""
+    ticks, pitch, hand = (piece.notes[:, column] for column in (TICK, PITCH, HAND))
+    places, chord = np.unique(ticks, return_inverse=True)
+    gaps = (
+        np.diff(places, prepend=places[0] - QUARTER, append=places[-1] + QUARTER)
+        * habits.quarter_seconds
+        / QUARTER
+    )
+    offsets = np.zeros(len(ticks))
+    rolling = log_uniform(rng, 0.03, 0.6) * (rng.random() < 0.6) * min(1, 8 * habits.rubato)
     for index in np.flatnonzero((rng.random(len(places)) < rolling) & (np.bincount(chord) >= 3)):
-        rolled = np.flatnonzero((chord == index) & ((hand == rng.integers(2)) | (rng.random() < 0.5)))
-        if len(rolled) > 1 and (np.ptp(pitch[rolled]) > 12 or rng.random() < 0.4):
-            spread = min(rng.uniform(0.02, 0.07) * (len(rolled) - 1), 0.7 * room[index : index + 2].min())
-            offsets[rolled] += spread * (np.linspace(0, 1, len(rolled)) - rng.uniform(0.4, 1))
+        rolled = np.flatnonzero((chord == index) & ((hand == int(rng.random() < 0.6)) | (rng.random() < 0.5)))
+        if len(rolled) > 1 and (np.ptp(pitch[rolled]) > 12 or rng.random() < 0.3):
+            steps = log_uniform(rng, 0.025, 0.11) * np.exp(rng.normal(0, 0.4, len(rolled)))
+            steps[2:] *= 0.1 if rng.random() < 0.25 else 1
+            spread = np.cumsum(steps) - steps[0]
+            spread *= min(1, 0.85 * gaps[index : index + 2].min() / spread[-1])
+            offsets[rolled] = spread - spread[-1] * rng.uniform(0.3, 1)
     return offsets
 
 

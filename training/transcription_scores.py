@@ -81,11 +81,11 @@ def rearranged(piece, rng):
     if chance < 0.05 and (notes[:, HAND] == RIGHT).any():
         notes = notes[notes[:, HAND] == RIGHT]
         notes = notes[np.diff(notes[:, TICK], append=-1) != 0]  # the tune alone
-    elif chance < 0.32:
+    elif chance < 0.28:
         notes = _refigured(metre, notes, rng)
-    elif chance < 0.44 and not is_compound(metre):
+    elif chance < 0.42 and not is_compound(metre):
         notes = _in_triplets(notes, rng)
-    elif chance < 0.55 and metre.numerator in (6, 9, 12) and not (notes[:, TICK] % 6).any():
+    elif 0.42 < chance < 0.55 and metre.numerator in (6, 9, 12) and not (notes[:, TICK] % 6).any():
         metre = Metre(metre.numerator // 3, 4)
         notes = np.column_stack([notes[:, :PITCH] * 2 // 3, notes[:, PITCH:]])
         notes = _refigured(metre, notes, rng, divisions=(2, 2, 4))
@@ -139,17 +139,18 @@ def _refigured(metre, notes, rng, divisions=None):
         ["arpeggio", "run", "chords"], p=[0.65, 0.25, 0.1] if hand == RIGHT else [0.8, 0.08, 0.12]
     )
     contour = _contour(period * division, hand, rng)
-    first_rests = rng.random() < 0.15
+    under_tune = hand == RIGHT and rng.random() < 0.35
+    first_rests = rng.random() < (0.5 if under_tune else 0.15)
     scale = np.argsort(np.bincount(notes[:, PITCH] % 12, minlength=12))[-7:]
     starts, keys, added, root = _some_pulses(notes, pulse, bar, rng), np.arange(128), [], None
     for start in starts:
         sounding = notes[(notes[:, TICK] < start + pulse) & (notes[:, TICK] + notes[:, LENGTH] > start)]
         own = sounding[sounding[:, HAND] == hand, PITCH]
         if len(own) and (root is None or start // pulse % period == 0):
-            root = own[0]
+            root = own[-1] - 11 if under_tune else own[0]
             tones = np.zeros(12, bool)
             tones[scale if style == "run" else sounding[:5, PITCH] % 12] = True
-            tones[[root % 12, (root + 7 * (tones.sum() < 3)) % 12]] = True
+            tones[[own[0] % 12, (own[0] + 7 * (tones.sum() < 3)) % 12]] = True
             ladder = keys[tones[keys % 12]]
             contour = _contour(len(contour), hand, rng) if rng.random() < 0.15 else contour
         if root is None:
@@ -162,6 +163,10 @@ def _refigured(metre, notes, rng, divisions=None):
                 pitch = ladder[min(max(rung + step, 0), len(ladder) - 1)]
                 added.append((start + index * pulse // division, pulse // division, pitch, hand))
     replaced = (notes[:, HAND] == hand) & np.isin(notes[:, TICK] // pulse * pulse, starts)
+    if under_tune:
+        replaced &= (
+            (np.diff(notes[:, TICK], append=-1) == 0) | (notes[:, TICK] % 24 != 0) | (notes[:, LENGTH] < 24)
+        )
     return np.vstack([notes[~replaced], *added]) if added else notes
 
 

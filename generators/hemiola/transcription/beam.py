@@ -62,9 +62,9 @@ def claim(rows: Records, table: NDArray[np.int32], used: int, state: int, score:
     mask = len(table) - 1
     slot = (state * 0x2545F4914F6CDD1D >> 32) & mask
     while table[slot] >= 0:
-        row = int(table[slot])
+        row = np.int64(table[slot])
         if rows[row]["state"] == state:
-            return row if score > rows[row]["score"] else -1
+            return int(row) if score > rows[row]["score"] else -1
         slot = (slot + 1) & mask
     if used == len(rows):
         return -1

@@ -38,10 +38,15 @@ def chords(onset_seconds: Floats) -> Ints:
     return chord
 
 
+def chord_starts(take: Take) -> Ints:
+    """The index of each chord's first note."""
+    return np.flatnonzero(np.diff(chords(take.onset_seconds), prepend=-1))
+
+
 def _timing(take: Take, chord: Ints) -> list[Floats]:
     onsets = take.onset_seconds
     steps = np.diff(onsets, prepend=onsets[0] - 1, append=onsets[-1] + 1)
-    starts = onsets[np.flatnonzero(np.diff(chord, prepend=-1))]
+    starts = onsets[chord_starts(take)]
     gaps = _octaves(np.diff(starts, prepend=starts[0] - 1, append=starts[-1] + 1))
     before, after = gaps[chord], gaps[chord + 1]
     usual = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(gaps, 8, "reflect"), 17), axis=1)[chord]
@@ -99,7 +104,7 @@ def _harmony(take: Take, chord: Ints) -> list[Floats]:
 
 def _repetition(take: Take, chord: Ints) -> list[Floats]:
     """How well the outer lines and the rhythm repeat, lag by lag, which shows how notes are grouped."""
-    first = np.flatnonzero(np.diff(chord, prepend=-1))
+    first = chord_starts(take)
     top, bass = np.maximum.reduceat(take.pitch, first), np.minimum.reduceat(take.pitch, first)
     gaps = _octaves(np.diff(take.onset_seconds[first], append=take.onset_seconds[-1] + 1))
     contours = np.tanh(np.diff([top, bass], prepend=[top[:1], bass[:1]]) / 3)

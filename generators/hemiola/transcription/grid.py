@@ -33,15 +33,14 @@ def pulse_ticks(metre: Metre) -> int:
     return 3 * unit if is_compound(metre) else min(unit, QUARTER)
 
 
-def open_places(metre: Metre, smallest: str = "1/64", triplets: bool = True) -> Flags:
+def open_places(metre: Metre, smallest: str = "1/64", triplets: bool = True, finest: str = "1/64") -> Flags:
     """Which ticks of a bar may hold a note. A triplet counts as the value that it is written with."""
-    step = 4 * QUARTER // int(smallest.removeprefix("1/"))
-    ticks = np.arange(bar_ticks(metre))
-    pulse = pulse_ticks(metre)
-    places = ticks % step == 0 if step <= CELL or not is_compound(metre) else ticks % pulse == 0
+    step = 4 * QUARTER // min(int(value.removeprefix("1/")) for value in (smallest, finest))
+    ticks, pulse = np.arange(bar_ticks(metre)), pulse_ticks(metre)
+    places = ticks % (pulse if step > CELL and pulse != QUARTER else step) == 0
     triplet_step = max(4, 2 * step // 3)
     span = 3 * triplet_step
-    if triplets and len(ticks) % span == 0 and (span <= CELL or not is_compound(metre)):
+    if triplets and len(ticks) % span == 0 and (span <= CELL or pulse == QUARTER):
         places |= ticks % triplet_step == 0
     return np.asarray(places)
 

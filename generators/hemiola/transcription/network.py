@@ -38,6 +38,13 @@ def listen(take: Take, progress: Progress = silent) -> Beliefs:
     return beliefs
 
 
+def no_beliefs(take: Take) -> Beliefs:
+    """For drums, of which the network knows nothing: one hand, no ornaments and no other preference."""
+    beliefs = {name: np.ones((len(take.pitch), answers), np.float32) for name, answers in ANSWERS.items()}
+    beliefs["hand"][:, 1] = beliefs["ornament"][:, 1] = 0
+    return beliefs
+
+
 @cache
 def _weights() -> dict[str, Singles]:
     """By their PyTorch names, with matrices transposed to (inputs, outputs)."""

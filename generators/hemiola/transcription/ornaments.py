@@ -6,16 +6,47 @@ from itertools import groupby
 import numpy as np
 from scipy.ndimage import median_filter
 
-from .grid import Flags, Floats, Ints
-from .take import LEFT, RIGHT, Take
+from .grid import QUARTER, Flags, Floats, Ints
+from .marks import Marks
+from .take import LEFT, RIGHT, Reading, Take
 from .timeline import Timeline
 
 _TRILL_NOTES, _TRILL_GAP_SECONDS = 4, 0.16
+_NEAREST_BEATS = 1 / 64
 _ROLLED_SECONDS = 0.075
 _PAUSE_FACTOR, _PAUSE_EXTRA_SECONDS = 1.9, 0.9
 
 
-def find_trills(take: Take, hand: Ints, ornament: Flags) -> list[list[int]]:
+def find_marks(take: Take, reading: Reading, timeline: Timeline | None) -> Marks:
+    """Notes are named by their index in the take. Pauses need the timeline of free playing."""
+    trills = _trills(take, reading.hand, reading.ornament)
+    graces = set(np.flatnonzero(reading.ornament).tolist()) - {note for trill in trills for note in trill}
+    beats = reading.ticks / QUARTER
+    return Marks(
+        graces=frozenset(graces),
+        trills=tuple(map(tuple, trills)),
+        rolled=frozenset(_rolled(take, beats, reading.hand, reading.ornament)),
+        pauses=frozenset(_pauses(beats, reading.ornament, timeline) if timeline else ()),
+    )
+
+
+def written_beats(take: Take, reading: Reading, timeline: Timeline) -> Floats:
+    """Each note's start in the score. An ornament stays as played, between its hand's ordinary notes."""
+    beats, played = reading.ticks / QUARTER, timeline.beats_at(take.onset_seconds)
+    for side in (RIGHT, LEFT):
+        plain = np.flatnonzero((reading.hand == side) & ~reading.ornament)
+        ornaments = np.flatnonzero((reading.hand == side) & reading.ornament)
+        bounds, following = (
+            np.concatenate([[-np.inf], beats[plain], [np.inf]]),
+            np.searchsorted(plain, ornaments) + 1,
+        )
+        beats[ornaments] = played[ornaments].clip(
+            bounds[following - 1] + _NEAREST_BEATS, bounds[following] - _NEAREST_BEATS
+        )
+    return beats
+
+
+def _trills(take: Take, hand: Ints, ornament: Flags) -> list[list[int]]:
     """Each is an ordinary note, then the ornaments that alternate between it and its neighbour."""
     trills = []
     for side in (RIGHT, LEFT):
@@ -41,7 +72,7 @@ def _alternates(take: Take, trill: list[int], note: int) -> bool:
     )
 
 
-def find_rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[int]:
+def _rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[int]:
     """The notes of chords that one hand spread slowly upwards."""
     for side in (RIGHT, LEFT):
         for _, group in groupby(np.flatnonzero((hand == side) & ~ornament).tolist(), beats.__getitem__):
@@ -55,7 +86,7 @@ def find_rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Itera
                     yield from chord
 
 
-def find_pauses(beats: Floats, ornament: Flags, timeline: Timeline) -> list[int]:
+def _pauses(beats: Floats, ornament: Flags, timeline: Timeline) -> list[int]:
     """The notes after which the player waited far longer than the tempo around them explains."""
     spans, lasted = np.diff(timeline.beats), np.diff(timeline.seconds)
     due = spans * median_filter(lasted / spans, 15, mode="mirror")

@@ -74,3 +74,11 @@ def intervals(ticks: Ints) -> tuple[Ints, Ints]:
     steps = ticks - np.maximum.accumulate(np.append(ticks[:1], ticks[:-1]))
     latest = np.maximum.accumulate(np.where(steps > 0, np.arange(len(steps)), 0))
     return steps, np.append(0, steps[latest])[:-1]
+
+
+def change_answers(ticks: Ints) -> Ints:
+    """For the notes of one line, in playing order."""
+    steps, before = intervals(ticks)
+    return np.where(
+        steps < 0, BEHIND, CHANGE_ANSWERS[before.clip(0, LONGEST_TICKS), steps.clip(0, LONGEST_TICKS)]
+    )

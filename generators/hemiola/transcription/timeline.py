@@ -1,5 +1,6 @@
 """The mapping between clock time and score time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from hemiola.clip import Clip, TempoChange
 
-from .grid import Floats
+from .grid import QUARTER, Floats
+from .take import Reading, Take
 
 # Onsets closer than this say more about the hands' asynchrony than about the tempo.
 _CLOSEST_SECONDS = 0.07
@@ -24,8 +26,9 @@ class Timeline:
     tempo_bpm: float
 
     @classmethod
-    def through(cls, beats: Floats, seconds: Floats, fallback_bpm: float) -> Self:
-        """Follow notes, given the score position and the played time of each."""
+    def through(cls, reading: Reading, take: Take, fallback_bpm: float) -> Self:
+        """Follow the notes. The fallback is for a take of one chord, which has no tempo."""
+        beats, seconds = reading.ticks[~reading.ornament] / QUARTER, take.onset_seconds[~reading.ornament]
         order = np.lexsort((seconds, beats))
         places, first, counts = np.unique(beats[order], return_index=True, return_counts=True)
         times = (seconds[order][first + (counts - 1) // 2] + seconds[order][first + counts // 2]) / 2
@@ -41,7 +44,7 @@ class Timeline:
     def of_clip(cls, clip: Clip) -> Self:
         ends = [note.end_beats for note in clip.notes] + [control.time_beats for control in clip.controls]
         beats = np.unique([0.0, max(ends), *(change.time_beats for change in clip.tempo_changes)])
-        return cls(beats, np.array([clip.seconds_at(beat) for beat in beats]), clip.tempo_bpm)
+        return cls(beats, seconds_in(clip, beats), clip.tempo_bpm)
 
     def beats_at(self, seconds: ArrayLike) -> Floats:
         return _extended(seconds, self.seconds, self.beats, self.tempo_bpm / 60)
@@ -56,8 +59,14 @@ class Timeline:
         return Timeline(beats, self.seconds_at(beats), self.tempo_bpm)
 
     def tempo_changes(self) -> tuple[TempoChange, ...]:
-        tempi = np.maximum(60 * np.diff(self.beats) / np.diff(self.seconds), _SLOWEST_BPM)
-        return tuple(map(TempoChange, self.beats.tolist(), [*tempi.tolist(), self.tempo_bpm]))
+        """From beat zero on."""
+        beats = np.union1d(0.0, self.beats[self.beats > 0])
+        tempi = np.maximum(60 * np.diff(beats) / np.diff(self.seconds_at(beats)), _SLOWEST_BPM)
+        return tuple(map(TempoChange, beats.tolist(), [*tempi.tolist(), self.tempo_bpm]))
+
+
+def seconds_in(clip: Clip, beats: Iterable[float]) -> Floats:
+    return np.array([clip.seconds_at(beat) for beat in beats], dtype=float)
 
 
 def _extended(at: ArrayLike, known: Floats, values: Floats, slope: float) -> Floats:

@@ -1,34 +1,51 @@
 """Reading playing against a known beat: the same decoder, with the tempo held and the click as evidence."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hemiola.clip import Metre
 from hemiola.progress import Progress
 
-from ..features import chords
-from ..grid import CELL, QUARTER, Flags, Floats, bar_ticks, is_compound, pulse_ticks
+from ..features import chord_starts
+from ..grid import CELL, QUARTER, Floats, bar_ticks, is_compound, open_places, pulse_ticks
 from ..network import Beliefs
+from ..options import TranscribeOptions
 from ..stages import stage
 from ..take import Reading, Take
 from .decoder import Model, decode
 from .evidence import Weights, note_evidence
-from .free import reading_of
 from .rhythms import rhythm_model
 from .timing import Timing
 
 # The network knows nothing of the click, so only what holds at any tempo and phase is taken from it.
-WEIGHTS = Weights(tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3, own_time=0)
-TIMING = Timing(floor_seconds=0.5, sigma=0.06, drift=0, recovery=0.3)
+WEIGHTS = Weights(tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3)
+TIMING = Timing(
+    floor_seconds=0.5,
+    sigma=0.06,
+    drift=0.0,
+    first_variance=0.0,
+    recovery=0.3,
+    rolled_share=0.1,
+    advance_gain=-1.0,
+    own_weight=0.0,
+)
 _WIDTH = 24
 _USUAL_SIGMA_SECONDS, _LEAST_SIGMA_SECONDS = 0.025, 0.004
 _MOST_LAG_SECONDS = 0.09
 
 
-def steady_lag_beats(take: Take, beats: Floats, metre: Metre, beat_seconds: float) -> float:
+class Click(NamedTuple):
+    beats: Floats  # where each note was played
+    beat_seconds: float
+    metre: Metre
+
+
+def steady_lag_beats(take: Take, click: Click) -> float:
     """How late the player is throughout: the shift that puts the most chords on strong places."""
-    beats = beats[np.flatnonzero(np.diff(chords(take.onset_seconds), prepend=-1))][:2000]
+    beats, beat_seconds, metre = click
+    beats = beats[chord_starts(take)][:2000]
     lags = np.linspace(-1, 1, 61) * min(_MOST_LAG_SECONDS / beat_seconds, 0.2)
     pulse = pulse_ticks(metre)
     distance = (np.arange(pulse)[:, None] - np.arange(pulse) + pulse / 2) % pulse - pulse / 2
@@ -40,28 +57,21 @@ def steady_lag_beats(take: Take, beats: Floats, metre: Metre, beat_seconds: floa
 
 
 def read_click(
-    take: Take,
-    beliefs: Beliefs,
-    beats: Floats,
-    beat_seconds: float,
-    metre: Metre,
-    places: Flags,
-    progress: Progress,
+    take: Take, beliefs: Beliefs, click: Click, options: TranscribeOptions, progress: Progress
 ) -> Reading:
-    """`beats` are the played positions, less any steady lag. A second pass knows the player's habits."""
-    notes = note_evidence(take, beliefs, WEIGHTS)._replace(
+    """The click should be free of steady lag and of swing. A second pass knows the player's habits."""
+    beats, beat_seconds, metre = click
+    places = open_places(metre, options.smallest, options.triplets)
+    notes = note_evidence(take, beliefs, WEIGHTS, options)._replace(
         click=beats * QUARTER, seconds=beats * beat_seconds
     )
     tick_seconds = beat_seconds / QUARTER
     prior = 0.3 * _place_prior(metre)
-    weights = np.array([WEIGHTS.hand_rhythm, WEIGHTS.hand_rhythm, WEIGHTS.rhythm])[:, None, None, None]
 
     def attempt(sigma_seconds: float, earlier: Reading | None, report: Progress) -> Reading:
-        rhythms = rhythm_model(metre, earlier) * weights
-        model = Model(
-            places, pulse_ticks(metre), rhythms, TIMING, 0.0, 0.0, 0.0, sigma_seconds / tick_seconds
-        )
-        path = decode(
+        rhythms = rhythm_model(metre, WEIGHTS.hand_rhythm, WEIGHTS.rhythm, earlier)
+        model = Model(metre, places, rhythms, TIMING._replace(click_sigma_ticks=sigma_seconds / tick_seconds))
+        _, reading = decode(
             notes,
             lambda some: np.tile(prior, (len(beats[some]), 1)),
             model,
@@ -69,7 +79,7 @@ def read_click(
             width=_WIDTH,
             progress=report,
         )
-        return reading_of(path, metre)
+        return reading
 
     first = attempt(_USUAL_SIGMA_SECONDS, None, stage(progress, 0, 0.5))
     errors = np.abs(notes.click - first.ticks)[~first.ornament] * tick_seconds

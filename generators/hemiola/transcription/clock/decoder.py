@@ -10,17 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.clip import Metre
 from hemiola.compiled import kernel
 from hemiola.progress import Progress
 
-from ..beam import COMMON, Path, Pool, Record, Records, claim, search, survivors
+from ..beam import COMMON, Pool, Record, Records, claim, search, survivors
 from ..grid import CELL, QUARTER, Flags, Floats, Ints, breaks_tuplet
 from ..questions import BEHIND, CHANGE_ANSWERS, LONGEST_TICKS, STEP_ANSWERS, TEMPO_LOG_SECONDS
+from ..take import Reading
 from .rhythms import BOTH_HANDS
-from .timing import Timing, chord_fit, followed, interval_error, student
+from .timing import Timing, chord_fit, followed, interval_error, interval_fit, student
 
-ORNAMENT = 2  # added to the hand in a label
-_MARGIN = 16.0
+_ORNAMENT = 2  # added to the hand in a label
+_MARGIN = 11.0
 _BEHIND_SECONDS = 0.16
 _LONGEST_REST_TICKS = 32 * QUARTER
 _SAME_KEY_COST = 8.0
@@ -30,7 +32,7 @@ _FIRST_TEMPO, _TEMPO_SPACING = TEMPO_LOG_SECONDS[0], TEMPO_LOG_SECONDS[1] - TEMP
 _HYPOTHESIS = np.dtype(
     [
         *COMMON,
-        ("tick", "i4", 3),  # the latest place
+        ("tick", "i8", 3),  # the latest place
         ("interval", "i4", 3),  # the ticks that led to it
         ("seconds", "f8", 3),  # when it was played
         ("tempo", "f8"),  # log seconds a quarter
@@ -56,14 +58,10 @@ class Evidence(NamedTuple):
 
 
 class Model(NamedTuple):
+    metre: Metre
     places: Flags  # one for each tick of the bar
-    pulse_ticks: int
-    rhythms: Floats  # weighted log probabilities of `rhythms.SHAPE`
+    rhythms: Floats  # weighted log probabilities, by line, tick of the pulse, interval before and interval
     timing: Timing
-    own_time_weight: float  # of a hand's own evenness, where the other hand plays in between
-    behind_cost: float
-    advance_gain: float
-    click_sigma_ticks: float  # 0 in free time
 
 
 def decode(
@@ -74,88 +72,88 @@ def decode(
     *,
     width: int,
     progress: Progress,
-) -> Path:
-    """Choices are ticks and labels are hands. `place_evidence` gives (notes, ticks of a bar) for some notes."""
-    starts = np.flatnonzero(model.places)
-    if model.click_sigma_ticks:
-        starts += np.round((notes.click[0] - starts) / len(model.places)).astype(int) * len(model.places)
+) -> tuple[float, Reading]:
+    """The best reading and its score. `place_evidence` gives (notes, ticks of a bar) for some notes."""
+    bar, starts = len(model.places), np.flatnonzero(model.places)
+    starts = starts[np.argsort(-place_evidence(slice(1))[0, starts], kind="stable")]  # in case the pool fills
+    if model.timing.click_sigma_ticks:
+        starts += np.round((notes.click[0] - starts) / bar).astype(int) * bar
     beam = np.zeros(len(starts) * len(tempi), _HYPOTHESIS)
     beam["tick"][:, BOTH_HANDS], beam["tempo"] = np.repeat(starts, len(tempi)), np.tile(tempi, len(starts))
     beam["tick"][:, :BOTH_HANDS] = beam["tick"][:, BOTH_HANDS:] - 2 * LONGEST_TICKS
-    beam["seconds"], beam["tempo_variance"] = notes.seconds[0], 0.01 * (model.timing.drift > 0)
-    # Likely starts come first, in case the pool fills.
-    beam = beam[
-        np.argsort(
-            -place_evidence(slice(1))[0, beam["tick"][:, BOTH_HANDS] % len(model.places)], kind="stable"
-        )
-    ]
+    beam["seconds"], beam["tempo_variance"] = notes.seconds[0], model.timing.first_variance
+    to_next = _distances_to_next(model.places)
 
     def advance(beam: Records, first: int, trail: Records, pool: Pool) -> Records:
-        return _advance(
-            beam, first, trail, pool, notes, place_evidence(slice(first, first + len(trail))), model
-        )
+        places = place_evidence(slice(first, first + len(trail)))
+        return _advance(beam, first, trail, pool, notes, places, to_next, model.rhythms, model.timing)
 
-    return search(advance, beam, len(notes.seconds), width, progress)
+    path = search(advance, beam, len(notes.seconds), width, progress)
+    hand, ornament = path.labels % _ORNAMENT, path.labels >= _ORNAMENT
+    return path.score, Reading(model.metre, path.choices, hand, ornament, np.zeros(len(hand)))
+
+
+def _distances_to_next(places: Flags) -> Ints:
+    ticks, targets = np.arange(len(places)), np.append(np.flatnonzero(places), len(places))
+    return np.asarray(targets[np.searchsorted(targets, ticks, side="right")] - ticks)
 
 
 @kernel
 def _advance(
-    beam: Records, first: int, trail: Records, pool: Pool, notes: Evidence, place: Floats, model: Model
+    beam: Records,
+    first: int,
+    trail: Records,
+    pool: Pool,
+    notes: Evidence,
+    places: Floats,
+    to_next: Ints,
+    rhythms: Floats,
+    timing: Timing,
 ) -> Records:
     rows, table = pool
-    places, rhythms, timing = model.places, model.rhythms, model.timing
-    bar = len(places)
-    to_next = _distances_to_next(places)
+    bar = len(to_next)
     for note in range(first, first + len(trail)):
-        now, fits = notes.seconds[note], place[note - first]
-        steps, changes, hand_changes = notes.step[note], notes.change[note], notes.hand_change[note]
+        now, click, fits, hands = (
+            notes.seconds[note],
+            notes.click[note],
+            places[note - first],
+            notes.hand[note],
+        )
+        tempi, steps, changes = notes.tempo[note], notes.step[note], notes.change[note]
+        hand_changes = notes.hand_change[note]
         joining = chord_fit(now - notes.seconds[max(note - 1, 0)], timing)
         used, floor = 0, -np.inf
         for parent in range(len(beam)):
             old = beam[parent]
             clock, tick_seconds = old["tick"][BOTH_HANDS], math.exp(old["tempo"]) / QUARTER
-            base = old["score"] + _tempo_fit(notes.tempo[note], old["tempo"])
-            low, high = _reach(old, now, tick_seconds, notes.click[note], model.click_sigma_ticks)
-            low, high = (low, high) if note else (clock, clock)
-            restruck = _SAME_KEY_COST * (notes.same_key[note] >= old["chord_start"])
-            for hand in range(2):
-                chosen = base + notes.hand[note, hand]
-                if chosen + 5 < floor:  # no timing density is as high as e to the fifth
+            base = old["score"] + _tempo_fit(tempi, old["tempo"])
+            gap = now - old["seconds"][BOTH_HANDS]
+            ceiling = max(interval_fit(gap, max(gap, 0.0), 0.0, timing), joining) + 0.5
+            tick, last_tick = _reach(clock, gap, tick_seconds, click, timing) if note else (clock, clock)
+            tick -= 1
+            while (tick := tick + to_next[tick % bar]) <= last_tick:
+                shared = base + fits[tick % bar]
+                if shared + ceiling < floor:
                     continue
-                score = chosen + notes.ornament[note]
-                if note and score > floor:
-                    row = claim(rows, table, used, old["state"] | 1, score)
-                    if row >= 0:
-                        used = max(used, row + 1)
-                        rows[row] = old
-                        _record(rows[row], score, old["state"] | 1, parent, clock, hand + ORNAMENT)
-                last = old["tick"][hand]
-                tick = max(low, last) - 1
-                while (tick := tick + to_next[tick % bar]) <= high:
-                    if breaks_tuplet(last, tick):
+                if tick < clock:
+                    shared += changes[BEHIND] + steps[0] - timing.behind_cost
+                else:
+                    shared += _line_fit(old, BOTH_HANDS, tick, changes, rhythms)
+                    shared += steps[STEP_ANSWERS[min(tick - clock, LONGEST_TICKS)]]
+                if tick <= clock and notes.same_key[note] >= old["chord_start"]:
+                    shared -= _SAME_KEY_COST
+                if shared + ceiling < floor:
+                    continue
+                due = (tick - clock) * tick_seconds
+                shared += joining if tick == clock else interval_fit(gap, due, old["tempo_variance"], timing)
+                if timing.click_sigma_ticks:
+                    shared += student(click - tick, timing.click_sigma_ticks**2, 6.0)
+                for hand in range(2):
+                    last, score = old["tick"][hand], shared + hands[hand]
+                    if score < floor or tick < last or breaks_tuplet(last, tick):
                         continue
-                    score = chosen + fits[tick % bar]
-                    own, step = min(tick - last, LONGEST_TICKS), min(tick - clock, LONGEST_TICKS)
-                    own_before, before = old["interval"][hand], old["interval"][BOTH_HANDS]
-                    score += hand_changes[CHANGE_ANSWERS[own_before, own]]
-                    score += rhythms[
-                        hand, last % model.pulse_ticks, STEP_ANSWERS[own_before], STEP_ANSWERS[own]
-                    ]
-                    if step < 0:
-                        score += changes[BEHIND] + steps[0] - model.behind_cost
-                    else:
-                        score += changes[CHANGE_ANSWERS[before, step]] + steps[STEP_ANSWERS[step]]
-                        score += rhythms[
-                            BOTH_HANDS, clock % model.pulse_ticks, STEP_ANSWERS[before], STEP_ANSWERS[step]
-                        ]
-                    score += model.advance_gain if step > 0 else -restruck
-                    if score + 5 < floor:
-                        continue
-                    score += joining if step == 0 else _timing_fit(old, now, tick, tick_seconds, timing)
-                    if last != clock and own and old["interval"][hand]:
-                        score += model.own_time_weight * _evenness(old, hand, now, tick, tick_seconds, timing)
-                    if model.click_sigma_ticks:
-                        score += student(notes.click[note] - tick, model.click_sigma_ticks**2, 6.0)
+                    score += _line_fit(old, hand, tick, hand_changes, rhythms)
+                    score += _evenness(old, hand, now, tick, tick_seconds, timing)
                     if score < floor:
                         continue
                     floor = max(floor, score - _MARGIN)
@@ -166,16 +164,15 @@ def _advance(
                         rows[row] = old
                         _record(rows[row], score, state, parent, tick, hand)
                         _play(rows[row], note, hand, now, tick, tick_seconds, timing)
+            hand = int(hands[1] > hands[0])
+            score, state = base + hands[hand] + notes.ornament[note], old["state"] | 1
+            row = claim(rows, table, used, state, score) if note and score > floor else -1
+            if row >= 0:
+                used = max(used, row + 1)
+                rows[row] = old
+                _record(rows[row], score, state, parent, clock, hand + _ORNAMENT)
         beam = survivors(pool, used, trail[note - first])
     return beam
-
-
-@kernel
-def _distances_to_next(places: Flags) -> Ints:
-    distances = np.ones(len(places), np.int64)
-    for tick in range(len(places) - 2, -1, -1):
-        distances[tick] = 1 if places[tick + 1] else distances[tick + 1] + 1
-    return distances
 
 
 @kernel
@@ -186,32 +183,33 @@ def _tempo_fit(evidence: Floats, tempo: float) -> float:
 
 
 @kernel
-def _reach(old: Record, now: float, tick_seconds: float, click: float, click_sigma: float) -> tuple[int, int]:
-    """The first and last ticks worth trying. They always span an open place that either hand can take."""
-    clock, gap = old["tick"][BOTH_HANDS], now - old["seconds"][BOTH_HANDS]
-    if click_sigma:
+def _reach(
+    clock: int, gap_seconds: float, tick_seconds: float, click: float, timing: Timing
+) -> tuple[int, int]:
+    """The first and last ticks worth trying."""
+    if timing.click_sigma_ticks:
         return int(click) - 3 * CELL // 2, max(int(click) + 3 * CELL // 2, clock)
-    low = clock + int((gap - _BEHIND_SECONDS) / tick_seconds * (1 if gap < _BEHIND_SECONDS else 0))
-    return low, clock + min(max(int((2.2 * gap + 0.1) / tick_seconds), 3 * CELL), _LONGEST_REST_TICKS)
+    behind = min(int(max(_BEHIND_SECONDS - gap_seconds, 0.0) / tick_seconds), QUARTER)
+    return clock - behind, clock + min(int((2.2 * gap_seconds + 0.12) / tick_seconds), _LONGEST_REST_TICKS)
 
 
 @kernel
-def _timing_fit(old: Record, now: float, tick: int, tick_seconds: float, timing: Timing) -> float:
-    """Log density of a note's time, for a place after or behind the clock."""
-    gap, due = now - old["seconds"][BOTH_HANDS], (tick - old["tick"][BOTH_HANDS]) * tick_seconds
-    if due < 0:
-        gap, due = gap - due, 0.0
-    slope = due / (due + timing.floor_seconds)
-    variance = timing.sigma**2 + old["tempo_variance"] * slope * slope
-    fit = student(interval_error(gap, due, timing), variance, timing.freedom)
-    return fit - 0.5 * math.log(variance * (max(gap, 0.0) + timing.floor_seconds) ** 2) - 1
+def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Floats) -> float:
+    """What the network and the score model make of a line's next interval."""
+    last, before = old["tick"][line], old["interval"][line]
+    interval = min(tick - last, LONGEST_TICKS)
+    rhythm = rhythms[line, last % rhythms.shape[1], STEP_ANSWERS[before], STEP_ANSWERS[interval]]
+    return float(changes[CHANGE_ANSWERS[before, interval]] + rhythm)
 
 
 @kernel
 def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float, timing: Timing) -> float:
-    """How well the hand's own interval fits, with 0 for a usual error."""
-    error = interval_error(now - old["seconds"][hand], (tick - old["tick"][hand]) * tick_seconds, timing)
-    return 0.7 + student(error, timing.sigma**2, timing.freedom)
+    """How well a hand's own interval fits where the other hand played in between, with 0 for a usual error."""
+    last = old["tick"][hand]
+    if last in (tick, old["tick"][BOTH_HANDS]) or not old["interval"][hand]:
+        return 0.0
+    error = interval_error(now - old["seconds"][hand], (tick - last) * tick_seconds, timing)
+    return timing.own_weight * (0.7 + student(error, timing.sigma**2, timing.freedom))
 
 
 @kernel
@@ -219,9 +217,9 @@ def _state(old: Record, hand: int, tick: int, bar: int) -> int:
     """What hypotheses must share to be merged. It is coarse, to keep the beam varied; bit 0 marks an ornament."""
     clock = max(tick, old["tick"][BOTH_HANDS])
     step = clock - old["tick"][BOTH_HANDS] or old["interval"][BOTH_HANDS]
-    own, other = clock - tick, min(clock - old["tick"][1 - hand], QUARTER)
+    own, other = clock - tick, min(clock - old["tick"][1 - hand], CELL)
     right, left = (own, other) if hand == 0 else (other, own)
-    tempo = int((old["tempo"] + 10) / 0.15)
+    tempo = int((old["tempo"] + 10) / 0.2)
     return int(((((clock % bar << 8 | min(step, 255)) << 8 | right) << 8 | left) << 8 | tempo) << 1)
 
 
@@ -237,10 +235,7 @@ def _play(
 ) -> None:
     gap, due = now - new["seconds"][BOTH_HANDS], (tick - new["tick"][BOTH_HANDS]) * tick_seconds
     if due > 0:
-        change, new["tempo_variance"] = followed(
-            interval_error(gap, due, timing), due, new["tempo_variance"], timing
-        )
-        new["tempo"] += change
+        new["tempo"], new["tempo_variance"] = followed(gap, due, new["tempo"], new["tempo_variance"], timing)
         new["seconds"][BOTH_HANDS] = now - timing.recovery * min(max(gap - due, -0.05), 0.05)
         new["chord_start"] = note
     elif due == 0:

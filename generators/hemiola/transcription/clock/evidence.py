@@ -10,10 +10,12 @@ from hemiola.clip import Metre
 from ..features import chords
 from ..grid import CELL, METRES, Floats, Ints, bar_ticks, pulse_ticks
 from ..network import Beliefs, Singles
+from ..options import TranscribeOptions
 from ..questions import ANSWERS, phase_answers, pulse_answers
 from ..take import Take
 from .decoder import Evidence
 
+_FINE_GRIDS = ("1/32", "1/64")  # whoever asks for a coarser one wants every note on it
 _DOWNBEATS = [pulse_answers(metre)[0] for metre in METRES]
 
 
@@ -22,26 +24,28 @@ class Weights(NamedTuple):
 
     hand: float = 1.5
     ornament: float = 1.5
-    ornament_cost: float = 2.0
+    ornament_cost: float = 5.0
     phase: float = 0.4
     pulse: float = 0.3
     tempo: float = 0.15
-    step: float = 0.2
+    step: float = 0.05
     change: float = 0.6
     hand_change: float = 0.3
     rhythm: float = 0.2
-    hand_rhythm: float = 0.2
-    own_time: float = 0.3
-    behind_cost: float = 0.0
-    advance_gain: float = 0.0
+    hand_rhythm: float = 0.4
+    metre: float = 0.1
+    prior: float = 0.0
+    generic: float = 0.0
     doubt: float = 0.003  # added to every probability, since the network never heard a real player
 
 
-def note_evidence(take: Take, beliefs: Beliefs, weights: Weights) -> Evidence:
+def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: TranscribeOptions) -> Evidence:
     def weighed(name: str, weight: float) -> Floats:
         return weight * np.log(beliefs[name] + weights.doubt / ANSWERS[name] * 10, dtype=float)
 
     ornament = np.log(beliefs["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
+    if options.smallest not in _FINE_GRIDS:
+        ornament -= np.inf
     return Evidence(
         seconds=take.onset_seconds,
         same_key=_same_key(take),
@@ -61,8 +65,13 @@ def place_evidence(take: Take, beliefs: Beliefs, metre: Metre, weights: Weights)
 
     def evidence(notes: slice) -> Floats:
         phase = np.log(_phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float)
-        pulse = np.log(pulse_chances(beliefs["pulse"][notes], metre) + weights.doubt, dtype=float)
-        return np.ascontiguousarray((weights.phase * phase + weights.pulse * pulse) * shares[notes])
+        own = pulse_chances(beliefs["pulse"][notes], metre)
+        total = own[:, :: pulse_ticks(metre)].sum(axis=1, keepdims=True) + 1e-6
+        first = beliefs["pulse"][notes][:, _DOWNBEATS].sum(axis=1, keepdims=True)
+        count = bar_ticks(metre) / pulse_ticks(metre)
+        pulse = np.log((own + weights.doubt) / (total / count + weights.doubt), dtype=float)
+        fits = weights.phase * phase + weights.pulse * pulse + weights.metre * np.log(total + 0.01)
+        return np.ascontiguousarray(fits * shares[notes])
 
     return evidence
 

@@ -25,8 +25,10 @@ def count_rhythms(metre: Metre, ticks: Ints, hand: Ints) -> Floats:
     return counts
 
 
-def rhythm_model(metre: Metre, earlier: Reading | None = None) -> Floats:
-    """Log probabilities of `SHAPE`. A piece repeats its own rhythms, so an earlier reading adapts them."""
+def rhythm_model(
+    metre: Metre, hand_weight: float, both_weight: float, earlier: Reading | None = None
+) -> Floats:
+    """Weighted log probabilities, for the phases of one pulse. A piece repeats its own rhythms, so an earlier reading adapts them."""
     counts = stored_arrays("counts")["compound" if is_compound(metre) else "simple"].astype(float)
     counts = counts[:, np.arange(SHAPE[1]) % (SHAPE[1] if is_compound(metre) else QUARTER)]
     chances = _smoothed(counts, np.full(SHAPE, 1 / SHAPE[-1]))
@@ -36,7 +38,8 @@ def rhythm_model(metre: Metre, earlier: Reading | None = None) -> Floats:
         repeated = np.maximum(count_rhythms(metre, earlier.ticks[plain], earlier.hand[plain]) - 1, 0)
         chances = _smoothed(repeated, chances, backoff=False)
     chances[..., -1] /= _ODD_INTERVALS
-    return np.asarray(np.log(chances))
+    weights = np.reshape([hand_weight, hand_weight, both_weight], (-1, 1, 1, 1))
+    return np.asarray(weights * np.log(chances[:, : pulse_ticks(metre)]))
 
 
 def _smoothed(counts: Floats, prior: Floats, *, backoff: bool = True) -> Floats:

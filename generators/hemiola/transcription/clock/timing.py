@@ -12,13 +12,18 @@ from hemiola.compiled import kernel
 
 class Timing(NamedTuple):
     floor_seconds: float = 0.09
-    sigma: float = 0.1
+    sigma: float = 0.14
     freedom: float = 3.0  # of Student's t, whose tails allow for pauses and hesitation
     drift: float = 0.004  # variance of log tempo gained in a second
+    first_variance: float = 0.01
     chord_seconds: float = 0.011
     rolled_seconds: float = 0.05
-    rolled_share: float = 0.08
+    rolled_share: float = 0.2
     recovery: float = 0.25  # the share of a note's error that the next note takes back
+    own_weight: float = 0.3  # of a hand's own evenness, where the other hand plays in between
+    behind_cost: float = 0.0  # of a note played after one that follows it in the score
+    advance_gain: float = -2.0
+    click_sigma_ticks: float = 0.0  # 0 in free time
 
 
 @kernel
@@ -42,10 +47,28 @@ def chord_fit(gap_seconds: float, timing: Timing) -> float:
 
 
 @kernel
-def followed(error: float, due_seconds: float, variance: float, timing: Timing) -> tuple[float, float]:
-    """A Kalman step that distrusts outliers: the change in log tempo, and its new variance."""
+def interval_fit(played_seconds: float, due_seconds: float, tempo_variance: float, timing: Timing) -> float:
+    """Log density of the time since the clock's place. A note behind the clock is due at a negative time."""
+    if due_seconds < 0:
+        played_seconds, due_seconds = played_seconds - due_seconds, 0.0
+    slope = due_seconds / (due_seconds + timing.floor_seconds)
+    variance = timing.sigma**2 + tempo_variance * slope * slope
+    fit = student(interval_error(played_seconds, due_seconds, timing), variance, timing.freedom)
+    return (
+        fit
+        - 0.5 * math.log(variance * (max(played_seconds, 0.0) + timing.floor_seconds) ** 2)
+        + timing.advance_gain
+    )
+
+
+@kernel
+def followed(
+    played_seconds: float, due_seconds: float, tempo: float, variance: float, timing: Timing
+) -> tuple[float, float]:
+    """A Kalman step that distrusts outliers: the new log tempo and its variance."""
+    error = interval_error(played_seconds, due_seconds, timing)
     slope = due_seconds / (due_seconds + timing.floor_seconds)
     variance = min(variance + timing.drift * due_seconds, 0.05)
     noise = (timing.freedom * timing.sigma**2 + error * error) / (timing.freedom + 1)
     gain = variance * slope / (variance * slope * slope + noise)
-    return gain * error, variance * (1 - gain * slope)
+    return tempo + gain * error, variance * (1 - gain * slope)

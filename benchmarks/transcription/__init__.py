@@ -1,0 +1,1 @@
+"""Rhythm transcription against its peers: `python -m benchmarks.transcription [PART...]`."""
