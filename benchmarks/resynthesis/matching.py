@@ -1,6 +1,9 @@
 """How often the chosen unit is the same kind of drum as the target's."""
 
+from itertools import combinations
+
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from benchmarks.common import print_table
 from benchmarks.resynthesis.material import (
@@ -114,6 +117,64 @@ def loops_from_one_shots(paths, options, colour=lambda sound: sound):
     return right / played, right / wanted
 
 
+def sequenced_loops():
+    """Loops of a random kick, snare and hi-hat from each kit, at random levels, with each step's class."""
+    random = np.random.default_rng(0)
+    pattern = [
+        "kick",
+        "hat",
+        "snare",
+        "hat",
+        "hat",
+        "kick",
+        "snare",
+        "hat",
+        "kick",
+        "kick",
+        "snare",
+        "hat",
+        "hat",
+        "snare",
+        "snare",
+        "hat",
+    ]
+    for kit in ("muldjord", "pacific", "sonicpi-acoustic", "tr808", "uzu") * 4:
+        paths = {
+            name: random.choice(sorted((SOUNDS / "oneshots" / kit).glob(f"{name}_*")))
+            for name in sorted(set(pattern))
+        }
+        track = np.zeros(len(pattern) * 11_025, np.float32)
+        for step, name in enumerate(pattern):
+            hit = read_audio(paths[name]).resampled(44_100).mono()[: len(track) - step * 11_025]
+            level = random.uniform(0.2, 0.4) * (0.4 if name == "hat" else 1)
+            track[step * 11_025 :][: len(hit)] += level * hit / np.abs(hit).max()
+        yield kit, Sound(track, 44_100), np.array(pattern)
+
+
+def recurrence(options):
+    """How often two steps share a unit when they are the same sample, and when they are different drums."""
+    corpus = corpus_of(SOUNDS / "oneshots", options)
+    same, different = [], []
+    for kit, sound, pattern in sequenced_loops():
+        steps = rebuild(sound, corpus, options, bans=corpus.find(kit))[0].steps
+        names = pattern[[min(round(4 * step.time_seconds), len(pattern) - 1) for step in steps]]
+        for a, b in combinations(range(len(steps)), 2):
+            (same if names[a] == names[b] else different).append(steps[a].unit == steps[b].unit)
+    return np.mean(same), np.mean(different)
+
+
+def through_a_phone(sound):
+    """A stand-in for a voice or a poor microphone: little below 200 Hz or above 5 kHz."""
+    return Sound(
+        sosfilt(butter(2, (200, 5000), "bandpass", fs=sound.rate, output="sos"), sound.mono()), sound.rate
+    )
+
+
+def over_a_bass_note(sound):
+    bass = np.sin(2 * np.pi * 52 * np.arange(sound.frames) / sound.rate)
+    return Sound(sound.mono() + 0.25 * np.abs(sound.samples).max() * bass, sound.rate)
+
+
 def main():
     def row(name, **changes):
         options = ResynthOptions(**changes)
@@ -134,12 +195,23 @@ def main():
         ["Variety", *map(str, varieties)], [["Labels retrieved", *(f"{score:.1%}" for score in scores)]]
     )
 
+    cases = {
+        "Default": ({},),
+        "`--layers 1`": ({"layers": 1},),
+        "`--selection viterbi`": ({"selection": "viterbi"},),
+        "Over a held bass note": ({}, over_a_bass_note),
+        "Band-limited to 200 Hz to 5 kHz": ({}, through_a_phone),
+        "The same with `--adapt 1`": ({"adapt": 1}, through_a_phone),
+    }
     rows = []
-    for name, changes in {
-        "Default": {},
-        "`--layers 1`": {"layers": 1},
-        "`--selection nearest`": {"selection": "nearest"},
-    }.items():
-        scores = [loops_from_one_shots(paths, ResynthOptions(**changes)) for paths in (RECORDINGS, RENDERED)]
+    for name, (changes, *colour) in cases.items():
+        scores = [
+            loops_from_one_shots(paths, ResynthOptions(**changes), *colour)
+            for paths in (RECORDINGS, RENDERED)
+        ]
         rows.append([name, *(f"{precision:.1%} / {recall:.1%}" for precision, recall in scores)])
     print_table(["Drums right, precision / recall", "Recordings", "Rendered grooves"], rows)
+
+    cases = {"Default": ResynthOptions(), "`--no-repeat`": ResynthOptions(repeat=False)}
+    rows = [(name, *(f"{share:.1%}" for share in recurrence(options))) for name, options in cases.items()]
+    print_table(["Pairs of steps that share a unit", "Same sample", "Different drums"], rows)

@@ -18,7 +18,7 @@ from benchmarks.resynthesis.material import ONE_SHOTS, RECORDINGS, RENDERED, SOU
 from hemiola.analysis import with_essentia
 from hemiola.files.audio import read_audio
 from hemiola.progress import silent
-from hemiola.resynthesis import ResynthOptions, index_folder, indexing
+from hemiola.resynthesis import ResynthOptions, extraction, index_folder
 from hemiola.resynthesis.list_viterbi import list_decode
 from hemiola.resynthesis.paths import shortest_paths
 from hemiola_bridge.exchange import AudioSource, Request
@@ -27,8 +27,8 @@ from hemiola_bridge.handlers.resynth import SERVICES
 LOOP = RENDERED[4]  # two bars, with 32 hits
 
 
-def essentia_pipeline(paths, *, tonal):
-    """PyConcat's way: OnsetRate, then each frame of 2048 at a hop of 1024, with algorithms made once."""
+def essentia_pipeline(paths, *, hop):
+    """PyConcat's way: OnsetRate, then the same kinds of descriptor frame by frame."""
     es = with_essentia.algorithms()
     onset_rate, window, spectrum, loudness = es.OnsetRate(), es.Windowing(), es.Spectrum(), es.Loudness()
     mfcc, centroid, flatness = es.MFCC(), es.Centroid(), es.Flatness()
@@ -46,13 +46,12 @@ def essentia_pipeline(paths, *, tonal):
         cuts = (onset_rate(signal)[0] * 44_100).astype(int)
         for unit in np.split(signal, cuts[cuts > 2048]):
             frames = []
-            for frame in es.FrameGenerator(unit, frameSize=2048, hopSize=1024):
+            for frame in es.FrameGenerator(unit, frameSize=2048, hopSize=hop):
                 bins = spectrum(window(frame))
-                frames.append([*mfcc(bins)[1], centroid(bins), flatness(bins), loudness(frame)])
-                if tonal:
-                    frames[-1] += [pitch(bins)[0], *hpcp(*peaks(bins))]
+                timbre = [*mfcc(bins)[1], centroid(bins), flatness(bins), loudness(frame)]
+                frames.append([*timbre, pitch(bins)[0], *hpcp(*peaks(bins))])
             if frames:
-                rows.append((np.mean(frames, axis=0), tonal and attack(envelope(unit))[0]))
+                rows.append((np.mean(frames, axis=0), attack(envelope(unit))[0]))
     return rows
 
 
@@ -65,12 +64,11 @@ def indexing_rows():
     for folder, paths in ((SOUNDS / "oneshots", ONE_SHOTS), (RECORDINGS[0].parent, RECORDINGS)):
         ours = cpu_seconds(lambda folder=folder: index_afresh(folder), repeats=3)
         peers = [
-            cpu_seconds(lambda p=paths, t=tonal: essentia_pipeline(p, tonal=t), repeats=2)
-            for tonal in (True, False)
+            cpu_seconds(lambda p=paths, h=hop: essentia_pipeline(p, hop=h), repeats=3) for hop in (512, 1024)
         ]
         with tempfile.TemporaryDirectory() as cache:
             index_folder(folder, cache=cache)
-            with mock.patch.object(indexing, "read_audio", wraps=read_audio) as decoder:
+            with mock.patch.object(extraction, "read_audio", wraps=read_audio) as decoder:
                 index_folder(folder, cache=cache)
         seconds = sum(soundfile.info(path).duration for path in paths)
         ratios = (f"{peer:.2f} s ({peer / ours:.1f}×)" for peer in peers)
@@ -160,8 +158,8 @@ def main():
     header = [
         "Indexing",
         "Hemiola",
-        "essentia, like descriptors",
-        "essentia, no f0, HPCP or attack",
+        "essentia, hop 512",
+        "essentia, hop 1024",
         "Decoded again",
     ]
     print_table(header, indexing_rows())

@@ -34,7 +34,7 @@ def loaded_corpus(
 ) -> "Corpus":
     """The folder's corpus, which this process keeps for the next request.
 
-    A library that is slow to list is checked for changes every half minute, or on `rescan`. Others always are.
+    A library that is slow to list is checked for changes only every half minute, or on `rescan`.
     """
     kept, started = _loaded.corpus, time.monotonic()
     same = kept is not None and (kept.folder, kept.options) == (folder.absolute(), IndexOptions.of(options))
@@ -130,7 +130,7 @@ def _warm() -> None:
     from hemiola.resynthesis.list_viterbi import list_decode
 
     list_decode(np.zeros((2, 2), np.float32), np.zeros((1, 2, 2), np.float32), 2)
-    for name in resynthesis.__all__:
+    for name in dir(resynthesis):  # each is imported on first use
         getattr(resynthesis, name)
 
 

@@ -26,7 +26,7 @@ def loop_tempo_bpm(onsets: Seconds, seconds: float) -> float:
 
 def beat_seconds(signal: Samples) -> Seconds:
     """Beats of a signal at `ANALYSIS_RATE`, by dynamic programming (Ellis, 2007)."""
-    curve = gaussian_filter1d(onset_curve(signal), 2, mode="constant")
+    curve = gaussian_filter1d(onset_curve(signal), FLUX_RATE / 100, mode="constant")
     curve /= curve.std() + TINY
     period = _beat_period(curve)
     gaps = np.arange(period // 2, 2 * period)
@@ -39,10 +39,11 @@ def beat_seconds(signal: Samples) -> Seconds:
         options = scores[frames[:, None] - gaps] - strain
         scores[frames] += options.max(axis=1)
         previous[frames] = frames - gaps[options.argmax(axis=1)]
-    beats = [len(scores) - period + int(scores[-period:].argmax())]
+    last = max(2 * period, len(scores) - period)
+    beats = [last + int(scores[last:].argmax())]
     while previous[beats[-1]] >= 2 * period:
         beats.append(previous[beats[-1]])
-    return np.maximum(np.array(beats[::-1]) - 2 * period, 0) / FLUX_RATE
+    return (np.array(beats[::-1], np.float64) - 2 * period) / FLUX_RATE
 
 
 def _beat_period(curve: Floats) -> int:

@@ -4,6 +4,7 @@ A span is measured alone, with silence around it, so that its row describes what
 """
 
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -46,6 +47,21 @@ PITCHED_CLARITY = 0.75
 # Nearly even in octaves, because what tells a kick from a tom lies within two mel bands.
 _BANK = spectra.mel_bank(_SIZE // 2 + 1, ANALYSIS_RATE, _BANDS, corner_hz=50)
 _LIFTER = np.arange(1, _COEFFICIENTS + 1, dtype=np.float32) ** 0.3
+_SPARSE_FRAMES = np.r_[: PART_EDGES[1], PART_EDGES[1] : PART_EDGES[-1] : 2]
+# What a frame's summed spectrum takes from the energy of each hop within it.
+_BLOCK_WEIGHTS = (spectra.hann(_SIZE) ** 2).reshape(-1, _HOP).mean(axis=1) * np.float32(8 / _SIZE)
+
+
+class _Frames(NamedTuple):
+    """Power spectra (spans, frames, bins) at the frames `numbers`, and the level of every frame.
+
+    `stands_out` is false for a hit so faint beside the ring that the pitch is not its own.
+    """
+
+    numbers: NDArray[np.int_]
+    power: Floats
+    levels: Floats
+    stands_out: Flags
 
 
 def describe(
@@ -68,8 +84,11 @@ def describe(
         for sound, start, length in zip(sounds, starts[batch], lengths[batch], strict=True):
             part = signal[start : start + length]
             sound[: len(part)] = part
-        before = _before(signal, starts[batch]) if without_ring else None
-        found = _measure(sounds, lengths[batch], before, cepstrum, extractor)
+        if without_ring:
+            frames = _without_ring(sounds, lengths[batch], _before(signal, starts[batch]))
+        else:
+            frames = _as_heard(sounds, lengths[batch])
+        found = _measure(sounds, lengths[batch], frames, cepstrum, extractor)
         for name, columns in COLUMNS.items():
             rows[batch, columns] = found[name].reshape(len(batch), -1)
     return rows
@@ -93,49 +112,51 @@ def _batches(lengths: NDArray[np.int_]) -> list[NDArray[np.intp]]:
 
 def _before(signal: Samples, starts: NDArray[np.int_]) -> Floats:
     """The samples that lead up to each start."""
-    at = starts[:, None] + np.arange(-_SIZE - _HOP, 0)
+    at = starts[:, None] + np.arange(-_SIZE - 2 * _HOP, 0)
     return np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
 
 
-def _powers(sounds: Floats) -> Floats:
-    return spectra.magnitudes(sliding_window_view(sounds, _SIZE, axis=1)[:, ::_HOP]) ** 2
+def _powers(sounds: Floats, frames: NDArray[np.int_] | slice = slice(None)) -> Floats:
+    return spectra.magnitudes(sliding_window_view(sounds, _SIZE, axis=1)[:, ::_HOP][:, frames]) ** 2
 
 
-def _fresh_powers(sounds: Floats, lengths: NDArray[np.int_], before: Floats) -> tuple[Floats, Flags]:
-    """Spectra without the ring, and whether each hit is loud enough beside it to own the pitch."""
+def _as_heard(sounds: Floats, lengths: NDArray[np.int_]) -> _Frames:
+    """Levels need no spectra, and past the attack every other frame's is enough."""
+    framed = spectra.padded(sounds, _SIZE // 2, _SIZE // 2)
+    blocks = framed[:, : framed.shape[1] // _HOP * _HOP].reshape(len(sounds), -1, _HOP)
+    levels = (
+        sliding_window_view(np.einsum("...i,...i", blocks, blocks), _SIZE // _HOP, axis=1) @ _BLOCK_WEIGHTS
+    )
+    numbers = _SPARSE_FRAMES[lengths.max() >= _SPARSE_FRAMES * _HOP]
+    return _Frames(numbers, _powers(framed, numbers), levels, np.ones(len(sounds), bool))
+
+
+def _without_ring(sounds: Floats, lengths: NDArray[np.int_], before: Floats) -> _Frames:
     # Cutting into a ringing note would splash like a hit, so frames keep clear of both cuts.
-    power = _powers(np.pad(np.hstack([before[:, -_SIZE // 2 :], sounds]), ((0, 0), (0, _SIZE // 2))))
+    power = _powers(spectra.padded(np.hstack([before[:, -_SIZE // 2 :], sounds]), 0, _SIZE // 2))
+    numbers = np.arange(max(power.shape[1], PART_EDGES[2]))
     last_whole = np.maximum(lengths - _SIZE // 2, 0)[:, None] // _HOP
-    frames = np.minimum(np.arange(max(power.shape[1], PART_EDGES[2])), last_whole)
-    power = power[np.arange(len(power))[:, None], frames]
+    power = power[np.arange(len(power))[:, None], np.minimum(numbers, last_whole)]
     fresh = less_ring(power, _powers(before).max(axis=1), _BANK)
-    early = np.s_[:, : PART_EDGES[2]]
-    return fresh, fresh[early].sum(axis=(1, 2)) > 0.15 * power[early].sum(axis=(1, 2))
+    levels, early = fresh.sum(axis=2), np.s_[:, : PART_EDGES[2]]
+    return _Frames(numbers, fresh, levels, levels[early].sum(axis=1) > 0.15 * power[early].sum(axis=(1, 2)))
 
 
 def _measure(
-    sounds: Floats, lengths: NDArray[np.int_], before: Floats | None, cepstrum: str, extractor: str
+    sounds: Floats, lengths: NDArray[np.int_], frames: _Frames, cepstrum: str, extractor: str
 ) -> dict[str, Floats]:
-    if before is None:
-        power, stands_out = (
-            _powers(np.pad(sounds, ((0, 0), (_SIZE // 2, _SIZE // 2)))),
-            np.ones(len(sounds), bool),
-        )
-    else:
-        power, stands_out = _fresh_powers(sounds, lengths, before)
-    power[np.arange(power.shape[1]) * _HOP > lengths[:, None]] = 0  # or a row would depend on its batch
-    seconds = lengths / ANALYSIS_RATE
-    bands = power @ _BANK
-    parts = _held(_means(power, seconds, PART_EDGES), seconds)
+    parts = _means(frames.power, frames.numbers, lengths, PART_EDGES)
+    for part in (1, 2):  # one that a span does not reach repeats the one before it
+        missing = lengths < (PART_EDGES[part] + 2) * _HOP
+        parts[missing, part] = parts[missing, part - 1]
     part_bands = parts @ _BANK
-
-    levels = bands.sum(axis=2, keepdims=True)
-    total = np.cumsum(np.pad(levels[..., 0], ((0, 0), (6, 0))), axis=1)
+    every_frame = np.arange(frames.levels.shape[1])
+    total = np.cumsum(spectra.padded(frames.levels * (every_frame * _HOP <= lengths[:, None]), 6, 0), axis=1)
     loudness = spectra.decibels((total[:, 6:] - total[:, :-6]).max(axis=1) / 18)  # a full sine is -3 dB
-    decay = _means(levels, seconds, DECAY_EDGES)[..., 0]
+    decay = _means(frames.levels[..., None], every_frame, lengths, DECAY_EDGES)[..., 0]
     early = parts[:, 0] + parts[:, 1]
     early_bands = (part_bands[:, 0] + part_bands[:, 1]).reshape(len(sounds), -1, 2).sum(axis=2)
-    return _tonal(sounds, lengths, early, stands_out, extractor) | {
+    return _tonal(sounds, lengths, early, frames.stands_out, extractor) | {
         "loudness": loudness,
         "attack": np.log10(_attack_seconds(sounds, extractor)),
         "brightness": pitch.midi_pitch(spectra.centroid_hz(np.sqrt(early), ANALYSIS_RATE) + 20),
@@ -148,20 +169,16 @@ def _measure(
     }
 
 
-def _means(values: Floats, seconds: Seconds, edges: NDArray[np.int_]) -> Floats:
+def _means(
+    values: Floats, numbers: NDArray[np.int_], lengths: NDArray[np.int_], edges: NDArray[np.int_]
+) -> Floats:
     """Average (spans, frames, columns) over each stretch between `edges`, as far as each span reaches."""
-    frames = np.arange(values.shape[1])
-    inside = ((edges[:-1, None] <= frames) & (frames < edges[1:, None])).astype(np.float32)
-    counts = np.maximum(covered(seconds, edges) * np.diff(edges).astype(np.float32), 1)
-    return np.asarray(inside @ values / counts[..., None])
-
-
-def _held(parts: Floats, seconds: Seconds) -> Floats:
-    """A part that a span does not reach repeats the one before it."""
-    for part in (1, 2):
-        missing = seconds / FRAME_SECONDS < PART_EDGES[part] + 2
-        parts[missing, part] = parts[missing, part - 1]
-    return parts
+    inside = (
+        (edges[:-1, None] <= numbers)
+        & (numbers < edges[1:, None])
+        & (numbers * _HOP < lengths[:, None, None])
+    )
+    return np.asarray(inside / np.maximum(inside.sum(axis=2, keepdims=True, dtype=np.float32), 1) @ values)
 
 
 def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:

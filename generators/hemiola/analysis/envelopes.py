@@ -6,10 +6,9 @@ from hemiola.analysis.spectra import Floats
 
 
 def peak_envelope(signals: Floats, *, block: int) -> Floats:
-    """The peak of each whole block of signals shaped (..., samples), shaped (..., blocks)."""
-    blocks = signals.shape[-1] // block
-    whole = np.abs(signals[..., : blocks * block])
-    return np.asarray(whole.reshape(*signals.shape[:-1], blocks, block).max(axis=-1))
+    """The peak of each block of signals shaped (..., samples), shaped (..., blocks)."""
+    starts = np.arange(0, signals.shape[-1], block)
+    return np.asarray(np.maximum.reduceat(np.abs(signals), starts, axis=-1))
 
 
 def attack_seconds(envelopes: Floats, rate: float) -> Floats:

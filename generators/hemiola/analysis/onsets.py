@@ -1,7 +1,7 @@
 """Where attacks begin.
 
 Attacks are peaks of log spectral flux. As in SuperFlux, each frame is compared with a maximum of
-earlier ones, here taken over time. Each attack is then placed to the sample by a change in variance.
+earlier ones, here taken over time. A change in variance then places each attack exactly.
 """
 
 from typing import NamedTuple
@@ -19,24 +19,28 @@ from hemiola.analysis.spectra import (
     flux,
     magnitudes,
     mel_bank,
+    padded,
 )
 from hemiola.sound import Samples, Sound
 
 Seconds = NDArray[np.float64]
 
-FLUX_RATE = 200  # frames a second
+FLUX_RATE = 125  # frames a second
 SILENCE = 1e-4  # a peak of -80 dB
 LEAD_SECONDS = 0.001  # how far a cut lies ahead of its attack
 _HOP = ANALYSIS_RATE // FLUX_RATE
 _SIZE = 512
 _BANDS = 48
-_LAG_FRAMES = 3
-_MEMORY_FRAMES = 6
-_GAP_FRAMES = 6
+_LAG_FRAMES = 2
+_MEMORY_FRAMES = 4
+_GAP_FRAMES = 4
 _FLOOR = 6e-3  # of the loudest band: a rise below this counts for little
-_THRESHOLD = 0.027
-_SEARCH_SECONDS = (-0.03, 0.012)
-_CLEAR_RISE = 6  # in variance
+_THRESHOLD = 0.025
+_BLOCK = ANALYSIS_RATE // 4000  # the precision of a cut
+_SEARCH_BLOCKS = (144, 44)  # before and after a peak
+_QUIET_BLOCKS = 48  # half a period of a deep kick, so that its zero crossing is not taken for quiet
+# The least rise in the variance of differences and of samples: for the main stroke, then for an earlier one.
+_CLEAR_RISES = np.array([[1.5, 10], [6, 60]], np.float32)[..., None, None]
 
 
 class Onsets(NamedTuple):
@@ -65,7 +69,7 @@ def find_onsets(signal: Samples, *, sensitivity: float = 0.5) -> Onsets:
 def onsets_near(signal: Samples, rough_seconds: Seconds) -> Onsets:
     """The exact onsets at the times that another detector gave, in order."""
     curve = onset_curve(signal)
-    around = np.round(rough_seconds * FLUX_RATE).astype(int)[:, None] + np.arange(-4, _GAP_FRAMES + 1)
+    around = np.round(rough_seconds * FLUX_RATE).astype(int)[:, None] + np.arange(-3, _GAP_FRAMES + 1)
     around = np.clip(around, 0, len(curve) - 1)
     peaks = np.unique(around[np.arange(len(around)), curve[around].argmax(axis=1)])
     return _placed(signal, peaks, curve[peaks])
@@ -79,7 +83,7 @@ def onset_curve(signal: Samples) -> Floats:
     levels = np.log10(1 + bands / (_FLOOR * bands.max() + TINY))
     # A band must pass its recent maximum, which the beating of a ringing cymbal does not.
     recent = maximum_filter1d(levels, _MEMORY_FRAMES, axis=0, origin=(_MEMORY_FRAMES - 1) // 2)
-    curve = flux(levels, np.pad(recent, ((_LAG_FRAMES, 0), (0, 0)))[: len(levels)])
+    curve = flux(levels, padded(recent.T, _LAG_FRAMES, 0).T[: len(levels)])
     # A sound that is cut off splashes across the spectrum, which is no attack.
     curve[max(_LAG_FRAMES, len(curve) - _SIZE // 2 // _HOP - 1) :] = 0
     return curve
@@ -87,30 +91,34 @@ def onset_curve(signal: Samples) -> Floats:
 
 def _placed(signal: Samples, peaks: NDArray[np.intp], strengths: Floats) -> Onsets:
     """Cut each peak of the curve just ahead of the first clear rise in variance near it, if there is one."""
-    offsets = np.arange(*(round(seconds * ANALYSIS_RATE) for seconds in _SEARCH_SECONDS))
+    offsets = np.arange(-_SEARCH_BLOCKS[0] * _BLOCK, _SEARCH_BLOCKS[1] * _BLOCK + 1)
     cuts = peaks * _HOP
     for first in range(0, len(cuts), 512):
         at = cuts[first : first + 512, None] + offsets
         windows = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
         # Differences show a hi-hat over a ringing kick, and the plain signal a kick under a cymbal.
-        rises = np.minimum(_first_rise(np.diff(windows)), _first_rise(windows[:, 1:], clear=60))
-        cuts[first : first + 512] += np.where(rises < len(offsets) - 1, offsets[0] + rises, -_HOP)
+        both = np.stack([np.diff(windows), windows[:, 1:]]).reshape(2, len(at), -1, _BLOCK)
+        rises = _BLOCK * _first_rise(np.einsum("...i,...i", both, both)).min(axis=0)
+        cuts[first : first + 512] += np.where(rises < len(offsets) - 1, offsets[0] + rises, -_HOP // 2)
     seconds = np.maximum.accumulate(np.maximum(cuts / ANALYSIS_RATE - LEAD_SECONDS, 0))
     apart = np.diff(seconds, prepend=-np.inf) > 0.02  # two peaks can point to one attack
     return Onsets(seconds[apart], strengths[apart])
 
 
-def _first_rise(windows: Floats, *, clear: float = _CLEAR_RISE) -> NDArray[np.intp]:
-    """Where each row's variance rises by the factor `clear`, or the row's length if it never does."""
-    energy = np.cumsum(windows**2, axis=1)
-    floor = 3e-4 * energy[:, -1:] / energy.shape[1] + TINY
-    count = np.arange(1, energy.shape[1] + 1, dtype=np.float32)
+def _first_rise(blocks: Floats) -> NDArray[np.intp]:
+    """The block at which each row of energies (2, onsets, blocks) rises clearly, or else the row's length.
+
+    It is the likeliest split into a quiet part and a loud one, each of steady variance.
+    """
+    energy, size = np.cumsum(blocks, axis=-1), blocks.shape[-1]
+    floor = 3e-4 * energy[..., -1:] / size + TINY
+    count = np.arange(1, size + 1, dtype=np.float32)
     before = energy / count + floor
-    rows, ends = np.arange(len(energy)), np.full(len(energy), energy.shape[1])
-    for _ in range(2):  # the second pass finds the softer first stroke of a flam
-        left = ends[:, None] - count.astype(np.intp)
-        after = np.abs(energy[rows, ends - 1, None] - energy) / np.maximum(left, 1) + floor
-        allowed = (after > clear * before) & (left > 32) & (count > _HOP // 2)
+    ends = np.full((*blocks.shape[:-1], 1), size)
+    for clear in _CLEAR_RISES:  # the second pass finds the softer first stroke of a flam
+        left = ends.astype(np.float32) - count
+        after = np.abs(np.take_along_axis(energy, ends - 1, axis=-1) - energy) / np.maximum(left, 1) + floor
+        allowed = (after > clear * before) & (left > 4) & (count > _QUIET_BLOCKS)
         misfit = np.where(allowed, count * np.log(before) + left * np.log(after), np.inf)
-        ends = np.where(allowed.any(axis=1), misfit.argmin(axis=1) + 1, ends)
-    return ends
+        ends = np.where(allowed.any(axis=-1, keepdims=True), misfit.argmin(axis=-1, keepdims=True) + 1, ends)
+    return ends[..., 0]

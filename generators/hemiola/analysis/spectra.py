@@ -32,7 +32,7 @@ def analysis_signal(sound: Sound) -> Samples:
 
 def centred_frames(signal: Samples, *, size: int, hop: int) -> Iterator[Floats]:
     """Batches of frames. Frame n is centred on sample n * hop, with silence outside the signal."""
-    frames = sliding_window_view(np.pad(signal, size // 2), size)[::hop]
+    frames = sliding_window_view(padded(signal, size // 2, size // 2), size)[::hop]
     for first in range(0, len(frames), _FRAMES_PER_BATCH):
         yield frames[first : first + _FRAMES_PER_BATCH]
 
@@ -48,6 +48,13 @@ def magnitudes(frames: Floats) -> Floats:
     size = frames.shape[-1]
     spectra: Floats = np.abs(scipy.fft.rfft(frames * (hann(size) * np.float32(4 / size))))
     return spectra
+
+
+def padded(values: Floats, before: int, after: int) -> Floats:
+    """Zeros around the last axis. For one short sound, `np.pad` takes longer than an FFT."""
+    result = np.zeros((*values.shape[:-1], before + values.shape[-1] + after), values.dtype)
+    result[..., before : before + values.shape[-1]] = values
+    return result
 
 
 def bin_hz(bins: int, rate: float) -> Floats:

@@ -59,7 +59,7 @@ class Corpus:
         return {
             "loudness_db": column("loudness"),
             "attack_ms": 1000 * 10 ** column("attack"),
-            "brightness_hz": 440 * 2 ** ((column("brightness") - 69) / 12),
+            "brightness_hz": np.exp2((column("brightness") - 69) / 12) * np.float32(440),
             "noisiness_db": column("noisiness"),
             "pitch_midi": column("pitch"),
             "clarity": column("clarity"),
@@ -79,7 +79,7 @@ class Corpus:
         if time.replace(".", "", 1).isdecimal() and (files := self._files_named(file)):
             units = np.flatnonzero(self.file_numbers == files[0])
             # Printed times are rounded, and may fall just short of the start that they mean.
-            return units[[max(0, np.searchsorted(self.spans[units, 0], float(time) + 0.002) - 1)]]
+            return units[[max(0, int(np.searchsorted(self.spans[units, 0], float(time) + 0.002)) - 1)]]
         raise HemiolaError(f"No usable sample in {self.folder} is called {name!r}.")
 
     def _files_named(self, name: str) -> list[int]:

@@ -31,7 +31,7 @@ def write_drum_rack(folder: PathLike, recipe: Recipe) -> tuple[Clip, tuple[Path,
         pads[voice[:2]] = max(longest, voice, key=lambda v: v.seconds), max(loudest_db, gain_db)
     if len(pads) > _PADS:
         raise HemiolaError(
-            f"The result uses {len(pads):,} sounds and a Drum Rack has {_PADS} pads, so export a shorter loop."
+            f"The result uses {len(pads):,} sounds and a Drum Rack has {_PADS} pads, so export less of it."
         )
     pitches = {key: pitch for pitch, key in enumerate(pads, min(_FIRST_PAD, _PADS - len(pads)))}
     names = {pitch: legal_name(f"{pitch:03} {unit.source.stem}") for (unit, _), pitch in pitches.items()}

@@ -1,33 +1,25 @@
 """Bringing a folder's index up to date, and loading it as a corpus."""
 
-import os
-import threading
 import time
-from collections.abc import Generator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, nullcontext
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
-from hemiola.analysis.descriptors import WIDTH, describe
-from hemiola.analysis.spectra import analysis_signal
+from hemiola.analysis.descriptors import WIDTH
 from hemiola.errors import HemiolaError
-from hemiola.files.audio import audio_info, read_audio
 from hemiola.files.safe import PathLike
 from hemiola.progress import Progress, silent
 from hemiola.resynthesis import store
 from hemiola.resynthesis.corpus import Corpus
+from hemiola.resynthesis.extraction import extract
 from hemiola.resynthesis.options import IndexOptions
-from hemiola.resynthesis.scanning import Listing, file_digest, scan
-from hemiola.resynthesis.slicing import require_essentia, unit_spans
+from hemiola.resynthesis.scanning import Listing, scan
+from hemiola.resynthesis.slicing import require_essentia
 from hemiola.resynthesis.store import Analysis, Entry, Store
 
 MAX_UNITS = 2_000_000
-_THREADS = min(os.cpu_count() or 1, 8)
-_SAVE_SECONDS = 1.0  # the most work that a kill can lose
-_LONG_SAMPLES = 2**24
-_one_long_file = threading.Lock()  # so that memory does not grow with the number of threads
+_SAVE_SECONDS = 1.0  # about the most work that a kill can lose
 
 
 def index_folder(
@@ -67,21 +59,22 @@ def _update(
     analyses = {
         name: entry.analysis for name, entry in known.items() if listing.stamps.get(name) == entry.stamp
     }
-    stale = [name for name in listing.stamps if name not in analyses]
+    stale = {name: int(stamp.split()[0]) for name, stamp in listing.stamps.items() if name not in analyses}
     units = sum(map(_unit_count, analyses.values()))
+    _check_size(folder, units)
     unsaved: dict[str, Entry] = {}
     saved_at, done = time.monotonic(), 0
-    with closing(_analysed(index, folder, stale, options)) as batches:
+    with closing(extract(folder, stale, index.digests() if stale else set(), options)) as batches:
         try:
-            for batch in batches:
+            for results in batches:
+                batch = {
+                    name: index.analysis(r) if isinstance(r, bytes) else r for name, r in results.items()
+                }
                 analyses |= batch
                 # A file that could not even be opened has no digest, and is tried again next time.
                 unsaved |= {name: Entry(listing.stamps[name], a) for name, a in batch.items() if a.digest}
                 done, units = done + len(batch), units + sum(map(_unit_count, batch.values()))
-                if units > MAX_UNITS:
-                    raise HemiolaError(
-                        f"{folder} gives over {MAX_UNITS:,} units, so choose a smaller folder."
-                    )
+                _check_size(folder, units)
                 if time.monotonic() > saved_at + _SAVE_SECONDS:
                     index.add(unsaved)
                     unsaved, saved_at = {}, time.monotonic()
@@ -95,57 +88,9 @@ def _update(
     return analyses
 
 
-def _analysed(
-    index: Store, folder: Path, names: list[str], options: IndexOptions
-) -> Generator[dict[str, Analysis], None, None]:
-    """Yield finished files, or an empty batch every quarter second. Decoding and FFTs release the GIL."""
-    waiting = names[::-1]
-    running: dict[Future[bytes | Analysis], str] = {}
-    pool = ThreadPoolExecutor(_THREADS)
-    try:
-        while waiting or running:
-            while waiting and len(running) < 4 * _THREADS:
-                name = waiting.pop()
-                running[pool.submit(_digest, folder / name)] = name
-            batch = {}
-            for future in wait(running, timeout=0.25, return_when=FIRST_COMPLETED).done:
-                name, result = running.pop(future), future.result()
-                if isinstance(result, Analysis):
-                    batch[name] = result
-                elif same_bytes := index.analysis(result):
-                    batch[name] = same_bytes
-                else:
-                    running[pool.submit(_analyse, folder / name, result, options)] = name
-            yield batch
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _digest(path: Path) -> bytes | Analysis:
-    try:
-        return file_digest(path)
-    except HemiolaError as error:
-        return Analysis(b"", problem=_cause(error, path))
-
-
-def _analyse(path: Path, digest: bytes, options: IndexOptions) -> Analysis:
-    try:
-        frames, channels, _ = audio_info(path)
-        with _one_long_file if frames * channels > _LONG_SAMPLES else nullcontext():
-            signal = analysis_signal(read_audio(path))
-            spans = unit_spans(signal, options.corpus_units, options)
-            rows = describe(signal, spans, cepstrum=options.cepstrum, extractor=options.extractor)
-    except HemiolaError as error:
-        # A file that went away in the meantime says nothing about these bytes.
-        return Analysis(digest if _digest(path) == digest else b"", problem=_cause(error, path))
-    if not len(spans):
-        return Analysis(digest, problem="is silent, or too short to hear")
-    return Analysis(digest, spans.astype("<f8").tobytes(), rows.astype("<f4").tobytes())
-
-
-def _cause(error: HemiolaError, path: Path) -> str:
-    """The sentence without its subject, which stays true when the file is renamed."""
-    return str(error).removeprefix(f"{path} ").removesuffix(".")
+def _check_size(folder: Path, units: int) -> None:
+    if units > MAX_UNITS:
+        raise HemiolaError(f"{folder} gives over {MAX_UNITS:,} units, so choose a smaller folder.")
 
 
 def _unit_count(analysis: Analysis) -> int:
@@ -156,6 +101,8 @@ def _corpus(folder: Path, options: IndexOptions, listing: Listing, analyses: dic
     files = sorted(name for name, analysis in analyses.items() if not analysis.problem)
     usable = [analyses[name] for name in files]
     problems = listing.problems | {name: found.problem for name, found in analyses.items() if found.problem}
+    # A file that failed for a passing reason keeps this corpus from being reused.
+    complete = all(found.digest or found.problem == "is empty" for found in analyses.values())
     return Corpus(
         folder,
         options,
@@ -165,5 +112,5 @@ def _corpus(folder: Path, options: IndexOptions, listing: Listing, analyses: dic
         descriptors=np.frombuffer(b"".join(found.descriptors for found in usable), "<f4").reshape(-1, WIDTH),
         skipped=dict(sorted(problems.items())),
         digests=tuple(found.digest for found in usable),
-        fingerprint=listing.fingerprint(),
+        fingerprint=listing.fingerprint() if complete else b"",
     )

@@ -1,6 +1,6 @@
 """The options of slicing, indexing, rendering and resynthesis as a whole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from hemiola.options import Options, option
@@ -34,10 +34,7 @@ class _Part(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SliceOptions(_Part):
-    """How attacks are found."""
-
-    sensitivity: float = option(0.5, "how soft a hit the builtin detector still finds", low=0, high=1)
+class _Detection(_Part):
     detector: str = option(
         "builtin",
         "what finds onsets and beats; the others need essentia",
@@ -46,10 +43,18 @@ class SliceOptions(_Part):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IndexOptions(SliceOptions):
+class SliceOptions(_Detection):
+    """How attacks are found."""
+
+    sensitivity: float = option(0.5, "how soft a hit the builtin detector still finds", low=0, high=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexOptions(_Detection):
     """How a folder is cut and described. Each combination has an index of its own."""
 
     corpus_units: str = option("onset", "where the samples are cut", choices=_UNITS)
+    corpus_sensitivity: float = option(0.5, "how soft a hit still gets a unit of its own", low=0, high=1)
     unit_note: str = option("1/16", "the length of grid units", choices=tuple(NOTE_BEATS))
     frame_ms: float = option(80.0, "the length of frame and spectral units", low=10, high=2000, unit="ms")
     cepstrum: str = option(
@@ -60,6 +65,16 @@ class IndexOptions(SliceOptions):
     extractor: str = option(
         "builtin", "what measures attack time and pitch classes (HPCP)", choices=("builtin", "essentia")
     )
+
+    @classmethod
+    def of(cls, options: Self) -> Self:
+        """Lengths that only the target uses are reset, so that changing them needs no new index."""
+        kind = options.corpus_units
+        return replace(
+            super().of(options),
+            unit_note=options.unit_note if kind == "grid" else cls.unit_note,
+            frame_ms=options.frame_ms if kind in ("frame", "spectral") else cls.frame_ms,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +97,7 @@ class RenderOptions(_Part):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResynthOptions(RenderOptions, IndexOptions):
+class ResynthOptions(RenderOptions, IndexOptions, SliceOptions):
     """How a target is cut and its units are chosen, with all of the above."""
 
     count: int = option(1, "how many results to offer", low=1, high=32)

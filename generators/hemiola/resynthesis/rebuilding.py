@@ -46,7 +46,6 @@ def rebuild(
     results = select(target, corpus, search, options, pinned, progress)
     layers = choose_layers(target, corpus, search, options, results)
     layers[:, list(pinned)] = NO_LAYER
-    overlapped = "spectral" in (options.target_units, corpus.options.corpus_units)
     return [
         Recipe(
             sound.rate,
@@ -54,7 +53,7 @@ def rebuild(
             _steps(target, corpus, units, stacked, sound.seconds),
             options,
             target.tempo_bpm,
-            overlap_seconds=options.frame_ms / 1000 if overlapped else 0,
+            overlap_seconds=options.frame_ms / 1000 if options.target_units == "spectral" else 0,
             dry=None if source is None else Path(source).absolute(),
         )
         for units, stacked in zip(results, layers, strict=True)
@@ -108,7 +107,7 @@ def _steps(
     # A step's own unit brings the ring of earlier hits with it, so it plays at the level that was heard.
     itself = distances(corpus.descriptors[units], target.heard, target.weights) < IDENTICAL
     loudness = COLUMNS["loudness"].start
-    levels_db = np.where(itself, target.heard[:, loudness], target.wanted[:, loudness])
+    levels_db = np.where(itself, target.heard[:, loudness], target.wanted[:, loudness] - target.lift_db)
     stacked = (layers != NO_LAYER) & ~itself
     return tuple(
         Step(
@@ -118,7 +117,7 @@ def _steps(
             round(float(levels_db[step]), 2),
             clear_pitch(target.heard[step]),
             corpus.unit(layers[step]) if stacked[step] else None,
-            round(float(target.upper[step, loudness]), 2) if stacked[step] else None,
+            round(float(target.upper[step, loudness]) - target.lift_db, 2) if stacked[step] else None,
         )
         for step in range(len(target))
     )

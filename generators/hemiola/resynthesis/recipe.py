@@ -109,7 +109,7 @@ def read_recipe(path: PathLike) -> Recipe:
 
 
 def _step_data(step: Step) -> dict[str, Any]:
-    data = {"time": step.time_seconds, "duration": step.duration_seconds}
+    data: dict[str, Any] = {"time": step.time_seconds, "duration": step.duration_seconds}
     data |= _unit_data(step.unit, step.level_db) | {"target_pitch": step.pitch}
     return data | {"layer": step.layer and _unit_data(step.layer, step.layer_level_db)}
 

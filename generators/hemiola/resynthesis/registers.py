@@ -15,7 +15,7 @@ _CROSSOVER_HZ = 2200
 
 
 def is_doubled(rows: Floats) -> Flags:
-    """True for a low drum under a hi-hat or cymbal. A beater's click falls away towards the top; metal does not."""
+    """True for a low drum under a hi-hat or cymbal. A beater's click lacks the metal's very top."""
     bands = rows[:, COLUMNS["bands"]]
     air = bands[:, _AIR].max(axis=1)
     return np.asarray((_share(bands[:, _LOW]) > 0.1) & (air > -36) & (air > bands[:, _CLICK].max(axis=1) - 4))

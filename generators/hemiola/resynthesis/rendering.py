@@ -12,6 +12,7 @@ from hemiola.resynthesis.voices import lead_frames, play, voices
 from hemiola.sound import Samples, Sound
 
 CEILING = 0.989  # -0.1 dB
+_START_FADE_FRAMES = 40
 
 
 def render(recipe: Recipe, *, dry: Sound | None = None, progress: Progress = silent) -> Sound:
@@ -39,6 +40,9 @@ def render(recipe: Recipe, *, dry: Sound | None = None, progress: Progress = sil
 def _add(loop: Samples, samples: Samples, start: int, *, wrap: bool) -> None:
     """Mix samples in at `start`. What overhangs an end comes round from the other, or is dropped."""
     frames = len(loop)
+    if not wrap and start < 0 and samples[:-start].any():  # its crossfade is lost, and it would click
+        fade = np.clip((np.arange(len(samples)) + start) / _START_FADE_FRAMES, 0, 1)
+        samples = samples * fade[:, None].astype(np.float32)
     turns = range(start // frames, (start + len(samples) - 1) // frames + 1) if wrap else [0]
     for turn in turns:
         at = start - turn * frames

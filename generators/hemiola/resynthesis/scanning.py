@@ -62,8 +62,11 @@ def scan(folder: Path, progress: Progress) -> Listing:
 
 
 def file_digest(path: PathLike) -> bytes:
+    digest = hashlib.sha256()
     with open_input(path) as file:
         try:
-            return hashlib.file_digest(file, "sha256").digest()[:16]  # type: ignore[arg-type]
+            while block := file.read(2**20):
+                digest.update(block)
         except OSError as error:
             raise HemiolaError(f"{path} cannot be read: {reason(error)}.") from None
+    return digest.digest()[:16]

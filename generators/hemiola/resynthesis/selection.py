@@ -67,9 +67,7 @@ def select(
 
 def _own_units(target: Target, corpus: Corpus, search: Search, width: int) -> Indices:
     """For each step, the unit that is that very sound, or -1. Among twins, the one at the step's time."""
-    nearest = replace(search, by_tree=False).ranked(
-        target.heard, target.weights, np.tile(np.arange(width), (len(target), 1))
-    )
+    nearest = search.ranked(target.heard, target.weights, np.tile(np.arange(width), (len(target), 1)))
     costs = target_costs(replace(target, wanted=target.heard), corpus, nearest)
     lateness = np.where(costs < IDENTICAL, np.abs(corpus.spans[nearest, 0] - target.spans[:, :1]), np.inf)
     best = nearest[np.arange(len(target)), lateness.argmin(axis=1)]
@@ -110,7 +108,7 @@ def _unlike(
     """The cheapest sequence once sounds that earlier results used are made dear enough to change it."""
     steps = np.arange(len(target))
     if not earlier:
-        return trellis.units[steps, _decode(trellis, groups)]
+        return np.asarray(trellis.units[steps, _decode(trellis, groups)])
     alike = np.empty((len(earlier), *trellis.units.shape), bool)
     for step, used in enumerate(np.transpose(earlier)):
         rows = corpus.descriptors[trellis.units[step]]
@@ -125,7 +123,7 @@ def _unlike(
         if most >= _CHANGED_SHARE:
             break
         surcharge += 0.2 * alike[changed.argmin()]
-    return trellis.units[steps, best]
+    return np.asarray(trellis.units[steps, best])
 
 
 def _decode(trellis: Trellis, groups: Indices) -> Indices:
@@ -134,7 +132,7 @@ def _decode(trellis: Trellis, groups: Indices) -> Indices:
     The free optimum comes first. Then each group in turn takes its best unit, given its neighbours'.
     """
     _, costs, joins = trellis
-    choices = shortest_paths(costs, joins, 1).choices[0] if len(joins) else costs.argmin(axis=1)
+    choices: Indices = shortest_paths(costs, joins, 1).choices[0] if len(joins) else costs.argmin(axis=1)
     sizes = np.bincount(groups)
     if sizes.max() == 1:
         return choices

@@ -17,7 +17,8 @@ _NEAR_SECONDS = 0.03
 
 def slice_seconds(sound: Sound, options: SliceOptions | None = None) -> Seconds:
     """Cut points just ahead of each attack, in order."""
-    return _onsets(analysis_signal(sound), options or SliceOptions()).seconds
+    options = options or SliceOptions()
+    return _onsets(analysis_signal(sound), options.detector, options.sensitivity).seconds
 
 
 def require_essentia(options: IndexOptions) -> None:
@@ -27,17 +28,19 @@ def require_essentia(options: IndexOptions) -> None:
             with_essentia.algorithms(f"The {name} {value}")
 
 
-def unit_spans(signal: Samples, kind: str, options: IndexOptions, tempo_bpm: float | None = None) -> Seconds:
+def unit_spans(
+    signal: Samples, kind: str, options: IndexOptions, sensitivity: float, tempo_bpm: float | None = None
+) -> Seconds:
     """(start, stop) seconds of the audible units of a signal at `ANALYSIS_RATE`, shaped (units, 2)."""
-    envelope = peak_envelope(np.pad(signal, (0, -len(signal) % _BLOCK)), block=_BLOCK)
-    if envelope.max(initial=0) < SILENCE:
+    if np.abs(signal).max(initial=0) < SILENCE:
         return np.empty((0, 2))
+    envelope = peak_envelope(signal, block=_BLOCK)
     seconds = len(signal) / ANALYSIS_RATE
     audible = envelope >= max(SILENCE, _RANGE * envelope.max())
     if kind in ("frame", "spectral"):
         starts = np.arange(0, seconds - 1e-9, options.frame_ms / 1000)
     else:
-        found = _onsets(signal, options)
+        found = _onsets(signal, options.detector, sensitivity)
         # A sound that swells has no attack, but must not be lost.
         swell = max(0, np.argmax(envelope >= 0.03 * envelope.max()) / 1000 - onsets.LEAD_SECONDS)
         starts = found.seconds[found.seconds < seconds]
@@ -48,17 +51,26 @@ def unit_spans(signal: Samples, kind: str, options: IndexOptions, tempo_bpm: flo
         elif kind != "onset":
             starts = _on_attacks(_pulses(signal, starts, kind, options, tempo_bpm), starts, seconds)
     spans = np.column_stack([starts, np.append(starts[1:], seconds)])
-    heard = np.logical_or.reduceat(audible, np.minimum((starts * 1000).astype(int), len(audible) - 1))
-    return np.asarray(spans[heard])
+    first, last = np.minimum(
+        np.ceil(sounding(spans, kind, options) * 1000 - 1e-6).astype(int), len(audible)
+    ).T
+    audible_before = np.concatenate([[0], np.cumsum(audible)])
+    return np.asarray(spans[audible_before[last] > audible_before[first]])
 
 
-def _onsets(signal: Samples, options: SliceOptions) -> Onsets:
-    if options.detector == "builtin":
-        return onsets.find_onsets(signal, sensitivity=options.sensitivity)
-    with_essentia.algorithms(f"The detector {options.detector}")
+def sounding(spans: Seconds, kind: str, options: IndexOptions) -> Seconds:
+    """What is heard of each span. A spectral unit's window reaches half a frame past both its ends."""
+    reach = options.frame_ms / 2000 if kind == "spectral" else 0
+    return np.asarray(np.clip(spans + np.array([-reach, reach]), 0, spans.max(initial=0)))
+
+
+def _onsets(signal: Samples, detector: str, sensitivity: float) -> Onsets:
+    if detector == "builtin":
+        return onsets.find_onsets(signal, sensitivity=sensitivity)
+    with_essentia.algorithms(f"The detector {detector}")
     if np.abs(signal).max(initial=0) < SILENCE:
         return Onsets(np.empty(0), np.empty(0, np.float32))
-    if options.detector == "superflux":
+    if detector == "superflux":
         return onsets.onsets_near(signal, with_essentia.superflux_seconds(signal))
     return onsets.onsets_near(signal, with_essentia.onset_rate_seconds(signal))
 

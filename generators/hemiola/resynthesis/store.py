@@ -62,9 +62,13 @@ class Store:
         )
         return {os.fsdecode(row[0][len(self._prefix) :]): Entry(row[1], Analysis(*row[2:])) for row in rows}
 
-    def analysis(self, digest: bytes) -> Analysis | None:
+    def digests(self) -> set[bytes]:
+        return {digest for (digest,) in self._database.execute("SELECT digest FROM analyses")}
+
+    def analysis(self, digest: bytes) -> Analysis:
         rows = self._database.execute("SELECT * FROM analyses WHERE digest = ?", (digest,)).fetchall()
-        return Analysis(*rows[0]) if rows else None
+        # Another process may have dropped it a moment ago.
+        return Analysis(*rows[0]) if rows else Analysis(b"", problem="moved while it was being indexed")
 
     def add(self, entries: dict[str, Entry]) -> None:
         files = [(self._key(name), stamp, found.digest) for name, (stamp, found) in entries.items()]

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from hemiola.analysis.beats import loop_tempo_bpm
-from hemiola.analysis.descriptors import COLUMNS, DECAY_EDGES, DECAY_RANGE_DB, covered, describe
+from hemiola.analysis.descriptors import (
+    COLUMNS,
+    DECAY_EDGES,
+    DECAY_RANGE_DB,
+    PITCHED_CLARITY,
+    covered,
+    describe,
+)
 from hemiola.analysis.onsets import Seconds
 from hemiola.analysis.spectra import Flags, Floats, analysis_signal
 from hemiola.errors import HemiolaError
@@ -14,12 +22,13 @@ from hemiola.resynthesis.corpus import Corpus, Indices
 from hemiola.resynthesis.options import NOTE_BEATS, STRUCK_UNITS, ResynthOptions
 from hemiola.resynthesis.registers import is_doubled, parted
 from hemiola.resynthesis.search import distances
-from hemiola.resynthesis.slicing import unit_spans
-from hemiola.resynthesis.weights import is_note, step_weights
+from hemiola.resynthesis.slicing import sounding, unit_spans
+from hemiola.resynthesis.weights import likeness_weights, step_weights
 from hemiola.sound import Sound
 
 MAX_STEPS = 10_000
-_SAME_SOUND = 0.65  # steps nearer to each other than this are one sound
+_LOUDEST_DB = -10  # about a normalised sample's loudness
+_SAME_SOUND = 0.6  # steps nearer to each other than this are one sound
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +36,8 @@ class Target:
     """One row for each step. It was cut at `spans`, and is played at `times`.
 
     `heard` describes a step as a unit of the corpus would be. `wanted` is what to look for: the same
-    without the ring of earlier hits. A `doubled` step holds two drums: `wanted` is the lower, `upper` the other.
+    without the ring of earlier hits. A `doubled` step holds two drums, `wanted` being the lower and
+    `upper` the other. Both are raised by `lift_db`, so that the target's overall level has no say.
     """
 
     spans: Seconds
@@ -38,28 +48,30 @@ class Target:
     doubled: Flags
     weights: Floats
     tempo_bpm: float
+    lift_db: float
 
     def __len__(self) -> int:
         return len(self.spans)
 
     def only(self, steps: Indices) -> "Target":
-        rows = (self.spans, self.times, self.heard, self.wanted, self.upper, self.doubled, self.weights)
-        return Target(*(values[steps] for values in rows), self.tempo_bpm)
+        rows: dict[str, Any] = {name: v[steps] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **rows)
 
 
 def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Target:
     signal = analysis_signal(sound)
-    spans = unit_spans(signal, options.target_units, options, options.tempo)
+    spans = unit_spans(signal, options.target_units, options, options.sensitivity, options.tempo)
     if not len(spans):
         raise HemiolaError("The target is silent, or too short to hear, so there is nothing to rebuild.")
     if len(spans) > MAX_STEPS:
         raise HemiolaError(
-            f"The target has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a shorter part of it."
+            f"The target has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a part of it."
         )
     tempo_bpm = options.tempo or loop_tempo_bpm(spans[:, 0], sound.seconds)
     measure = partial(describe, cepstrum=corpus.options.cepstrum, extractor=corpus.options.extractor)
-    seconds = spans[:, 1] - spans[:, 0]
-    heard = wanted = measure(signal, spans)
+    windows = sounding(spans, options.target_units, options)
+    seconds = windows[:, 1] - windows[:, 0]
+    heard = wanted = measure(signal, windows)
     upper, doubled = np.zeros_like(heard), np.zeros(len(spans), bool)
     if options.target_units in STRUCK_UNITS:
         wanted = measure(signal, spans, without_ring=True)
@@ -70,7 +82,10 @@ def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Tar
         wanted, upper = _rung_out(wanted, seconds), _rung_out(upper, seconds)
     weights = step_weights(wanted, seconds, options)
     wanted = _adapted(wanted, corpus, options.adapt)
-    target = Target(spans, spans[:, 0], heard, wanted, upper, doubled, weights, tempo_bpm)
+    lift_db = _LOUDEST_DB - float(wanted[:, COLUMNS["loudness"]].max())
+    for rows in (wanted, upper):
+        rows[:, COLUMNS["loudness"]] += lift_db
+    target = Target(spans, spans[:, 0], heard, wanted, upper, doubled, weights, tempo_bpm, lift_db)
     if options.grid == "off":
         return target
     return _snapped(target, NOTE_BEATS[options.grid] * 60 / tempo_bpm, sound.seconds)
@@ -80,16 +95,18 @@ def recurring(target: Target, alone: Indices) -> Indices:
     """A group number for each step, from 0, shared by steps of one sound. Steps in `alone` share none."""
     groups = np.full(len(target), -1)
     groups[alone] = np.arange(len(alone))
-    notes, pitches = is_note(target.heard), target.heard[:, COLUMNS["pitch"].start]
+    pitches = target.wanted[:, COLUMNS["pitch"].start]
+    pitched = target.wanted[:, COLUMNS["clarity"].start] > PITCHED_CLARITY
+    likeness = likeness_weights(target.wanted, target.weights)
     # Loud steps lead, because they are the least coloured by their neighbours.
     for leader in np.argsort(-target.wanted[:, COLUMNS["loudness"].start], kind="stable"):
         if groups[leader] >= 0:
             continue
         free = np.flatnonzero(groups < 0)
-        weights = np.minimum(target.weights[free], target.weights[leader])
+        weights = np.minimum(likeness[free], likeness[leader])
         same = distances(target.wanted[free], target.wanted[leader], weights) < _SAME_SOUND
-        if notes[leader]:
-            same &= ~notes[free] | (np.abs(pitches[free] - pitches[leader]) < 0.6)
+        if pitched[leader]:  # two notes, or two toms
+            same &= ~pitched[free] | (np.abs(pitches[free] - pitches[leader]) < 0.7)
         groups[free[same]] = groups.max() + 1
     return groups
 
@@ -107,10 +124,10 @@ def _rung_out(rows: Floats, seconds: Seconds) -> Floats:
 
 def _adapted(rows: Floats, corpus: Corpus, amount: float) -> Floats:
     """Move the steps' mean tone towards the corpus's, keeping the contrasts between them."""
-    if not amount:
-        return rows
-    shift = corpus.descriptors.mean(axis=0) - rows.mean(axis=0)
     adapted = rows.copy()
+    if not amount:
+        return adapted
+    shift = corpus.descriptors.mean(axis=0) - rows.mean(axis=0)
     for name in ("timbre", "brightness", "noisiness"):
         adapted[:, COLUMNS[name]] += amount * shift[COLUMNS[name]]
     return adapted

@@ -30,6 +30,7 @@ _SCALES = {
     "harmony": {"harmony": 8},
 }
 _PART_WEIGHTS = np.array([0.5, 1, 1], np.float32)
+_PART_STARTS = [0, 3, 6]  # in the decay curve
 _NOTE_EMPHASIS = 30
 
 
@@ -62,11 +63,21 @@ def step_weights(rows: Floats, seconds: Seconds, options: ResynthOptions) -> Flo
         known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / 40, 0, 1))
     weights[:, COLUMNS["decay"]] *= known**2
     for name in ("pitch", "harmony"):
-        weights[is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
+        weights[_is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
     return weights
 
 
-def is_note(rows: Floats) -> Flags:
+def likeness_weights(rows: Floats, weights: Floats) -> Floats:
+    """For telling whether two steps are one sound: without the faint detail that neighbours colour."""
+    likeness = weights.copy()
+    likeness[:, COLUMNS["bands"]] = likeness[:, COLUMNS["loudness"]] = 0
+    part_db = np.maximum.reduceat(rows[:, COLUMNS["decay"]], _PART_STARTS, axis=1)
+    timbre = likeness[:, COLUMNS["timbre"]]
+    timbre *= np.repeat(np.clip(1 + part_db / 30, 0.1, 1), timbre.shape[1] // 3, axis=1)
+    return likeness
+
+
+def _is_note(rows: Floats) -> Flags:
     """True for rows with a clear pitch above the drums', which is held for a tenth of a second."""
     clear = rows[:, COLUMNS["clarity"].start] > (1 + PITCHED_CLARITY) / 2
     held = rows[:, COLUMNS["decay"].start + 4] > -6
