@@ -39,13 +39,12 @@ def random_flips(groove, rng):
 
 
 def other_bars(groove, rng):
-    """Eight other stretches of two bars from the take that a groove was cut from, as a human yardstick."""
+    """Eight random stretches of two bars from the take that a groove was cut from, as a human yardstick."""
     with (DATA / "sounds" / "grooves" / "index.csv").open(encoding="utf-8") as file:
         row = next(row for row in csv.DictReader(file) if row["file"] == f"{groove.name}.mid")
     take = read_midi(next((DATA / "sounds" / "training").glob(row["take"].replace("/", "_") + "_*")))
-    clips = []
-    for _ in range(8):
-        start = 4 * rng.randrange(1, max(2, int(take.loop_beats / 4) - 2))
+    starts, clips = range(4, max(8, int(take.loop_beats) - 8), 4), []
+    for start in rng.choices(starts, k=8):
         inside = [note for note in take.notes if -0.125 <= note.start_beats - start < 7.875]
         notes = tuple(replace(note, start_beats=note.start_beats - start) for note in inside)
         clips.append(replace(groove, notes=notes or groove.notes))
@@ -57,7 +56,7 @@ def plausibility(grooves):
         "Random flips": partial(random_flips, rng=random.Random(0)),
         "The thesis's algorithm (`style` 0)": partial(varied, style=0),
         "Hemiola": varied,
-        "The same drummer's other bars": partial(other_bars, rng=random.Random(0)),
+        "Random bars of the same take": partial(other_bars, rng=random.Random(0)),
     }
     rows = []
     for name, method in methods.items():

@@ -77,7 +77,8 @@ def test_all_128_lanes():
 
 
 def test_one_note_still_gives_eight_different_results():
-    assert len({frozenset(cells(result.clip)) for result in vary(Clip((Note(KICK, 0, 0.1),)))}) == 8
+    results = vary(Clip((Note(KICK, 0, 0.1),)))
+    assert len({frozenset(cells(result.clip)) for result in results if result.clip.notes}) == 8
 
 
 @pytest.mark.parametrize(

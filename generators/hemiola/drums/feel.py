@@ -84,9 +84,9 @@ class Feel:
         return np.asarray(velocities.round().clip(1, played.max()))
 
     def _offsets_beats(self, models: Ints, steps: Ints) -> Floats:
-        offsets = self._swing[steps] + 0.8 * self._own_offsets[models]
+        offsets = self._swing[steps] + self._own_offsets[models]
         # Limbs that strike together are early or late together.
-        offsets += 0.5 * (self._company[steps] > 0) * (self._company_offsets[steps] - offsets)
+        offsets += 0.35 * (self._company[steps] > 0) * (self._company_offsets[steps] - offsets)
         limit = _MAX_OFFSET_STEPS * self._pattern.grid.step_beats
         return np.asarray(offsets.clip(-limit, limit))
 

@@ -96,6 +96,7 @@ def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
     _check_room(job, problems[0].free > 0)
     taken = job.evolution.taken
     taken.update(pattern.cells.tobytes() for pattern in (job.source, *job.others))
+    taken.add(bytes(job.source.cells.size))  # silence
     repertoires = [repertoire(problem) for problem in problems]
     made = np.zeros(job.source.cells.shape)
     for number in range(job.options.count):

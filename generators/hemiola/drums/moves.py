@@ -38,9 +38,16 @@ def repertoire(problem: Problem) -> Repertoire:
     table = np.ascontiguousarray(np.concatenate(repeated), dtype=np.int64)
     if not problem.style:
         return Repertoire(table, np.arange(1.0, len(table) + 1))
-    gains, sizes = _gains(problem, new_board(problem), table).T
-    odds = np.exp(_SHARPNESS * np.clip(gains / np.maximum(sizes, 1), -30, 0))
-    return Repertoire(table, np.cumsum(sizes * odds))
+    gains, reliefs, sizes = _gains(problem, new_board(problem), table).T
+    chances = _chances(gains, sizes)
+    if problem.urgency:  # half the draws head for the goals, and the rest can make up for overshooting them
+        chances += _chances(gains + problem.urgency * reliefs, sizes)
+    return Repertoire(table, np.cumsum(chances))
+
+
+def _chances(gains: Floats, sizes: Floats) -> Floats:
+    odds = sizes * np.exp(_SHARPNESS * np.clip(gains / np.maximum(sizes, 1), -30, 0))
+    return np.asarray(odds / (odds.sum() or 1))
 
 
 def _displacements(problem: Problem) -> Ints:
@@ -60,14 +67,14 @@ def _displacements(problem: Problem) -> Ints:
 
 @kernel
 def _gains(problem: Problem, board: Board, moves: Ints) -> Floats:
-    """For each move made on the origin, the nats gained and the cells flipped."""
-    found, traits = np.empty((len(moves), 2)), board.traits.copy()
+    """For each move made on the origin, the nats gained, the strain relieved and the cells flipped."""
+    found, traits = np.empty((len(moves), 3)), board.traits.copy()
     strained = strain(traits, problem.goals, problem.stiffness)
     for row in range(len(moves)):
         flips = lay_trail(problem.origin, problem.free, board.cells, moves[row], board.trail)
-        gain = follow_trail(problem, board, flips)
-        relief = strained - strain(board.traits, problem.goals, problem.stiffness)
-        found[row, 0], found[row, 1] = gain + problem.urgency * relief, flips
+        found[row, 0] = follow_trail(problem, board, flips)
+        found[row, 1] = strained - strain(board.traits, problem.goals, problem.stiffness)
+        found[row, 2] = flips
         rewind(problem.setting, board, flips, traits)
     return found
 
