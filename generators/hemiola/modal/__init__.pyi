@@ -1,0 +1,15 @@
+from .control_map import ControlMap as ControlMap
+from .drawings import read_drawing as read_drawing
+from .fitting import fit as fit
+from .gallery import Example as Example
+from .gallery import Gallery as Gallery
+from .model import Model as Model
+from .model import read_model as read_model
+from .model import write_model as write_model
+from .options import ControlOptions as ControlOptions
+from .options import ExampleOptions as ExampleOptions
+from .options import FitOptions as FitOptions
+from .options import PlayOptions as PlayOptions
+from .playing import play as play
+from .playing import resonate as resonate
+from .playing import strike as strike

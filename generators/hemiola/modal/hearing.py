@@ -1,0 +1,45 @@
+"""Which modes matter to the ear."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hemiola.modal.model import Floats
+
+_BANDS_BARK = np.arange(0.0, 25.0, 0.5)
+_MOMENTS_SECONDS = np.geomspace(0.015, 4, 10)
+_SLOPE_BELOW_DB, _SLOPE_ABOVE_DB = 27.0, 15.0  # of masking, for each Bark
+_LOUDNESS_EXPONENT = 0.3
+_STRONGEST_SHARE = 0.4
+
+
+def to_bark(hertz: Floats) -> Floats:
+    return 26.81 * hertz / (1960 + hertz) - 0.53
+
+
+def from_bark(bark: Floats) -> Floats:
+    return 1960 * (bark + 0.53) / (26.28 - bark)
+
+
+def ear_weights(hertz: Floats) -> Floats:
+    """B-weighting as a power ratio: the ear's sensitivity at a moderate level."""
+    square = hertz**2
+    return (square / (square + 20.6**2) * 12194**2 / (square + 12194**2)) ** 2 * square / (square + 158.5**2)
+
+
+def most_audible(hertz: Floats, dampings: Floats, gains: Floats, count: int) -> NDArray[np.intp]:
+    """Indices of `count` modes: the most energetic few, then whichever adds most loudness to those chosen.
+
+    Loudness is compressed excitation, summed over bands and moments, so a masked mode adds little.
+    """
+    above = _BANDS_BARK - to_bark(hertz)[:, None]
+    spread = 10 ** (np.minimum(_SLOPE_BELOW_DB * above, -_SLOPE_ABOVE_DB * above) / 10)
+    powers = (gains**2 * ear_weights(hertz))[:, None] * np.exp(-2 * np.outer(dampings, _MOMENTS_SECONDS))
+    excitations = (spread[:, :, None] * powers[:, None, :]).reshape(len(hertz), -1)
+    chosen = list(np.argsort(-(gains**2) / dampings)[: int(_STRONGEST_SHARE * count)])
+    heard = excitations[chosen].sum(axis=0)
+    while len(chosen) < min(count, len(hertz)):
+        loudness = ((heard + excitations) ** _LOUDNESS_EXPONENT).sum(axis=1)
+        loudness[chosen] = -1
+        chosen.append(loudness.argmax())
+        heard += excitations[chosen[-1]]
+    return np.array(chosen)
