@@ -90,11 +90,16 @@ def test_new_pitches_come_only_when_asked():
 
 
 @pytest.mark.parametrize("variation", [0.2, 0.5])
-def test_four_on_the_floor_and_the_backbeat_survive(variation):
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"density": -1}, {"syncopation": 1}, {"evolution": "parallel"}, {"distance": "swap"}],
+    ids=str,
+)
+def test_four_on_the_floor_and_the_backbeat_survive(variation, more):
     floor = {(KICK, step) for step in range(0, 32, 4)} | {(CLAP, step) for step in range(4, 32, 8)}
-    assert all(floor <= cells(result.clip) for result in made(house(), variation=variation))
+    assert all(floor <= cells(result.clip) for result in made(house(), variation=variation, **more))
     backbeat = {(SNARE, step) for step in range(4, 32, 8)}
-    assert all(backbeat <= cells(result.clip) for result in made(rock(), variation=variation))
+    assert all(backbeat <= cells(result.clip) for result in made(rock(), variation=variation, **more))
 
 
 def test_two_hands_are_enough():

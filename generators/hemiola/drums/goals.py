@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from hemiola.drums import board
 from hemiola.drums.board import (
     CLASHES,
     CONTRASTS,
     HITS,
+    ON_PULSE,
+    RESTS,
+    STACKS,
     SYNCOPATION,
     TRAIT_COUNT,
     Problem,
@@ -22,11 +24,11 @@ from hemiola.drums.prior import Model, setting_of
 
 # Nats for a squared miss, over the budget, in (one lane, the whole kit). These keep the source's character.
 _HABITS = {
-    board.HITS: (1.0, 0.0),
-    board.SYNCOPATION: (0.02, 0.0),
-    board.ON_PULSE: (1.0, 1.0),
-    board.STACKS: (0.0, 1.0),
-    board.RESTS: (0.0, 1.0),
+    HITS: (1.0, 0.0),
+    SYNCOPATION: (0.02, 0.0),
+    ON_PULSE: (1.0, 1.0),
+    STACKS: (0.0, 1.0),
+    RESTS: (0.0, 1.0),
     CONTRASTS + 0: (0.1, 0.1),  # at a step
     CONTRASTS + 1: (0.1, 0.1),  # at half a pulse
     CONTRASTS + 2: (0.1, 0.3),  # at a pulse
