@@ -143,20 +143,21 @@ def speed(grooves):
     creator.create("Fittest", base.Fitness, weights=(1.0,))
     creator.create("Bits", list, fitness=creator.Fittest)
 
-    def each_seconds(clips, **options):
-        return np.mean(
-            [cpu_seconds(partial(vary, clip, DrumOptions(**options)), repeats=2) for clip in clips]
-        )
+    def timings(groove):
+        """The peer is timed beside every groove, so that other load moves both alike."""
+        works = {
+            "Textbook DEAP run": textbook_deap,
+            "8 variations of 2 bars": partial(vary, groove),
+            "8 variations of 16 bars": partial(vary, looped(groove, 64)),
+            "2 bars, `distance` swap": partial(varied, groove, distance="swap"),
+            "2 bars, `evolution` parallel": partial(varied, groove, evolution="parallel"),
+            "2 bars, `style` 0": partial(varied, groove, style=0),
+        }
+        return {name: cpu_seconds(work, repeats=2) for name, work in works.items()}
 
-    peer = cpu_seconds(textbook_deap)
-    seconds = {
-        "Textbook DEAP run": peer,
-        "8 variations of 2 bars": each_seconds(grooves),
-        "8 variations of 16 bars": each_seconds([looped(groove, 64) for groove in grooves]),
-        "2 bars, `distance` swap": each_seconds(grooves, distance="swap"),
-        "2 bars, `evolution` parallel": each_seconds(grooves, evolution="parallel"),
-        "2 bars, `style` 0": each_seconds(grooves, style=0),
-    }
+    runs = [timings(groove) for groove in grooves]
+    seconds = {name: np.mean([run[name] for run in runs]) for name in runs[0]}
+    peer = seconds["Textbook DEAP run"]
     rows = [[name, f"{1000 * taken:.0f}", f"{taken / peer:.2f}"] for name, taken in seconds.items()]
     print_table(["Work", "Processor time (ms)", "Ratio to DEAP"], rows)
 
