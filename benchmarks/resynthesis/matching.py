@@ -64,13 +64,13 @@ def class_kept_in_sequence(options):
     return np.mean(kept)
 
 
-def class_kept_by_mean_mfccs(*, seconds=None):
+def class_kept_by_mean_mfccs(rate, seconds):
     """The peer, at the better of librosa's coefficients 1 to 12 as they are and standardised."""
     import librosa
 
     def mean_mfccs(path, seconds):
-        signal = read_audio(path).resampled(44_100).mono()[: seconds and round(seconds * 44_100)]
-        return librosa.feature.mfcc(y=np.pad(signal, (0, max(0, 2048 - len(signal)))), sr=44_100, n_mfcc=13)[
+        signal = read_audio(path).resampled(rate).mono()[: seconds and round(seconds * rate)]
+        return librosa.feature.mfcc(y=np.pad(signal, (0, max(0, 2048 - len(signal)))), sr=rate, n_mfcc=13)[
             1:
         ].mean(axis=1)
 
@@ -181,7 +181,8 @@ def main():
         kept = class_kept(options), class_kept(options, seconds=0.25), class_kept_in_sequence(options)
         return name, *(f"{share:.1%}" for share in kept)
 
-    peer = (f"{class_kept_by_mean_mfccs(seconds=cut):.1%}" for cut in (None, 0.25, 0.5))
+    rates = (22_050, 32_000, 44_100)  # the peer gets its best
+    peer = (f"{max(class_kept_by_mean_mfccs(rate, cut) for rate in rates):.1%}" for cut in (None, 0.25, 0.5))
     rows = [("Mean MFCCs (librosa)", *peer), row("Default")]
     rows += [row(f"`--cepstrum {kind}`", cepstrum=kind) for kind in ("mfcc", "bfcc", "gfcc")]
     print_table(["Class kept", "Whole hits", "First 250 ms", "In sequence"], rows)

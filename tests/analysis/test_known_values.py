@@ -67,6 +67,11 @@ def test_level_changes_the_loudness_alone():
     assert np.abs(np.delete(difference, COLUMNS["loudness"])).max() < 0.01
 
 
+def test_a_bell_takes_the_pitch_of_its_strongest_partial():
+    bell = sum(gain * sine(hz, ANALYSIS_RATE, 16_000) for hz, gain in ((440, 1), (770, 0.6), (1210, 0.5)))
+    assert describe(bell, np.array([[0, 0.5]]))[0, COLUMNS["pitch"]] == pytest.approx(69, abs=0.05)
+
+
 def test_a_full_scale_sine_is_3_db_down():
     rows = describe(sine(1000, ANALYSIS_RATE, 16_000), np.array([[0, 0.5]]))
     assert rows[0, COLUMNS["loudness"]] == pytest.approx(-3.01, abs=0.05)

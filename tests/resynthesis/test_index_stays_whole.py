@@ -122,6 +122,11 @@ def test_a_one_shot_stays_one_unit_without_its_leading_silence(corpus_of, kind):
     assert corpus.spans == pytest.approx(np.array([[0.499, 2]]), abs=0.002)
 
 
+def test_every_real_one_shot_is_one_unit(shared_data, cache):
+    corpus = index_folder(shared_data / "sounds/oneshots", cache=cache)
+    assert len(corpus) == len(corpus.files) > 0
+
+
 def test_a_swell_with_no_attack_is_kept(corpus_of):
     assert len(corpus_of(swell=Sound(note(60, 4).mono() * np.hanning(4 * RATE) ** 2, RATE))) >= 1
 

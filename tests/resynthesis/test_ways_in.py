@@ -117,7 +117,7 @@ def test_a_recipe_of_a_region_blends_in_that_region(target, kits):
 
 
 def test_a_kept_corpus_survives_a_deleted_sample(target, kits, tmp_path, monkeypatch):
-    monkeypatch.setattr(handler, "_QUICK_SCAN_SECONDS", -1)  # as for a library that is slow to list
+    monkeypatch.setattr(handler, "_MANY_FILES", 5)
     paths = {"corpus": shutil.copytree(kits, tmp_path / "kits")}
     assert INDEX.run(Request(IndexOptions(), paths=paths), silent).summary == "12 sounds in 12 files"
     request = Request(ResynthOptions(), audio=AudioSource(target), paths=paths)

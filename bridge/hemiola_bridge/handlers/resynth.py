@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hemiola.resynthesis import Corpus
 
 _LISTED_SKIPS = 20  # in facts, which must stay short; the detail has them all
-_QUICK_SCAN_SECONDS = 0.1
+_MANY_FILES = 10_000
 _TRUSTED_SECONDS = 30
 
 
@@ -34,16 +34,16 @@ def loaded_corpus(
 ) -> "Corpus":
     """The folder's corpus, which this process keeps for the next request.
 
-    A library that is slow to list is checked for changes only every half minute, or on `rescan`.
+    A library of many files, which is slow to list, is checked for changes only every half minute, or on `rescan`.
     """
-    kept, started = _loaded.corpus, time.monotonic()
+    kept = _loaded.corpus
     same = kept is not None and (kept.folder, kept.options) == (folder.absolute(), IndexOptions.of(options))
-    if kept is not None and same and not rescan and started < _loaded.trusted_until:
+    if kept is not None and same and not rescan and time.monotonic() < _loaded.trusted_until:
         return kept
     corpus = resynthesis.index_folder(
         folder, options, cache=home.cache_folder(), previous=kept, progress=progress
     )
-    slow = corpus is kept and time.monotonic() - started > _QUICK_SCAN_SECONDS
+    slow = len(corpus.files) > _MANY_FILES
     _loaded.corpus, _loaded.trusted_until = corpus, time.monotonic() + _TRUSTED_SECONDS if slow else 0
     return corpus
 

@@ -220,9 +220,17 @@ def _tonal(
     centre = pitch.midi_pitch(spectra.centroid_hz(early, ANALYSIS_RATE) + 20)
     spectrum = np.sqrt((spectra.magnitudes(frames) ** 2).sum(axis=1))
     return {
-        "pitch": np.where(clarity > PITCHED_CLARITY, middle, centre),
+        "pitch": np.where(clarity > PITCHED_CLARITY, _sounded(middle, spectrum), centre),
         "clarity": clarity,
         "harmony": with_essentia.hpcp(spectrum)
         if extractor == "essentia"
         else pitch.chroma(spectrum, ANALYSIS_RATE),
     }
+
+
+def _sounded(pitches: Floats, spectrum: Floats) -> Floats:
+    """A bell's partials share a period far below any of them, so it takes its strongest partial's pitch."""
+    bins = 440 * 2 ** ((pitches - 69) / 12) * _PITCH_SIZE / ANALYSIS_RATE
+    lowest_three = np.minimum(np.round(bins[:, None] * [1, 2, 3]).astype(int), spectrum.shape[1] - 1)
+    present = np.take_along_axis(spectrum, lowest_three, axis=1).max(axis=1) > 0.1 * spectrum.max(axis=1)
+    return np.where(present, pitches, pitch.midi_pitch(pitch.strongest_hz(spectrum, ANALYSIS_RATE)))

@@ -45,6 +45,14 @@ def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200) -> Pit
     return Pitch(np.asarray(rate / period, dtype=np.float32), np.clip(clarity, 0, 1))
 
 
+def strongest_hz(spectra: Floats, rate: float) -> Floats:
+    """The frequency of each spectrum's highest peak."""
+    below = spectra[..., 1:-1].argmax(axis=-1)[..., None]
+    around = np.log(np.take_along_axis(spectra, below + np.arange(3), axis=-1) + TINY)
+    bins = below[..., 0] + 1 + _vertex(*np.moveaxis(around, -1, 0))
+    return np.asarray(bins * rate / 2 / (spectra.shape[-1] - 1), dtype=np.float32)
+
+
 def chroma(spectra: Floats, rate: float, *, low_hz: float = 60, high_hz: float = 5000) -> Floats:
     """The spectral peaks' strength in each pitch class from C, shaped (..., 12), the largest being 1."""
     step_hz = rate / 2 / (spectra.shape[-1] - 1)

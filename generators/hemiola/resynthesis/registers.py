@@ -18,7 +18,7 @@ def is_doubled(rows: Floats) -> Flags:
     """True for a low drum under a hi-hat or cymbal. A beater's click lacks the metal's very top."""
     bands = rows[:, COLUMNS["bands"]]
     air = bands[:, _AIR].max(axis=1)
-    return np.asarray((_share(bands[:, _LOW]) > 0.1) & (air > -36) & (air > bands[:, _CLICK].max(axis=1) - 4))
+    return np.asarray((_share(bands[:, _LOW]) > 0.3) & (air > -31) & (air > bands[:, _CLICK].max(axis=1) - 4))
 
 
 def is_high(rows: Floats) -> Flags:

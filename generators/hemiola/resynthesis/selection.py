@@ -31,7 +31,7 @@ def select(
 ) -> Indices:
     """Unit numbers shaped (count, steps). Results repeat only when the corpus allows no others."""
     width = min(options.candidates, len(search.allowed), math.isqrt(MAX_JOINS // len(target)))
-    own = _own_units(target, corpus, search, width)
+    own = _own_units(target, corpus, replace(search, by_tree=False) if search.by_tree else search, width)
     target = replace(target, wanted=np.where(own[:, None] >= 0, target.heard, target.wanted))
     groups = np.arange(len(target))
     if options.repeat and options.selection not in _EXACT_LISTS and options.target_units in STRUCK_UNITS:

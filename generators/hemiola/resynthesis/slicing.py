@@ -83,8 +83,8 @@ def _is_one_shot(found: Onsets, envelope: Samples) -> bool:
     if not later.any():
         return True
     split = min(int(found.seconds[later][0] * 1000), len(envelope) - 1)
-    faint = found.strengths[later].max() < 0.1 * found.strengths[~later].max()
-    return bool(faint and envelope[split:].max() < envelope[:split].max())
+    faint = found.strengths[later].max() < 0.15 * found.strengths[~later].max()
+    return bool(faint and envelope[split:].max() < 2 * envelope[:split].max())  # a cymbal may swell
 
 
 def _pulses(

@@ -75,7 +75,10 @@ def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Tar
     upper, doubled = np.zeros_like(heard), np.zeros(len(spans), bool)
     if options.target_units in STRUCK_UNITS:
         wanted = measure(signal, spans, without_ring=True)
-        if options.layers > 1 and (doubled := is_doubled(wanted)).any():
+        levels_db = wanted[:, COLUMNS["loudness"].start]
+        if options.layers > 1:  # under a faint step, the low end is rumble and no drum
+            doubled = is_doubled(wanted) & (levels_db > levels_db.max() - 15)
+        if doubled.any():
             wanted[doubled], upper[doubled] = (
                 measure(part, spans[doubled], without_ring=True) for part in parted(signal)
             )
