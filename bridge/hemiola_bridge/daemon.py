@@ -38,13 +38,25 @@ async def running(
         port = listener.getsockname()[1]
         pool, desk = Pool(services, workers), Desk()
         stack.callback(pool.close)
-        web_port = 0
+        web_port = 0 if web_port is None else await _start_page(stack, web_port, pool, desk)
         server = Server(pool, desk, port=port, web_port=web_port)
         stack.push_async_callback(server.close)
         loop = asyncio.get_running_loop()
         transport, _ = await loop.create_datagram_endpoint(lambda: server, sock=listener)
         stack.callback(transport.close)
         yield Daemon(port, web_port, pool, desk)
+
+
+async def _start_page(stack: AsyncExitStack, port: int, pool: Pool, desk: Desk) -> int:
+    """The devices work without the page, so a port that cannot be had only costs the page."""
+    from hemiola_bridge.web.app import serving
+
+    try:
+        return await stack.enter_async_context(serving(port, pool, desk))
+    except OSError as error:
+        cause = "another program is using it" if error.errno == errno.EADDRINUSE else reason(error)
+        log.warning("The studio page cannot have port %d (%s), so choose another --web-port.", port, cause)
+        return 0
 
 
 def _bound(port: int) -> socket.socket:

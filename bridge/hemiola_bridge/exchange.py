@@ -68,7 +68,10 @@ class Reply:
 
 @dataclass(frozen=True)
 class Service(Generic[Chosen]):
-    """A row of the table. `run` and `warm` are called in a worker; `warm` compiles and loads models."""
+    """A row of the table. `run` and `warm` are called in a worker; `warm` compiles and loads models.
+
+    A `page_only` service is a private part of the studio page, and is not promised to anyone else.
+    """
 
     name: str
     help: str
@@ -76,3 +79,4 @@ class Service(Generic[Chosen]):
     run: Callable[[Request[Chosen], Progress], Reply]
     warm: Callable[[], None] | None = None
     paths: tuple[str, ...] = ()
+    page_only: bool = False

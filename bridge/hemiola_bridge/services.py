@@ -11,11 +11,13 @@ from hemiola_bridge.exchange import Service
 
 Table = Mapping[str, Service[Any]]
 
-SERVICES: Table = {
-    service.name: service
+_DECLARED = [
+    service
     for module in pkgutil.iter_modules(handlers.__path__, f"{handlers.__name__}.")
     for service in getattr(import_module(module.name), "SERVICES", ())
-}
+]
+SERVICES: Table = {service.name: service for service in _DECLARED if not service.page_only}
+PAGE_SERVICES: Table = {service.name: service for service in _DECLARED if service.page_only}
 
 
 def find(table: Table, name: str) -> Service[Any]:

@@ -1,0 +1,133 @@
+"""Named patterns: a loop with its folder, options, pins and bans, and its target as a WAV beside it."""
+
+import logging
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hemiola.errors import HemiolaError
+from hemiola.files.safe import legal_name
+from hemiola.files.text import read_json, write_json
+from hemiola.options import Options, option
+from hemiola.progress import Progress
+from hemiola.resynthesis import ResynthOptions
+from hemiola_bridge import home
+from hemiola_bridge.exchange import Reply, Request
+from hemiola_bridge.handlers.resynth import loaded_corpus
+from hemiola_bridge.handlers.studio import draft, page_service, well_formed
+from hemiola_bridge.handlers.studio_loops import locator, recipe_of, with_voices
+from hemiola_bridge.handlers.studio_map import atlas_corpus, mapped
+
+_KIND, _VERSION = "hemiola-pattern", 1
+_MAX_PATTERNS = 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class NameOptions(Options):
+    name: str = option("", "the pattern's name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SaveOptions(ResynthOptions, NameOptions):
+    overwrite: bool = option(False, "replace a pattern of that name")
+
+
+def _folder() -> Path:
+    return home.data_folder() / "patterns"
+
+
+def _path(options: NameOptions) -> Path:
+    if not options.name.strip():
+        raise HemiolaError("The pattern needs a name.")
+    return _folder() / f"{legal_name(options.name.strip().casefold())}.json"
+
+
+def _list(request: Request[Any], progress: Progress) -> Reply:
+    """The names of the saved patterns. A damaged file does not hide the rest."""
+    names = []
+    for path in sorted(_folder().glob("*.json")):
+        try:
+            name = str(read_json(path, kind=_KIND, version=_VERSION).get("name", "")).strip()
+        except HemiolaError as error:
+            logging.getLogger(__name__).warning("A pattern is left out. %s", error)
+        else:
+            names.append(name if name and _path(NameOptions(name=name)) == path else path.stem)
+    return Reply(f"{len(names)} patterns", detail={"names": names})
+
+
+def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
+    """Save the detail's `loop` and `bans`. Sounds are filed by name and start, which outlast the map."""
+    from hemiola.files.audio import write_audio
+    from hemiola_bridge.sources import heard_sound
+
+    options, corpus, path = request.options, atlas_corpus(request), _path(request.options)
+    name = options.name.strip()
+    if path.exists() and not options.overwrite:
+        raise HemiolaError(f"There is already a pattern called {name!r}, so choose another name.")
+    if not path.exists() and len(list(_folder().glob("*.json"))) >= _MAX_PATTERNS:
+        raise HemiolaError(f"There are already {_MAX_PATTERNS} patterns, so delete one first.")
+    recipe_of(request.detail.get("loop"), corpus, options)  # what would not play is not saved
+
+    def filed(number: int | None) -> dict[str, Any] | None:
+        if number is None:
+            return None
+        unit = corpus.unit(int(number))
+        return {"file": unit.source.relative_to(corpus.folder).as_posix(), "start": unit.start_seconds}
+
+    with well_formed("The loop"):
+        loop = with_voices(request.detail["loop"], lambda voice: voice | {"unit": filed(voice["unit"])})
+        bans = [filed(number) for number in request.detail.get("bans", ())]
+    specs = ResynthOptions.specs().items()
+    changed = {key: value for key, spec in specs if (value := getattr(options, key)) != spec.default}
+    if request.audio:
+        write_audio(path.with_suffix(".wav"), heard_sound(request), floating=True)
+    body = {"name": name, "library": str(corpus.folder), "options": changed, "loop": loop, "bans": bans}
+    write_json(path, body | {"target": request.audio is not None}, kind=_KIND, version=_VERSION)
+    if not request.audio:
+        path.with_suffix(".wav").unlink(missing_ok=True)
+    return replace(_list(request, progress), summary=f"Saved {name}")
+
+
+def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
+    """The pattern's map, with its loop. A step whose sample has gone is left silent."""
+    from hemiola.files.audio import read_audio
+
+    path = _path(request.options)
+    saved = read_json(path, kind=_KIND, version=_VERSION)
+    with well_formed(str(path)):
+        folder, options = path.parent / saved["library"], ResynthOptions.parse(saved.get("options", {}))
+    corpus = loaded_corpus(folder, options, progress, rescan=True)
+    reply, locate = mapped(request, corpus), locator(corpus)
+
+    def number(sound: dict[str, Any] | None) -> int | None:
+        return locate(corpus.folder / sound["file"], float(sound["start"])) if sound else None
+
+    with well_formed(str(path)):
+        loop = with_voices(saved["loop"], lambda voice: voice | {"unit": number(voice["unit"])})
+        bans = [unit for unit in map(number, saved.get("bans", ())) if unit is not None]
+        lost = sum(
+            step["unit"] is not None and number(step["unit"]) is None for step in saved["loop"]["steps"]
+        )
+    for step in loop["steps"]:
+        step["layer"] = step["layer"] if step["layer"] and step["layer"]["unit"] is not None else None
+    files, target = reply.files, path.with_suffix(".wav")
+    if saved.get("target") and target.exists():
+        files += (draft(request, request.options.name, read_audio(target)),)
+    recalled = {"loop": loop, "bans": bans, "options": asdict(options), "library": str(folder)}
+    summary = f"Recalled {request.options.name}" + (f"; {lost} of its samples are gone" if lost else "")
+    return Reply(summary, files=files, detail={**reply.detail, **recalled})
+
+
+def _delete(request: Request[NameOptions], progress: Progress) -> Reply:
+    """Delete a pattern and its copy of the target."""
+    for suffix in (".json", ".wav"):
+        _path(request.options).with_suffix(suffix).unlink(missing_ok=True)
+    return replace(_list(request, progress), summary=f"Deleted {request.options.name}")
+
+
+SERVICES = (
+    page_service("patterns", Options, _list),
+    page_service("save", SaveOptions, _save, "atlas"),
+    page_service("recall", NameOptions, _recall),
+    page_service("delete", NameOptions, _delete),
+)

@@ -1,0 +1,98 @@
+// A folder's sounds as the page holds them: a column for each fact, and a colour for each sound.
+import { decoded, sound } from "../player.js";
+import { clamp } from "../dom.js";
+import { complain } from "../status.js";
+
+// From dark to bright sounds.
+export const RAMP = [[235, 84, 105], [245, 140, 80], [240, 200, 90], [120, 210, 140], [80, 195, 215], [125, 150, 250], [195, 150, 250]];
+const DARKEST_HZ = 70, BRIGHTEST_HZ = 11_000;
+const KEPT_AUDITIONS = 200;
+
+export const DESCRIPTORS = {
+  brightness_hz: { label: "Brightness", scale: Math.log },
+  noisiness_db: { label: "Noisiness" },
+  loudness_db: { label: "Loudness" },
+  attack_ms: { label: "Attack", scale: Math.log },
+  length_seconds: { label: "Length", scale: Math.log },
+  pitch_midi: { label: "Pitch" },
+  clarity: { label: "Pitch clarity" },
+};
+
+export function unpacked(text) {
+  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
+  return new Float32Array(bytes.buffer);
+}
+
+// Hue is brightness, and a noisier sound is paler.
+function timbreColours({ brightness_hz: brightness, noisiness_db: noisiness }) {
+  const colours = new Uint8ClampedArray(3 * brightness.length);
+  brightness.forEach((hertz, unit) => {
+    const place = clamp(Math.log(hertz / DARKEST_HZ) / Math.log(BRIGHTEST_HZ / DARKEST_HZ), 0, 0.999) * (RAMP.length - 1);
+    const below = RAMP[Math.floor(place)], above = RAMP[Math.floor(place) + 1];
+    const paleness = 0.4 * clamp(1 + noisiness[unit] / 25, 0, 1);
+    for (let channel = 0; channel < 3; channel++) {
+      const pure = below[channel] + (place % 1) * (above[channel] - below[channel]);
+      colours[3 * unit + channel] = pure + paleness * (235 - pure);
+    }
+  });
+  return colours;
+}
+
+export class Sounds {
+  #auditions = new Map();
+  #wanted = null;
+  #fetching = false;
+  #silence = () => {};
+
+  // `reply` is the answer of studio_map or studio_recall.
+  constructor(library, { files, detail }) {
+    Object.assign(this, { library, summary: detail.contents, atlas: files[0].id, files: detail.files, skipped: detail.skipped });
+    this.fileNumbers = unpacked(detail.file_numbers);
+    this.starts = unpacked(detail.starts);
+    this.descriptors = Object.fromEntries(Object.entries(detail.descriptors).map(([name, text]) => [name, unpacked(text)]));
+    this.layouts = { pca: detail.axes.map(unpacked) };
+    this.colours = timbreColours(this.descriptors);
+  }
+
+  // A sound's file and start, which mean the same on another map.
+  place = (unit) => [this.files[this.fileNumbers[unit]], this.starts[unit]];
+
+  name(unit) {
+    const [file, start] = this.place(unit);
+    const shared = [unit - 1, unit + 1].some((other) => this.fileNumbers[other] === this.fileNumbers[unit]);
+    return shared ? `${file} at ${start.toFixed(2)} s` : file;
+  }
+
+  colour = (unit) => `rgb(${this.colours.subarray(3 * unit, 3 * unit + 3).join()})`;
+
+  axis(name) {
+    const { scale } = DESCRIPTORS[name];
+    return scale ? this.descriptors[name].map((value) => scale(Math.max(value, 1e-4))) : this.descriptors[name];
+  }
+
+  // One fetch at a time: a quick sweep plays what has arrived, and then goes on to where the pointer is.
+  async audition(unit) {
+    if (this.#auditions.has(unit)) {
+      this.#wanted = null;
+      return this.#play(unit);
+    }
+    this.#wanted = unit;
+    if (this.#fetching) return;
+    this.#fetching = true;
+    try {
+      this.#auditions.set(unit, await decoded(`/api/sounds/${this.atlas}/${unit}`));
+      if (this.#auditions.size > KEPT_AUDITIONS) this.#auditions.delete(this.#auditions.keys().next().value);
+      if (this.#wanted !== null) this.#play(unit);
+    } catch (error) {
+      complain(error);
+    }
+    this.#fetching = false;
+    if (this.#wanted !== null && this.#wanted !== unit) this.audition(this.#wanted);
+  }
+
+  #play(unit) {
+    this.#silence();
+    this.#silence = sound(this.#auditions.get(unit), { fadeSeconds: 0.04 });
+  }
+}

@@ -1,0 +1,45 @@
+// The performance on a plain synthesised tone, with a click on the beats that were found.
+import { context } from "../player.js";
+
+const AHEAD_SECONDS = 1.5; // a hidden tab's timers run only once a second
+const TIMER_MS = 200;
+
+const tone = new PeriodicWave(context, { imag: [0, 1, 0.45, 0.2, 0.12, 0.05, 0.03] });
+
+function ring(out, at, { hertz, level, seconds, decaySeconds }) {
+  const oscillator = new OscillatorNode(context, { frequency: hertz, periodicWave: tone });
+  const envelope = new GainNode(context, { gain: 0 });
+  envelope.gain.setTargetAtTime(level, at, 0.002);
+  envelope.gain.setTargetAtTime(0, at + 0.01, decaySeconds);
+  envelope.gain.setTargetAtTime(0, at + Math.max(seconds, 0.02), 0.04);
+  oscillator.connect(envelope).connect(out);
+  oscillator.start(at);
+  oscillator.stop(at + seconds + 0.3);
+}
+
+// A track for a Transport.
+export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, clicks) {
+  const click = (hertz, level) => (time) => ({ time, click: true, hertz, level, seconds: 0.03, decaySeconds: 0.012 });
+  const events = [
+    ...notes.map(([time, end, pitch, velocity]) =>
+      ({ time, hertz: 440 * 2 ** ((pitch - 69) / 12), level: 0.2 * (velocity / 127) ** 1.5, seconds: Math.min(end - time, 8), decaySeconds: 0.7 })),
+    ...beats.map(click(1200, 0.08)),
+    ...bars.map(click(1800, 0.2)),
+  ].sort((one, other) => one.time - other.time);
+
+  function start(offset) {
+    const out = new DynamicsCompressorNode(context), zero = context.currentTime - offset + 0.02;
+    let next = events.findIndex(({ time }) => time >= offset - 0.02);
+    function schedule() {
+      for (; events[next]?.time + zero < context.currentTime + AHEAD_SECONDS; next++) {
+        if (clicks || !events[next].click) ring(out, Math.max(0, zero + events[next].time), events[next]);
+      }
+    }
+    out.connect(context.destination);
+    schedule();
+    const timer = setInterval(schedule, TIMER_MS);
+    return () => { clearInterval(timer); out.disconnect(); };
+  }
+
+  return { seconds: Math.max(0, events.at(-1).time) + 1, loop: false, start };
+}

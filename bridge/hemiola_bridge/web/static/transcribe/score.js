@@ -1,0 +1,50 @@
+// The engraved pages, with a patch behind each bar to mark it and to click on.
+import { el, svg } from "../dom.js";
+
+const PADDING = 260; // in the engraver's units, of which a staff is 720 high
+
+export function score(clicked) {
+  const element = el("div", { class: "score", tabindex: 0, role: "img", "aria-label": "Score" });
+  // The page allows no inline styles, so the engraver's go into a sheet of their own.
+  const sheet = new CSSStyleSheet();
+  document.adoptedStyleSheets.push(sheet);
+  let patches = new Map(), lit = null, doubts = [];
+
+  function patch(measure) {
+    const number = +measure.id.slice("bar-".length);
+    const lines = [...measure.querySelectorAll(".staff > path")].map((line) => line.getBBox());
+    const top = lines[0].y - PADDING, { x, width } = lines[0];
+    const rect = svg("rect", { class: "patch", x, y: top, width, height: lines.at(-1).y + PADDING - top, rx: 80 });
+    rect.classList.toggle("doubtful", doubts.includes(number));
+    measure.prepend(rect);
+    measure.addEventListener("click", () => clicked(number));
+    return [number, rect];
+  }
+
+  // Bars can be measured only while they are on the screen.
+  function measure() {
+    if (!patches.size && element.clientWidth) patches = new Map([...element.querySelectorAll("[id^=bar-]")].map(patch));
+  }
+  new ResizeObserver(measure).observe(element);
+
+  return {
+    element,
+    show(pages, doubtful) {
+      const rules = [];
+      element.replaceChildren(...pages.map((page) => {
+        const bare = page.replace(/<style[^>]*>(.*?)<\/style>/gs, (_, css) => { rules.push(css); return ""; });
+        return new DOMParser().parseFromString(bare, "image/svg+xml").documentElement;
+      }));
+      sheet.replaceSync(rules.join("\n"));
+      [patches, doubts, lit] = [new Map(), doubtful, null];
+      measure();
+    },
+    light(number) {
+      if (patches.get(number) === lit) return;
+      lit?.classList.remove("lit");
+      lit = patches.get(number);
+      lit?.classList.add("lit");
+      lit?.scrollIntoView({ block: "nearest" });
+    },
+  };
+}
