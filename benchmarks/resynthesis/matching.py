@@ -16,6 +16,7 @@ from benchmarks.resynthesis.material import (
     corpus_of,
     units_from,
 )
+from hemiola.analysis import with_essentia
 from hemiola.files.audio import read_audio
 from hemiola.resynthesis import ResynthOptions, rebuild
 from hemiola.sound import Sound
@@ -64,17 +65,26 @@ def class_kept_in_sequence(options):
     return np.mean(kept)
 
 
-def class_kept_by_mean_mfccs(rate, seconds):
-    """The peer, at the better of librosa's coefficients 1 to 12 as they are and standardised."""
+def librosa_mfccs(signal, rate):
     import librosa
 
-    def mean_mfccs(path, seconds):
-        signal = read_audio(path).resampled(rate).mono()[: seconds and round(seconds * rate)]
-        return librosa.feature.mfcc(y=np.pad(signal, (0, max(0, 2048 - len(signal)))), sr=rate, n_mfcc=13)[
-            1:
-        ].mean(axis=1)
+    return librosa.feature.mfcc(y=np.pad(signal, (0, max(0, 2048 - len(signal)))), sr=rate, n_mfcc=13).T
 
-    rows, queries = (np.array([mean_mfccs(path, cut) for path in ONE_SHOTS]) for cut in (None, seconds))
+
+def essentia_mfccs(signal, rate):
+    es = with_essentia.algorithms()
+    window, spectrum, mfcc = es.Windowing(), es.Spectrum(), es.MFCC(sampleRate=rate)
+    frames = es.FrameGenerator(np.ascontiguousarray(signal), frameSize=2048, hopSize=512)
+    return np.array([mfcc(spectrum(window(frame)))[1] for frame in frames])
+
+
+def class_kept_by_mean_mfccs(mfccs, rate, seconds):
+    """The peer, at the better of coefficients 1 to 12 as they are and standardised."""
+    signals = [read_audio(path).resampled(rate).mono() for path in ONE_SHOTS]
+    rows, queries = (
+        np.array([mfccs(signal[:stop], rate)[:, 1:].mean(axis=0) for signal in signals])
+        for stop in (None, seconds and round(seconds * rate))
+    )
     kits = np.array([path.parent.name for path in ONE_SHOTS])
     classes = np.array([drum_class(path) for path in ONE_SHOTS])
     scores = []
@@ -181,9 +191,14 @@ def main():
         kept = class_kept(options), class_kept(options, seconds=0.25), class_kept_in_sequence(options)
         return name, *(f"{share:.1%}" for share in kept)
 
-    rates = (22_050, 32_000, 44_100)  # the peer gets its best
-    peer = (f"{max(class_kept_by_mean_mfccs(rate, cut) for rate in rates):.1%}" for cut in (None, 0.25, 0.5))
-    rows = [("Mean MFCCs (librosa)", *peer), row("Default")]
+    def peer(name, mfccs):
+        rates = (22_050, 32_000, 44_100)  # it gets its best
+        kept = (
+            max(class_kept_by_mean_mfccs(mfccs, rate, cut) for rate in rates) for cut in (None, 0.25, 0.5)
+        )
+        return f"Mean MFCCs ({name})", *(f"{share:.1%}" for share in kept)
+
+    rows = [peer("librosa", librosa_mfccs), peer("essentia", essentia_mfccs), row("Default")]
     rows += [row(f"`--cepstrum {kind}`", cepstrum=kind) for kind in ("mfcc", "bfcc", "gfcc")]
     print_table(["Class kept", "Whole hits", "First 250 ms", "In sequence"], rows)
 

@@ -34,7 +34,7 @@ def loaded_corpus(
 ) -> "Corpus":
     """The folder's corpus, which this process keeps for the next request.
 
-    A library of many files, which is slow to list, is checked for changes only every half minute, or on `rescan`.
+    Listing many files is slow, so a large library is checked only every half minute, or on `rescan`.
     """
     kept = _loaded.corpus
     same = kept is not None and (kept.folder, kept.options) == (folder.absolute(), IndexOptions.of(options))

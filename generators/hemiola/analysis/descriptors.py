@@ -35,7 +35,7 @@ _WIDTHS = {
     "timbre": 3 * _COEFFICIENTS,  # a cepstrum for each of attack, body and tail
     "decay": len(DECAY_EDGES) - 1,  # dB below the peak
     "harmony": 12,  # the strength of each pitch class
-    "bands": _BANDS // 2,  # dB relative to the loudness, over attack and body
+    "bands": _BANDS // 2,  # each band's share of the attack and body, in dB
 }
 COLUMNS = {
     name: slice(*ends)
@@ -152,7 +152,8 @@ def _measure(
     part_bands = parts @ _BANK
     every_frame = np.arange(frames.levels.shape[1])
     total = np.cumsum(spectra.padded(frames.levels * (every_frame * _HOP <= lengths[:, None]), 6, 0), axis=1)
-    loudness = spectra.decibels((total[:, 6:] - total[:, :-6]).max(axis=1) / 18)  # a full sine is -3 dB
+    # The mean of six frames, each of whose spectra sums to three times the mean square.
+    loudness = spectra.decibels((total[:, 6:] - total[:, :-6]).max(axis=1) / 6 / 3)
     decay = _means(frames.levels[..., None], every_frame, lengths, DECAY_EDGES)[..., 0]
     early = parts[:, 0] + parts[:, 1]
     early_bands = (part_bands[:, 0] + part_bands[:, 1]).reshape(len(sounds), -1, 2).sum(axis=2)

@@ -8,7 +8,7 @@ import hashlib
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -109,5 +109,6 @@ def opened(path: Path, folder: Path) -> Iterator[Store]:
             f"The sample index {path} cannot be written ({reason(error)}), so check that its disk has room."
         ) from None
     except sqlite3.DatabaseError:
-        path.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows, another process may hold it open
+            path.unlink()
         raise DamagedIndexError(f"The sample index {path} was damaged, so index the folder again.") from None

@@ -49,30 +49,23 @@ def play(voice: Voice, recipe: Recipe) -> Samples:
     options, rate, lead = recipe.options, recipe.rate, lead_frames(recipe)
     speed = 2 ** (voice.semitones / 12)
     natural = voice.unit.seconds / speed
-    factor = (
-        np.clip(voice.seconds / max(natural, 1e-6), 1 / _MOST_STRETCH, _MOST_STRETCH)
-        if options.stretch
-        else 1
-    )
-    room = min(voice.seconds, recipe.frames / rate) + (
-        0 if recipe.overlap_seconds else options.tail_ms / 1000
-    )
+    factor = 1.0
+    if options.stretch:
+        factor = min(max(voice.seconds / max(natural, 1e-6), 1 / _MOST_STRETCH), _MOST_STRETCH)
+    tail, overhang = (0, lead) if recipe.overlap_seconds else (options.tail_ms / 1000, 0)
+    room = min(voice.seconds, recipe.frames / rate) + tail
     seconds = min(natural * factor, room)
-    overhang = lead if recipe.overlap_seconds else 0
     frames = max(1, round(seconds * rate)) + overhang
     samples = _read(voice.unit, speed, rate, lead, round(frames / factor))
     if abs(factor - 1) > 0.01:
         samples = _stretched(samples, lead + frames, lead, rate)
-    samples = _fitted(samples, lead + frames)
 
-    join = lead + overhang
-    if recipe.overlap_seconds or abs(seconds - voice.seconds) < _JOIN_SECONDS:
-        release = join
-    else:  # no attack follows to hide the end, so it is made gentle
-        release = round(
-            max(min(_RELEASE_SECONDS, seconds / 3), seconds - voice.seconds if seconds == room else 0) * rate
-        )
-    return samples * _envelope(len(samples), lead, join, max(release, join), recipe)[:, None]
+    join = release = lead + overhang
+    if not overhang and abs(seconds - voice.seconds) >= _JOIN_SECONDS:
+        # No attack follows to hide the end, so it is made gentle. A tail that is cut short fades throughout.
+        gentle = max(min(_RELEASE_SECONDS, seconds / 3), tail if seconds == room else 0)
+        release = max(join, round(gentle * rate))
+    return _fitted(samples, lead + frames) * _envelope(lead + frames, lead, join, release, recipe)[:, None]
 
 
 def _semitones(unit: Unit, step: Step, options: RenderOptions) -> float:
@@ -102,9 +95,8 @@ def _read(unit: Unit, speed: float, rate: int, lead: int, frames: int) -> Sample
 
 
 def _fitted(samples: Samples, frames: int) -> Samples:
-    return (
-        samples[:frames] if len(samples) >= frames else np.pad(samples, ((0, frames - len(samples)), (0, 0)))
-    )
+    missing = frames - len(samples)
+    return np.pad(samples, ((0, missing), (0, 0))) if missing > 0 else samples[:frames]
 
 
 def _stretched(samples: Samples, frames: int, lead: int, rate: int) -> Samples:
