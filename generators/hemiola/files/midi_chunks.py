@@ -6,7 +6,10 @@ status after a meta or system exclusive event. So tracks are walked here, and mi
 
 import struct
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
+
+from hemiola.limits import MAX_MIDI_MESSAGES
 
 META = 0xFF
 _SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
@@ -39,11 +42,13 @@ def parse(data: bytes) -> Sequence:
         raise ValueError("is cut short")
     size, layout, count, division = struct.unpack_from(">IHHH", data, start + 4)
     tracks: list[list[Event]] = []
-    position = start + 8 + size
+    position, room = start + 8 + size, MAX_MIDI_MESSAGES
     while position + 8 <= len(data) and len(tracks) < max(count, 1):
         tag, size = struct.unpack_from(">4sI", data, position)
         if tag == b"MTrk":
-            tracks.append(list(_events(data[position + 8 : position + 8 + size])))
+            tracks.append(list(islice(_events(data[position + 8 : position + 8 + size]), room + 1)))
+            if (room := room - len(tracks[-1])) < 0:
+                raise ValueError(f"has more messages than the limit of {MAX_MIDI_MESSAGES:,}")
         position += 8 + size
     if len(tracks) < count:
         raise ValueError(f"is cut short: it holds {len(tracks)} of its {count} tracks")
