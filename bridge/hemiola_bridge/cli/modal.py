@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from hemiola import modal
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs
-from hemiola.modal import ControlOptions, ExampleOptions, FitOptions
+from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOptions
 from hemiola_bridge.cli.flags import add_options, add_output, chosen_options, progress_line
-from hemiola_bridge.handlers.modal import ModalOptions, user_gallery
+from hemiola_bridge.handlers.modal import user_gallery
 
 if TYPE_CHECKING:
     from hemiola.modal import Model
@@ -33,7 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     exciter = play.add_mutually_exclusive_group()
     exciter.add_argument("--midi", type=Path, metavar="IN.mid", help="play these notes")
     exciter.add_argument("--audio", type=Path, metavar="AUDIO", help="excite the object with this sound")
-    add_options(play, ModalOptions, skip=("object",))
+    add_options(play, PlayOptions)
+    add_options(play, ControlOptions, skip=("object",))
 
     add = action("add", "learn a recording or a model as an example")
     add.add_argument("source", type=Path, metavar="AUDIO|MODEL.json", help="the object's sound")
@@ -62,10 +63,10 @@ def _play(arguments: argparse.Namespace) -> None:
     from hemiola.files.audio import read_audio, write_audio
     from hemiola.files.midi import pitched_part, read_midi
 
-    options = chosen_options(arguments, ModalOptions)
+    options, control = chosen_options(arguments, PlayOptions), chosen_options(arguments, ControlOptions)
     given = (arguments.model, arguments.midi, arguments.audio, arguments.picture)
     check_outputs([arguments.output], inputs=[Path(each) for each in given if each], force=arguments.force)
-    model = _named(arguments.model) if arguments.model else user_gallery().model(options)
+    model = _named(arguments.model) if arguments.model else user_gallery().model(control)
     with progress_line() as progress:
         if arguments.midi:
             sound = modal.play(model, pitched_part(read_midi(arguments.midi)), options, progress=progress)

@@ -8,7 +8,7 @@ from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOption
 from hemiola.options import Options, option
 from hemiola.progress import Progress
 from hemiola_bridge import home
-from hemiola_bridge.exchange import Reply, Request, Service
+from hemiola_bridge.exchange import Atom, Reply, Request, Service
 
 if TYPE_CHECKING:
     from hemiola.modal import Gallery, Model
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ModalOptions(PlayOptions, ControlOptions):
-    pass
+    frequencies: tuple[float, ...] = option((), "a model given outright, as `modes` answers", unit="Hz")
+    dampings: tuple[float, ...] = option((), "its decay rates", unit="per second")
+    gains: tuple[float, ...] = option((), "its amplitudes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,20 +35,24 @@ def _modes(request: Request[ControlOptions], progress: Progress) -> Reply:
 
 
 def _render(request: Request[ModalOptions], progress: Progress) -> Reply:
+    import numpy as np
+
     from hemiola.files.audio import write_audio
     from hemiola_bridge.sources import heard_sound
 
-    model = _chosen(request)
+    options = request.options
+    lists = np.array(options.frequencies), np.array(options.dampings), np.array(options.gains)
+    model = modal.Model(*lists, "morph") if any(map(len, lists)) else _chosen(request)
     reply = _describe(model)
     if request.clips:
         clip = request.need_clip()
-        sound = modal.play(model, clip, request.options, progress=progress)
+        sound = modal.play(model, clip, options, progress=progress)
         if clip.tempo_bpm != request.tempo_bpm:
             reply = replace(reply, facts={**reply.facts, "tempo": (clip.tempo_bpm,)})
     elif request.audio:
-        sound = modal.resonate(model, heard_sound(request), request.options, progress=progress)
+        sound = modal.resonate(model, heard_sound(request), options, progress=progress)
     else:
-        sound = modal.strike(model, request.options)
+        sound = modal.strike(model, options)
     path = home.new_render(f"{model.name} modal", ".wav")
     write_audio(path, sound)
     return replace(reply, summary=f"{sound.seconds:.1f} s from {reply.summary}", files=(path,))
@@ -67,7 +73,9 @@ def _list(request: Request[Any], progress: Progress) -> Reply:
         for e in examples
     ]
     # A record each, since many names would not fit one packet.
-    facts = {f"example{n}": (e.model.name, *e.point) for n, e in enumerate(examples, 1)}
+    facts: dict[str, tuple[Atom, ...]] = {
+        f"example{n}": (e.model.name, *e.point) for n, e in enumerate(examples, 1)
+    }
     return Reply(f"{len(examples)} examples", facts=facts, detail={"examples": listed})
 
 

@@ -19,7 +19,7 @@ def output_volts(input_volts: ArrayLike, *, load: float = 7500.0) -> Floats:
     """One stage's static curve in its own polarity, for a load in ohms (equation 21)."""
     volts = np.asarray(input_volts, dtype=np.float64)
     alpha, _, omega = _terms(volts, FoldOptions(load=load).load)
-    return np.asarray(np.sign(volts) * THERMAL_VOLTS * omega - alpha * volts)
+    return np.sign(volts) * THERMAL_VOLTS * omega - alpha * volts
 
 
 def antiderivative(volts: Floats, load: float) -> Floats:

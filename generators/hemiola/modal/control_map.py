@@ -68,18 +68,19 @@ def _trained(inputs: Floats, targets: Floats) -> MLPRegressor:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         network.fit(inputs, targets)
-    # Backpropagation is slow over the last few cents. The output layer is linear, so they can be solved for.
-    features = np.c_[expit(inputs @ network.coefs_[0] + network.intercepts_[0]), np.ones(len(inputs))]
-    correction = np.linalg.lstsq(features, targets - network.predict(inputs))[0]
-    network.coefs_[1] += correction[:-1]
-    network.intercepts_[1] += correction[-1]
+    # Backpropagation is slow over the last few cents. The output layer is linear, so it is solved for, with
+    # the smallest weights that are exact.
+    hidden_layer = expit(inputs @ network.coefs_[0] + network.intercepts_[0])
+    usual, mean = hidden_layer.mean(axis=0), targets.mean(axis=0)
+    network.coefs_[1] = np.linalg.lstsq(hidden_layer - usual, targets - mean, rcond=1e-12)[0]
+    network.intercepts_[1] = mean - usual @ network.coefs_[1]
     return network
 
 
 def _matched(models: Sequence[Model]) -> list[Model]:
     """Equally many modes in order of frequency, so that none cross in a morph.
 
-    A model with too few splits those nearest to the other models' extra ones, which leaves its sound as it is.
+    A model with too few splits those nearest to the others' extra ones, which leaves its sound as it is.
     """
     count = max(map(len, models))
     slots = np.mean([np.sort(to_bark(m.frequencies_hz)) for m in models if len(m) == count], axis=0)
@@ -103,9 +104,9 @@ def _encoded(model: Model) -> Floats:
 
 def _decoded(outputs: Floats) -> Model:
     barks, dampings, gains = outputs.reshape(3, -1)
-    # Rounded, or a value at the limit of its range could come back just outside.
+    # No mode passes its neighbour. Rounded, or a value at the limit of its range could come back just outside.
     return Model(
-        from_bark(barks * _BARKS).round(7),
+        from_bark(np.maximum.accumulate(barks) * _BARKS).round(7),
         np.expm1(dampings * _LOG_DAMPINGS).round(7),
         10 ** ((gains - 1) * _DECIBELS / 20),
     )

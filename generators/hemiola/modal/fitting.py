@@ -15,18 +15,18 @@ from hemiola.modal.bank import Complexes, bank_at_rest, ring
 from hemiola.modal.hearing import most_audible
 from hemiola.modal.model import Floats, Model
 from hemiola.modal.options import FitOptions
+from hemiola.modal.recording import loudest_strike, strongest_partials_hz
 from hemiola.progress import Progress, silent
 from hemiola.sound import Sound
 
-_LONGEST_SECONDS, _SHORTEST_SECONDS, _FRAME_SECONDS = 6.0, 0.02, 0.01
-_HIGHEST_RATE = 48_000
 _LOWEST_HZ, _HIGHEST_HZ = 20.0, 20_000.0
 _LEAST_DAMPING, _MOST_DAMPING = 0.05, 1000.0
 _ROUNDS, _SWEEPS = 4, 4
 _PEAK_OVER_FLOOR = 5.0  # in power, over the median nearby
-_MODE_OVER_NOISE = 20.0  # in energy, over what a fit to the residual would find by chance
-_RANGE = 1e-8  # of energy, below the strongest mode
+_MODE_OVER_NOISE = 80.0  # in energy, over the residual's median power; chance peaks of noise stay below
+_RANGE, _PARTIAL_RANGE = 1e-8, 1e-4  # of energy, below the strongest mode
 _MOST_OVERLAP = 0.5
+_IN_TUNE = 0.004  # 7 cents
 
 
 @dataclass
@@ -45,7 +45,7 @@ class _Band(NamedTuple):
 def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress = silent) -> Model:
     """Fit the loudest strike in a sound. Modes come in order of frequency, and fewer if it has no more."""
     count = (options or FitOptions()).modes
-    decay = _Decay(*_strike(sound))
+    decay = _Decay(*loudest_strike(sound))
     for step in range(_ROUNDS * _SWEEPS):
         progress(step / (_ROUNDS * _SWEEPS), "fitting modes")
         if step % _SWEEPS == 0 and step < (_ROUNDS - 1) * _SWEEPS:
@@ -54,32 +54,14 @@ def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress =
     modes = decay.credible_modes()
     if not modes:
         raise HemiolaError("The sound does not ring, so record one strike of an object and let it die away.")
+    partials = [decay.mode_at(hertz, modes) for hertz in strongest_partials_hz(decay.samples, decay.rate)]
     exponents = np.array([mode.exponent for mode in modes]) * decay.rate
     hertz, dampings, gains = exponents.imag / (2 * np.pi), -exponents.real, np.abs(decay.amplitudes(modes))
-    kept = most_audible(hertz, dampings, gains, count)
+    kept = most_audible(
+        hertz, dampings, gains, count, first=[index for index in partials if index is not None]
+    )
     kept = kept[np.argsort(hertz[kept])]
     return Model(hertz[kept], dampings[kept], gains[kept])
-
-
-def _strike(sound: Sound) -> tuple[Floats, int]:
-    """The samples from the first of the loudest attacks until the next attack, and their rate."""
-    mono = Sound(np.nan_to_num(sound.mono(), posinf=0, neginf=0), sound.rate)
-    if mono.seconds < 2 * _SHORTEST_SECONDS:
-        raise HemiolaError(f"The sound is too short to fit: it needs {2000 * _SHORTEST_SECONDS:.0f} ms.")
-    mono = mono.resampled(min(mono.rate, _HIGHEST_RATE))
-    samples, hop = mono.mono() - np.median(mono.mono()), max(1, round(_FRAME_SECONDS * mono.rate))
-    levels = np.abs(samples[: len(samples) // hop * hop]).reshape(-1, hop).max(axis=1)
-    if levels.max() < 1e-7:
-        raise HemiolaError("The sound is silent, so there is nothing to fit.")
-    loud = int(np.argmax(levels > 0.7 * levels.max()))
-    early = max(0, loud - 3) * hop
-    start = early + int(np.argmax(np.abs(samples[early : (loud + 1) * hop]) > 0.25 * levels.max()))
-    lately = ndimage.maximum_filter1d(levels, 9, origin=4)
-    attacks = 2 + np.flatnonzero((levels[2:] > 2 * lately[:-2]) & (levels[2:] > 0.05 * levels.max()))
-    stop = min([*(attacks[attacks > loud + 5] - 1) * hop, len(samples), start + _LONGEST_SECONDS * mono.rate])
-    if stop - start < _SHORTEST_SECONDS * mono.rate:
-        raise HemiolaError("The sound ends at its loudest, so record one strike and let it die away.")
-    return samples[start:][: fft.prev_fast_len(int(stop - start), real=True)].astype(np.float64), mono.rate
 
 
 class _Decay:
@@ -106,8 +88,9 @@ class _Decay:
                 self.modes.append(_Mode(exponent))
 
     def _peaks(self, damping: float, count: int) -> list[tuple[float, complex]]:
-        """Energies and exponents of the peaks under a window that decays as such a mode would."""
-        window = np.exp(-damping * np.arange(min(self.frames, round(8 / damping))))
+        """Energies and exponents of the peaks under a window that skips the attack and decays so fast."""
+        time = damping * np.arange(min(self.frames, round(8 / damping)))
+        window = np.exp(-time) - np.exp(-6 * time)
         size = fft.next_fast_len(2 * len(window), real=True)
         energies = np.abs(fft.rfft(self._rest[: len(window)] * window, size)) ** 2 / (window @ window)
         blocks = np.pad(energies, (0, -len(energies) % 128), mode="reflect").reshape(-1, 128)
@@ -153,17 +136,16 @@ class _Decay:
 
     def _improve(self, mode: _Mode) -> None:
         """Gauss-Newton steps on the bins around the peak."""
-        wide, near = self._band(mode, 16), self._band(mode, 4)
+        wide, near = self._band(mode, 16), self._band(mode, 6)
         self._spectrum[wide.bins] += mode.weight * _shape(mode, wide)
         target = self._spectrum[near.bins]
         for _ in range(2):
             shape = _shape(mode, near)
-            weight, change = np.linalg.lstsq(np.stack([shape, shape * (shape - 1)], axis=1), target)[0]
+            weight, change = _weights(target, shape, shape * (shape - 1))
             step, longest = change / weight if weight else 0j, 0.7 * (1 / self.frames - mode.exponent.real)
             moved = mode.exponent + step * longest / max(abs(step), longest)
             mode.exponent = complex(min(moved.real, -_LEAST_DAMPING / self.rate), moved.imag)
-        shape = _shape(mode, near)
-        mode.weight = complex(np.vdot(shape, target) / np.vdot(shape, shape))
+        (mode.weight,) = _weights(target, _shape(mode, near))
         self._spectrum[wide.bins] -= mode.weight * _shape(mode, wide)
 
     def amplitudes(self, modes: list[_Mode]) -> Complexes:
@@ -176,10 +158,46 @@ class _Decay:
 
     def credible_modes(self) -> list[_Mode]:
         def noise(mode: _Mode) -> float:
-            return float(np.median(np.abs(self._spectrum[self._band(mode, 32).bins]) ** 2) / self.frames)
+            residual = self._spectrum[self._band(mode, 32).bins]
+            rough = residual - ndimage.uniform_filter1d(residual, max(3, len(residual) // 8))
+            return float(np.median(np.abs(rough) ** 2) / self.frames)
 
         least = _RANGE * max(map(self._energy, self.modes), default=0)
-        return [m for m in self.modes if self._energy(m) > max(least, 2 * _MODE_OVER_NOISE * noise(m))]
+        audible = [m for m in self.modes if self._energy(m) > max(least, _MODE_OVER_NOISE * noise(m))]
+        return [mode for mode in audible if not any(self._cancels(mode, other) for other in audible)]
+
+    def mode_at(self, hertz: float, modes: list[_Mode]) -> int | None:
+        """The index of a partial's mode, which is appended if there is none, unless the peak is mere noise.
+
+        In a room, a partial may be a dense cluster of peaks, among which a free fit wanders off.
+        """
+        angle = 2 * np.pi * hertz / self.rate
+        near = [index for index, mode in enumerate(modes) if abs(mode.exponent.imag / angle - 1) < _IN_TUNE]
+        if near:
+            return max(near, key=lambda index: self._energy(modes[index]))
+        trials = [_Mode(complex(-damping / self.rate, angle)) for damping in np.geomspace(1, 100, 12)]
+        for mode in trials:
+            band = self._band(mode, 6)
+            (mode.weight,) = _weights(self._spectrum[band.bins], _shape(mode, band))
+        best = max(trials, key=self._energy)
+        if self._energy(best) < _PARTIAL_RANGE * max(map(self._energy, modes)):
+            return None
+        modes.append(best)
+        return len(modes) - 1
+
+    def _cancels(self, mode: _Mode, other: _Mode) -> bool:
+        """In a slow attack, a mode only takes away from a stronger one. Phaseless, it would add."""
+        joint = mode.exponent + other.exponent.conjugate()
+        if abs(joint.imag) > -2 * joint.real or self._energy(mode) >= self._energy(other):
+            return False
+        own, theirs = self.amplitudes([mode, other])
+        return bool((own * theirs.conjugate() / joint).real > self._energy(mode))
+
+
+def _weights(target: Complexes, *shapes: Complexes) -> list[complex]:
+    """Least squares, beside a constant that takes up the attack's click and the skirts of other modes."""
+    basis = np.stack([*shapes, np.ones(len(target))], axis=1)
+    return [complex(weight) for weight in np.linalg.lstsq(basis, target)[0][:-1]]
 
 
 def _shape(mode: _Mode, band: _Band) -> Complexes:

@@ -1,5 +1,8 @@
 """Which modes matter to the ear."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +12,8 @@ _BANDS_BARK = np.arange(0.0, 25.0, 0.5)
 _MOMENTS_SECONDS = np.geomspace(0.015, 4, 10)
 _SLOPE_BELOW_DB, _SLOPE_ABOVE_DB = 27.0, 15.0  # of masking, for each Bark
 _LOUDNESS_EXPONENT = 0.3
-_STRONGEST_SHARE = 0.4
+_STRONGEST_SHARE = 0.5
+_SAME_PARTIAL = 0.005  # as a ratio of frequencies; nearer modes are heard as one that beats
 
 
 def to_bark(hertz: Floats) -> Floats:
@@ -26,8 +30,10 @@ def ear_weights(hertz: Floats) -> Floats:
     return (square / (square + 20.6**2) * 12194**2 / (square + 12194**2)) ** 2 * square / (square + 158.5**2)
 
 
-def most_audible(hertz: Floats, dampings: Floats, gains: Floats, count: int) -> NDArray[np.intp]:
-    """Indices of `count` modes: the most energetic few, then whichever adds most loudness to those chosen.
+def most_audible(
+    hertz: Floats, dampings: Floats, gains: Floats, count: int, *, first: Sequence[int] = ()
+) -> NDArray[np.intp]:
+    """Indices of `count` modes: half from `first` and the strongest, then whichever adds most loudness.
 
     Loudness is compressed excitation, summed over bands and moments, so a masked mode adds little.
     """
@@ -35,11 +41,20 @@ def most_audible(hertz: Floats, dampings: Floats, gains: Floats, count: int) -> 
     spread = 10 ** (np.minimum(_SLOPE_BELOW_DB * above, -_SLOPE_ABOVE_DB * above) / 10)
     powers = (gains**2 * ear_weights(hertz))[:, None] * np.exp(-2 * np.outer(dampings, _MOMENTS_SECONDS))
     excitations = (spread[:, :, None] * powers[:, None, :]).reshape(len(hertz), -1)
-    chosen = list(np.argsort(-(gains**2) / dampings)[: int(_STRONGEST_SHARE * count)])
+    strongest = _strongest_partials(hertz, gains / np.maximum(dampings, 1) ** 0.75)
+    chosen = list(dict.fromkeys([*first, *strongest]))[: math.ceil(_STRONGEST_SHARE * count)]
     heard = excitations[chosen].sum(axis=0)
     while len(chosen) < min(count, len(hertz)):
         loudness = ((heard + excitations) ** _LOUDNESS_EXPONENT).sum(axis=1)
         loudness[chosen] = -1
-        chosen.append(loudness.argmax())
+        chosen.append(int(loudness.argmax()))
         heard += excitations[chosen[-1]]
     return np.array(chosen)
+
+
+def _strongest_partials(hertz: Floats, strengths: Floats) -> list[int]:
+    partials: list[int] = []
+    for index in np.argsort(-strengths):
+        if (np.abs(hertz[partials] / hertz[index] - 1) > _SAME_PARTIAL).all():
+            partials.append(int(index))
+    return partials
