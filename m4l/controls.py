@@ -90,6 +90,30 @@ class Number(Dial):
 
 
 @dataclass(frozen=True)
+class Pad:
+    """An XY pad over two shares. They are the parameters that Live automates, and the pad follows them."""
+
+    across: Dial
+    up: Dial
+    info: str
+    height: ClassVar[int] = 108
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        patch, half, top = wiring.patch, width // 2, y + self.height - 15
+        ends = {"leftvalue": 0, "rightvalue": 100, "bottomvalue": 0, "topvalue": 100}
+        pad = patch.add("pictslider", shown_at=(x, y, width, top - y - 3), annotation=self.info, **ends)
+        # Packed first, so that both values have left the pad before either comes back to it.
+        pack, unpack, back = patch.new("pack 0 0"), patch.new("unpack 0 0"), patch.new("pak set 0 0")
+        patch.connect(pack, unpack)
+        patch.connect(back, pad)
+        for axis, share in enumerate((self.across, self.up)):
+            number = share._add(wiring, "live.numbox", (x + axis * (half + 1), top, half - 1, 15))
+            patch.connect(pad, pack, outlet=axis, inlet=axis)
+            patch.connect(unpack, number, outlet=axis)
+            patch.connect(number, back, inlet=axis + 1)
+
+
+@dataclass(frozen=True)
 class Menu(_Setting):
     """`items` maps what is shown to what is sent, and defaults to the declared choices.
 

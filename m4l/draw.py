@@ -61,7 +61,7 @@ def _box(axes: Axes, box: Box) -> None:
             _text(axes, middle_x, middle_y, box["text"], colour=_FIELD if initial else _TEXT)
         case "pictslider":
             _field(axes, rect, _FIELD)
-            axes.add_patch(Circle((middle_x, middle_y), 5, color=_LIT))
+            axes.add_patch(Circle((x + 8, y + height - 8), 5, color=_LIT))
         case _:
             _field(axes, rect, _FIELD)
 

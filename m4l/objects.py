@@ -54,6 +54,9 @@ def ports(box: Box, *, inside_gen: bool = False) -> Ports | None:
     if name == "route":
         count = len(box["text"].split())
         return Ports(count, ("",) * count)
+    if name in ("pack", "pak", "unpack"):
+        count = len(box["text"].split()) - 1
+        return Ports(1, ("int",) * count) if name == "unpack" else Ports(count, ("",))
     if name == "gen~":
         inner = [object_name(each["box"]) for each in box["patcher"]["boxes"]]
         return Ports(max(1, inner.count("in")), ("signal",) * inner.count("out"))

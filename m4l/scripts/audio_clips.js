@@ -90,10 +90,14 @@ var audioClips = (function () {
         return places.inSession(source, function (empty) { empty.call("create_audio_clip", path); });
     }
 
+    function isAudio(path) {
+        return /\.wav$/i.test(path);
+    }
+
     // Returns what the user should know of where the renders went. A render is never lost: failing all
     // else, its path is shown.
     function write(source, reply, looping) {
-        var paths = reply.files.filter(function (path) { return /\.wav$/i.test(path); });
+        var paths = reply.files.filter(isAudio);
         var tempo = reply.facts.tempo ? reply.facts.tempo[0] : source.tempo;
         paths.forEach(function (path, index) {
             try {
@@ -109,5 +113,15 @@ var audioClips = (function () {
         return source.arranged ? places.AFTER_LAST : "";
     }
 
-    return { read: read, write: write };
+    // On the device's own track, a real-time effect would process its render a second time.
+    function writeApart(source, reply, looping) {
+        var name = DEVICE.name + " renders";
+        if (!reply.files.some(isAudio)) {
+            return "";
+        }
+        write(places.onAudioTrack(source, name), reply, looping);
+        return "It is on the track " + name + ".";
+    }
+
+    return { read: read, write: write, writeApart: writeApart };
 }());

@@ -55,6 +55,29 @@ var places = (function () {
         return source;
     }
 
+    // Stands in for a source whose render belongs on another track: the audio track of that name, made if
+    // need be. The result goes beside the source where there is room.
+    function onAudioTrack(source, name) {
+        function tracks() {
+            return live.children(live.song(), "tracks");
+        }
+        var moved = Object.create(source), count = tracks().length;
+        moved.track = tracks().filter(function (track) {
+            return live.text(track, "name") === name && !live.number(track, "has_midi_input");
+        })[0];
+        if (!moved.track) {
+            live.at(live.song()).call("create_audio_track", -1);
+            moved.track = tracks()[count];
+            if (moved.track) {
+                live.set(moved.track, "name", name);
+            }
+        }
+        moved.earliest = source.arranged && live.exists(source.clip) ? live.number(source.clip, "start_time") : 0;
+        moved.slot = Math.max(source.slot, 0) - 1;
+        moved.clip = 0;
+        return moved;
+    }
+
     function checkTrack(source, kind) {
         if (!live.exists(source.track)) {
             throw new Refusal("The track is gone, so there is nowhere to put the result.");
@@ -108,7 +131,7 @@ var places = (function () {
     }
 
     function inArrangement(source, create) {
-        var before = live.children(source.track, "arrangement_clips"), time = freeTime(source.track);
+        var before = live.children(source.track, "arrangement_clips"), time = Math.max(freeTime(source.track), source.earliest || 0);
         create(live.at(source.track), time);
         return confirmed(live.children(source.track, "arrangement_clips").filter(function (clip) {
             return before.indexOf(clip) < 0;
@@ -135,6 +158,7 @@ var places = (function () {
         nextClip: nextClip,
         describe: describe,
         ownTrack: ownTrack,
+        onAudioTrack: onAudioTrack,
         checkTrack: checkTrack,
         inSession: inSession,
         inArrangement: inArrangement,

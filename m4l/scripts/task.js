@@ -3,7 +3,8 @@
 // Each device's own script defines `device`, with
 //   prepare(forStudio)    -> { source, records }: reads the clip, or throws a Refusal
 //   finish(source, reply) -> a remark on where the result went; source.fromStudio forbids replacing
-// and, where it needs them, loaded(), connected(), changed(key), stored(key, values) and pressed(key).
+// and, where it needs them, loaded(), connected(), changed(key), stored(key, values) and pressed(key),
+// and withoutDaemon, a sentence on what still works then.
 var task = (function () {
     var job = 0, lastSource = null, showingAbsence = true;
 
@@ -109,7 +110,7 @@ var task = (function () {
         },
         lost: function (sentence) {
             panel.light(false);
-            say(sentence);
+            say(device.withoutDaemon ? device.withoutDaemon + " " + sentence : sentence);
             showingAbsence = true;
         },
         resultWaiting: function () {
@@ -126,6 +127,11 @@ var task = (function () {
     return {
         events: events,
         say: say,
+        // A job for one of the device's own buttons.
+        start: function (records, done) {
+            checkIdle();
+            start(records, done);
+        },
         press: function (key) {
             guarded({ run: run, studio: openStudio, cancel: cancel }[key] || function () { device.pressed(key); });
         }

@@ -77,6 +77,12 @@ class Host:
             assert values["parameter_mmin"] <= value[0] <= values["parameter_mmax"]
         self._output(box, list(value))
 
+    def drag_pad(self, x, y):
+        pad = self.box("pictslider")
+        self.values[pad["id"]] = [x, y]
+        for outlet in (1, 0):
+            self.emit(pad, outlet, [self.values[pad["id"]][outlet]])
+
     def drop(self, path):
         self.emit(self.box("dropfile"), 0, [str(path)])
 
@@ -150,9 +156,6 @@ class Host:
 
     def _output(self, box, value):
         self.values[box["id"]] = value
-        if object_name(box) == "pictslider":
-            self.emit(box, 1, [value[-1]])
-            value = value[:1]
         self.emit(box, 0, ["bang"] if box.get("mode") == 0 else value)
 
     def _post(self, box, outlet, message):
@@ -167,13 +170,24 @@ class Host:
                 self._run("dukpy.calls.forEach(c => this[c[0]](...c.slice(1)))", calls=calls)
 
     def _receive(self, box, inlet, message):
-        assert inlet == 0 and len(message) < 256
+        assert (inlet == 0 or object_name(box) in ("pack", "pak")) and len(message) < 256
         words = box.get("text", "").split()
         match object_name(box), message:
             case "js", [str(), *_]:
                 self._calls.append(message)
             case "prepend", _:
                 self._post(box, 0, [*words[1:], *message])
+            case "pack" | "pak", [int() | float() as number]:
+                held = self.values.setdefault(box["id"], [int(w) if w.isdigit() else w for w in words[1:]])
+                held[inlet] = int(number)
+                if inlet == 0 or words[0] == "pak":
+                    self._post(box, 0, list(held))
+            case "unpack", _:
+                for outlet in reversed(range(len(message))):
+                    self._post(box, outlet, [message[outlet]])
+            case "live.numbox", [int() | float()]:
+                self.values[box["id"]] = message
+                self._post(box, 0, message)
             case "route", [selector, *rest] if selector in words[1:]:
                 self._post(box, words[1:].index(selector), rest or ["bang"])
             case "udpsend", [str(address), *arguments]:

@@ -82,7 +82,7 @@ class LiveObject:
 class Song(LiveObject):
     readable = ("tempo", "signature_numerator", "signature_denominator")
     children = ("tracks", "view")
-    calls = {"create_scene": (1,)}  # noqa: RUF012
+    calls = {"create_scene": (1,), "create_audio_track": (1,)}  # noqa: RUF012
     path = "live_set"
 
     def __init__(self, version=(12, 2), scenes=4, tempo=120.0):
@@ -98,6 +98,10 @@ class Song(LiveObject):
     def add_track(self, *, midi):
         self.tracks.append(Track(self, midi))
         return self.tracks[-1]
+
+    def create_audio_track(self, index):
+        require(index == -1, "only the end is simulated")
+        self.add_track(midi=False)
 
     def create_scene(self, index):
         require(index == -1, "only the end is simulated")
@@ -153,7 +157,7 @@ class DrumPad(LiveObject):
 
 
 class Track(LiveObject):
-    readable = ("name", "has_midi_input", "is_frozen")
+    readable, writable = ("has_midi_input", "is_frozen"), ("name",)
     children = ("clip_slots", "arrangement_clips", "devices")
     calls = {"create_audio_clip": (12, 0, 5), "create_midi_clip": (12, 1, 10)}  # noqa: RUF012
 
@@ -209,7 +213,7 @@ class ClipSlot(LiveObject):
 
 
 class Clip(LiveObject):
-    readable = ("is_midi_clip", "is_recording", "end_time")
+    readable = ("is_midi_clip", "is_recording", "start_time", "end_time")
     writable = (
         "name",
         "looping",

@@ -1,0 +1,1 @@
+"""Generators of the GenExpr that the real-time devices embed."""

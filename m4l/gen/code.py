@@ -1,0 +1,74 @@
+"""Writes straight-line GenExpr: declarations, then reads of state, statements, and writes of state.
+
+gen~ gives no sign when it cannot compile, so nothing here branches, loops or assigns a name twice.
+Every name holds an underscore, which no operator or keyword does.
+"""
+
+import re
+
+import numpy as np
+
+
+def number(value: float) -> str:
+    """With no exponent, in brackets if negative, and rounded so that every platform builds the same text."""
+    text = np.format_float_positional(abs(float(value)), precision=12, fractional=False, trim="0")
+    return f"(-{text})" if value < 0 else text
+
+
+class Code:
+    def __init__(self) -> None:
+        self._params: list[str] = []
+        self._histories: list[str] = []
+        self._reads: list[str] = []
+        self._statements: list[str] = []
+        self._writes: list[str] = []
+        self._names: set[str] = set()
+
+    def param(self, name: str, default: float, low: float, high: float) -> str:
+        """The script sets it as `p_NAME`."""
+        limits = f"min={_declared(low)}, max={_declared(high)}"
+        self._params.append(f"Param {self._new(f'p_{name}')}({_declared(default)}, {limits});")
+        return f"p_{name}"
+
+    def let(self, name: str, expression: str) -> str:
+        self._statements.append(f"{self._new(f'v_{name}')} = {expression};")
+        return f"v_{name}"
+
+    def recall(self, name: str, initial: float = 0.0) -> str:
+        """What `keep` was given under this name one sample ago."""
+        self._histories.append(f"History {self._new(f'h_{name}')}({_declared(initial)});")
+        self._reads.append(f"{self._new(f'z_{name}')} = h_{name};")
+        return f"z_{name}"
+
+    def keep(self, name: str, value: str) -> None:
+        self._writes.append(f"h_{name} = {value};")
+
+    def delays(self, name: str, value: str, count: int) -> list[str]:
+        """The value now, then 1 to `count` samples ago."""
+        line = [value]
+        for age in range(1, count + 1):
+            line.append(self.recall(f"{name}_{age}"))
+            self.keep(f"{name}_{age}", line[-2])
+        return line
+
+    def follow(self, name: str, target: str, share: str, initial: float = 0.0) -> str:
+        """Moves `share` of the way to the target on each sample."""
+        value = self.let(name, f"fixdenorm(mix({self.recall(name, initial)}, {target}, {share}))")
+        self.keep(name, value)
+        return value
+
+    def text(self, *outputs: str) -> str:
+        outs = [f"out{index} = {output};" for index, output in enumerate(outputs, 1)]
+        return "\n".join(
+            [*self._params, *self._histories, *self._reads, *self._statements, *outs, *self._writes, ""]
+        )
+
+    def _new(self, name: str) -> str:
+        if name in self._names or not re.fullmatch(r"\w+", name):
+            raise ValueError(f"{name} is taken, or is no name")
+        self._names.add(name)
+        return name
+
+
+def _declared(value: float) -> str:
+    return number(value).strip("()")

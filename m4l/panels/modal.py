@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+from hemiola.modal import ControlOptions, PlayOptions
+from m4l.amxd import AUDIO_EFFECT
+from m4l.controls import Button, Dial, Label, Menu, Pad, Store, local
+from m4l.device import Column, Device
+from m4l.gen.modal import DEFAULT_GLIDE_MS, DEFAULT_MIX, FIRST_MODEL, LEVELS_DB, modal_code
+
+OPTION = {**ControlOptions.specs(), **PlayOptions.specs()}
+GLIDE = replace(
+    local("glide", DEFAULT_GLIDE_MS, "how long the modes take to follow the pad", 5, 5000), unit="ms"
+)
+LEVEL = replace(local("level", 0.0, "the resonator's gain in real time", *LEVELS_DB), unit="dB")
+PAD = Pad(
+    Dial("X", OPTION["x"]),
+    Dial("Y", OPTION["y"]),
+    "Morphs the object: bell and kettle at the bottom, table and lamp at the top, and any that you teach it.",
+)
+LEGEND = Label("On the pad: table, lamp above; bell, kettle below", lines=5)
+FIRST_MODES = [*FIRST_MODEL.frequencies_hz, *FIRST_MODEL.dampings, *FIRST_MODEL.gains]
+
+DEVICE = Device(
+    "Modal",
+    "modal",
+    AUDIO_EFFECT,
+    "Rings a bell, a kettle, a table, a lamp or anything between with the track's audio. The pad needs the "
+    "Hemiola daemon, and the last object sounds without it.",
+    columns=[
+        Column(116, [PAD, Store("Modes", "modes")]),
+        Column(60, [Dial("Transpose", OPTION["transpose"]), Dial("Glide", GLIDE, exponent=3)]),
+        Column(60, [Dial("Decay", OPTION["decay"], exponent=3), Dial("Level", LEVEL)]),
+        Column(
+            60,
+            [
+                Dial("Dry/Wet", OPTION["mix"], initial=DEFAULT_MIX),
+                Dial("Hardness", OPTION["hardness"], info="In a MIDI clip's render: from felt to steel."),
+            ],
+        ),
+        Column(
+            68,
+            [
+                Menu("Exciter", OPTION["excite"], info="What strikes each note in a MIDI clip's render."),
+                LEGEND,
+            ],
+        ),
+    ],
+    action=Button(
+        "Render", "run", "Play the selected MIDI or audio clip through the object, onto an audio track.", 67
+    ),
+    switches=[
+        Button("Learn", "learn", "Fit the strike in the selected audio clip, and put it here on the pad.")
+    ],
+    banks={
+        "Object": ["X", "Y", "Transpose", "Decay", "Glide", "Level", "Dry/Wet"],
+        "Render": ["Exciter", "Hardness"],
+    },
+    gen_code=modal_code(),
+    constants={"modes": [round(float(value), 6) for value in FIRST_MODES]},
+)
