@@ -39,8 +39,8 @@ _THRESHOLD = 0.025
 _BLOCK = ANALYSIS_RATE // 4000  # the precision of a cut
 _SEARCH_BLOCKS = (144, 44)  # before and after a peak
 _QUIET_BLOCKS = 48  # half a period of a deep kick, so that its zero crossing is not taken for quiet
-# The least rise in the variance of differences and of samples: for the main stroke, then for an earlier one.
-_CLEAR_RISES = np.array([[1.5, 10], [6, 60]], np.float32)[..., None, None]
+# Rises in the variance of differences and of samples. A slight one counts only where there is no clear one.
+_CLEAR_RISE, _SLIGHT_RISE = np.array([[6, 60], [1.5, 10]], np.float32)[..., None, None]
 
 
 class Onsets(NamedTuple):
@@ -98,15 +98,18 @@ def _placed(signal: Samples, peaks: NDArray[np.intp], strengths: Floats) -> Onse
         windows = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
         # Differences show a hi-hat over a ringing kick, and the plain signal a kick under a cymbal.
         both = np.stack([np.diff(windows), windows[:, 1:]]).reshape(2, len(at), -1, _BLOCK)
-        rises = _BLOCK * _first_rise(np.einsum("...i,...i", both, both)).min(axis=0)
-        cuts[first : first + 512] += np.where(rises < len(offsets) - 1, offsets[0] + rises, -_HOP // 2)
+        energies = np.einsum("...i,...i", both, both)
+        rises, none = _first_rise(energies, _CLEAR_RISE), energies.shape[-1]
+        if (unclear := rises == none).any():
+            rises[unclear] = _first_rise(energies[:, unclear], _SLIGHT_RISE)
+        cuts[first : first + 512] += np.where(rises < none, offsets[0] + _BLOCK * rises, -_HOP // 2)
     seconds = np.maximum.accumulate(np.maximum(cuts / ANALYSIS_RATE - LEAD_SECONDS, 0))
     apart = np.diff(seconds, prepend=-np.inf) > 0.02  # two peaks can point to one attack
     return Onsets(seconds[apart], strengths[apart])
 
 
-def _first_rise(blocks: Floats) -> NDArray[np.intp]:
-    """The block at which each row of energies (2, onsets, blocks) rises clearly, or else the row's length.
+def _first_rise(blocks: Floats, least: Floats) -> NDArray[np.intp]:
+    """The block at which either of the energies (2, onsets, blocks) rises, or else the number of blocks.
 
     It is the likeliest split into a quiet part and a loud one, each of steady variance.
     """
@@ -115,10 +118,10 @@ def _first_rise(blocks: Floats) -> NDArray[np.intp]:
     count = np.arange(1, size + 1, dtype=np.float32)
     before = energy / count + floor
     ends = np.full((*blocks.shape[:-1], 1), size)
-    for clear in _CLEAR_RISES:  # the second pass finds the softer first stroke of a flam
+    for ratio in (least, _CLEAR_RISE):  # the second pass finds the softer first stroke of a flam
         left = ends.astype(np.float32) - count
         after = np.abs(np.take_along_axis(energy, ends - 1, axis=-1) - energy) / np.maximum(left, 1) + floor
-        allowed = (after > clear * before) & (left > 4) & (count > _QUIET_BLOCKS)
+        allowed = (after > ratio * before) & (left > 4) & (count > _QUIET_BLOCKS)
         misfit = np.where(allowed, count * np.log(before) + left * np.log(after), np.inf)
         ends = np.where(allowed.any(axis=-1, keepdims=True), misfit.argmin(axis=-1, keepdims=True) + 1, ends)
-    return ends[..., 0]
+    return np.asarray(ends[..., 0].min(axis=0))
