@@ -3,13 +3,14 @@
 Each take draws its own habits: rubato, evenness, asynchrony, touch, pedalling and ornaments.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import lfilter
 
 from hemiola.clip import SUSTAIN_PEDAL, Clip, Control, Metre, Note
-from hemiola.transcription.grid import QUARTER, bar_ticks, pulse_ticks
+from hemiola.transcription.grid import CELL, QUARTER, bar_ticks, pulse_ticks
 from hemiola.transcription.take import LEFT, RIGHT, Take
 from training.transcription_scores import HAND, LENGTH, PITCH, TICK
 
@@ -21,6 +22,7 @@ class Habits(NamedTuple):
     rubato: float  # deviation of log tempo
     uneven_seconds: float  # deviation of each hand's onsets
     ornaments: float  # share of notes
+    concert: bool = True  # or else a pop player, who accents the bar
     swing: float = 2 / 3  # where in the quarter a last triplet falls
 
 
@@ -52,7 +54,7 @@ def concert_habits(piece, rng):
     return Habits(
         quarter_seconds,
         log_uniform(rng, 0.035, 0.24) * min(1.4, quarter_seconds**0.3 * 1.2),
-        log_uniform(rng, 0.004, 0.018),
+        log_uniform(rng, 0.005, 0.021),
         ornaments,
     )
 
@@ -62,7 +64,7 @@ def amateur_habits(piece, rng, *, swing=False):
     sixteenths = (piece.notes[:, TICK] % 24 == 12).any()
     bpm = log_uniform(rng, 66, 126) if sixteenths else log_uniform(rng, 76, 165)
     lilt = rng.uniform(0.6, 0.7) if swing else 2 / 3
-    return Habits(60 / bpm, log_uniform(rng, 0.015, 0.06), rng.uniform(0.01, 0.028), 0.0, lilt)
+    return Habits(60 / bpm, log_uniform(rng, 0.015, 0.06), rng.uniform(0.01, 0.028), 0.0, False, lilt)
 
 
 def play(piece, habits, rng):
@@ -70,7 +72,9 @@ def play(piece, habits, rng):
     seconds_at, tempo = _clock(piece, habits, rng)
     onsets = seconds_at(ticks) + _asynchrony(piece, habits, rng)
     held = _held(piece, seconds_at(ticks + lengths) - seconds_at(ticks), rng)
-    rows = np.column_stack([onsets, held, pitch, _velocities(piece, rng), ticks, hand, np.zeros(len(ticks))])
+    rows = np.column_stack(
+        [onsets, held, pitch, _velocities(piece, habits, rng), ticks, hand, np.zeros(len(ticks))]
+    )
     rows = _with_slips(_with_ornaments(rows, seconds_at(ticks + lengths) - onsets, habits, rng), rng)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     onsets, held, pitch, velocity, ticks, hand, ornament = rows.T
@@ -107,42 +111,61 @@ def _wander(count, memory, rng):
 
 def _clock(piece, habits, rng):
     """A function from ticks to seconds, and the underlying tempo at each step."""
-    ticks, bar, pulse = piece.notes[:, TICK], bar_ticks(piece.metre), pulse_ticks(piece.metre)
+    ticks, bar = piece.notes[:, TICK], bar_ticks(piece.metre)
     grid = np.arange(0, (ticks + piece.notes[:, LENGTH]).max() + 2 * bar, STEP)
-    count, rubato = len(grid), habits.rubato
-    steps_a_second = QUARTER / STEP / habits.quarter_seconds
-    tempo = np.log(habits.quarter_seconds) + 0.7 * rubato * _wander(count, 12 * steps_a_second, rng)
-    bends = 0.6 * rubato * _wander(count, 1.2 * steps_a_second, rng) + 0.6 * rubato * _wander(count, 1, rng)
-    bends += 0.4 * rubato * rng.normal(size=bar // STEP)[grid % bar // STEP]  # the lilt of each bar
-    bends += rubato * rng.uniform(0, 1) * ((grid + STEP) % bar == 0) + rubato * rng.uniform(0, 0.6) * (
-        grid % bar == 0
+    onsets, steps_a_second = np.unique(ticks), QUARTER / STEP / habits.quarter_seconds
+    tempo = habits.quarter_seconds * np.exp(
+        0.7 * habits.rubato * _wander(len(grid), 12 * steps_a_second, rng)
     )
-    for end in np.flatnonzero(
-        (grid % pulse == 0) & (rng.random(count) < pulse / bar / 5 * np.where(grid % bar, 0.3, 1))
-    ):
-        ahead = (end - 1 - np.arange(count)) / (steps_a_second * rng.uniform(0.3, 1.5))
-        bends += np.where(ahead >= 0, np.exp(-np.abs(ahead)), 0) * rng.exponential(2.5 * rubato)
-    seconds = np.exp(tempo + bends) * STEP / QUARTER
-    onsets = np.unique(ticks)
-    for start, stop in zip(onsets[:-1], onsets[1:], strict=True):
+    seconds = tempo * np.exp(_bends(grid, bar, steps_a_second, habits.rubato, rng)) * STEP / QUARTER
+    for start, stop in pairwise(onsets):
         if stop - start >= QUARTER:  # long notes and rests are counted loosely, and some are pauses
-            pause = rng.uniform(1.3, 2.5) if rng.random() < 0.25 * rubato else 1
-            seconds[start // STEP : stop // STEP] *= pause * np.exp(rng.normal(0, 0.03 + 0.5 * rubato))
-    seconds += (
-        rng.random(count)
-        < rubato
-        * np.select([(grid + STEP) % bar == 0, grid % bar == 0, (grid + STEP) % 24 == 0], [1.5, 1, 0.25])
-    ) * rng.exponential(0.08, count)
+            pause = rng.uniform(1.3, 2.5) if rng.random() < 0.25 * habits.rubato else 1
+            seconds[start // STEP : stop // STEP] *= pause * np.exp(rng.normal(0, 0.03 + 0.5 * habits.rubato))
+    seconds += _lingering(grid, onsets, piece.metre, habits, rng)
     times = 0.5 + np.cumsum(seconds) - seconds
-    dotted = rng.uniform(-1, 3) * (habits.ornaments > 0)  # the short note of a dotted pair comes late
+    snap_ticks = rng.uniform(-1, 3) * habits.concert  # the short note of a dotted pair comes late
 
     def seconds_at(at):
         snapped = (at % QUARTER == 36) & ~np.isin(at - 12, onsets) & ~np.isin(at - 24, onsets)
-        return np.interp(
-            at + (at % QUARTER == 32) * (habits.swing * QUARTER - 32) + snapped * dotted, grid, times
-        )
+        swung = (at % QUARTER == 32) * (habits.swing * QUARTER - 32)
+        return np.interp(at + swung + snapped * snap_ticks, grid, times)
 
-    return seconds_at, np.exp(tempo)
+    return seconds_at, tempo
+
+
+def _bends(grid, bar, steps_a_second, rubato, rng):
+    """Passing changes of log tempo: give and take, the lilt of each bar, and slowing at phrase ends."""
+    count = len(grid)
+    bends = 0.6 * _wander(count, 1.2 * steps_a_second, rng) + 0.45 * _wander(count, 1, rng)
+    bends += 0.4 * rng.normal(size=bar // STEP)[grid % bar // STEP]
+    for end in np.flatnonzero((grid % CELL == 0) & (rng.random(count) < np.where(grid % bar, 3 / bar, 0.2))):
+        ahead = (end - 1 - np.arange(count)) / (steps_a_second * rng.uniform(0.3, 1.5))
+        bends += np.where(ahead >= 0, np.exp(-np.abs(ahead)), 0) * rng.exponential(2.5)
+    return rubato * bends
+
+
+def _lingering(grid, onsets, metre, habits, rng):
+    """Seconds added to each step. Pianists mark a bar line with time more than with loudness."""
+    bar, following = bar_ticks(metre), grid + STEP
+    intervals = np.diff(onsets, append=onsets[-1] + QUARTER)[
+        (np.searchsorted(onsets, grid, "right") - 1).clip(0)
+    ]
+    room = 0.08 + np.minimum(intervals * habits.quarter_seconds / QUARTER, 0.35)
+    into, after, inside = rng.gamma(2, [0.095, 0.075, 0.017]) * (
+        0.4 + 6 * habits.rubato if habits.concert else 0.15
+    )
+    places = [
+        following % bar == 0,
+        grid % bar == 0,
+        2 * following % bar == 0,
+        following % pulse_ticks(metre) == 0,
+    ]
+    share = np.select(places, [into, after, 2 * inside, inside]) * rng.exponential(size=len(grid))
+    hesitation = (rng.random(len(grid)) < 0.25 * habits.rubato * (following % CELL == 0)) * rng.exponential(
+        0.08, len(grid)
+    )
+    return share * room + hesitation
 
 
 def _asynchrony(piece, habits, rng):
@@ -206,7 +229,7 @@ def _held(piece, written_seconds, rng):
     """Each hand keeps a touch for a while for each note value: legato, detached, staccato or overheld."""
     ticks, lengths, hand = (piece.notes[:, column] for column in (TICK, LENGTH, HAND))
     count = len(ticks)
-    passage = ticks // (bar_ticks(piece.metre) * rng.choice([1, 2, 4, 16]))
+    passage = (ticks + rng.integers(4 * QUARTER)) // (QUARTER * rng.choice([3, 7, 15, 60]))
     _, group = np.unique((passage * 2 + hand) * 1000 + lengths, return_inverse=True)
     _, chord = np.unique((ticks * 2 + hand) * 1000 + lengths, return_inverse=True)
     shares = rng.dirichlet([2.5, 1.2, 1.2, 0.25])
@@ -222,27 +245,38 @@ def _held(piece, written_seconds, rng):
         rng.uniform(0.04, 0.11) + written_seconds * np.where(written_seconds > 0.7, 0.4, 0.06),
     )
     overheld = written_seconds + np.minimum(written_seconds, 0.3) * rng.uniform(0, 2, count)
-    noise = np.exp(rng.normal(0, 0.13, count)[chord] + rng.normal(0, 0.1, count))
+    dwelt = rng.normal(0.1, 0.1) * (ticks % bar_ticks(piece.metre) == 0) + rng.normal(0.1, 0.12) * (
+        np.diff(ticks, append=-1) != 0
+    ) * (hand == RIGHT)
+    noise = np.exp(dwelt - 0.05 + rng.normal(0, 0.13, count)[chord] + rng.normal(0, 0.1, count))
     return np.maximum(np.choose(touch, [legato, detached, staccato, overheld]) * noise, 0.02)
 
 
-def _velocities(piece, rng):
+def _velocities(piece, habits, rng):
     ticks, lengths, pitch, hand = piece.notes.T
     count = len(ticks)
     if rng.random() < 0.06:
         return np.full(count, 100.0)
     _, chord = np.unique(ticks, return_inverse=True)
     top = (np.diff(ticks, append=-1) != 0) & (hand == RIGHT)
-    stress = (ticks % bar_ticks(piece.metre) == 0) * 0.7 + (ticks % pulse_ticks(piece.metre) == 0)
-    velocity = rng.uniform(50, 80) + rng.uniform(4, 13) * _wander(count, 25, rng)[chord]
-    velocity += (
-        top * rng.uniform(2, 16) + (hand == RIGHT) * rng.uniform(-2, 6) + stress * rng.uniform(-0.5, 5)
-    )
-    velocity += np.log2(lengths / np.median(lengths)).clip(-2, 2) * rng.uniform(0, 4) + (
-        pitch - 60
-    ) * rng.uniform(0, 0.25)
-    velocity += np.log(np.bincount(chord))[chord] * rng.uniform(0, 5)
-    return velocity + rng.normal(0, rng.uniform(3, 7), count) + rng.normal(0, 3.5, count)[chord]
+    bass = (np.diff(ticks, prepend=-1) != 0) & (hand == LEFT)
+    bar = bar_ticks(piece.metre)
+    # Each trait of a note, with the mean and deviation of its effect from one take to another.
+    traits = [
+        (ticks % bar == 0, 0 if habits.concert else 2, 2.2),
+        (ticks % pulse_ticks(piece.metre) == 0, 1.5, 2.5),
+        (top, 7.5, 4),
+        (bass, 0.5, 3.5),
+        (hand == RIGHT, 0, 5),
+        ((pitch - 60) / 12, 3, 3),
+        (np.log2(lengths / np.median(lengths)).clip(-2, 2), 1.5, 2),
+        (np.log(np.bincount(chord))[chord], 1, 4),
+        (rng.normal(size=(2, bar))[hand, ticks % bar], 2.5, 1),
+        (rng.normal(size=count), 6, 1.3),
+        (_wander(count, 3, rng)[chord], 4.5, 1),
+        (_wander(count, 25, rng)[chord], 8, 2.5),
+    ]
+    return rng.uniform(52, 75) + sum(trait * rng.normal(mean, deviation) for trait, mean, deviation in traits)
 
 
 def _pedal(piece, seconds_at, rng):
@@ -256,7 +290,9 @@ def _pedal(piece, seconds_at, rng):
     new_bass = (bass <= np.minimum(np.roll(bass, 1), np.roll(bass, -1))) & (bass != np.roll(bass, 2))
     long = np.diff(places, append=places[-1] + QUARTER) >= QUARTER
     chance = np.select(
-        [places % bar == 0, places % pulse == 0], [0.8, rng.uniform(0, 0.8) ** 2], rng.uniform(0, 0.35) ** 2
+        [places % bar == 0, places % pulse == 0],
+        [rng.uniform(0.4, 0.9), rng.uniform(0.1, 0.85) ** 2],
+        rng.uniform(0, 0.35) ** 2,
     )
     chance += new_bass * rng.uniform(0, 0.4) + long * rng.uniform(0, 0.4)
     changes = seconds_at(places[rng.random(len(places)) < chance])

@@ -19,7 +19,7 @@ COMPING = (
 
 
 def pop_piece(part, bars, rng, *, swing=False, metre=None):
-    """One of `PARTS`. A swung piece has nothing finer than eighths, with each off-beat on the last triplet."""
+    """One of `PARTS`. A swung piece is in eighths, with each off-beat on the last triplet."""
     metres = ["4/4"] if swing else ["4/4"] * 15 + ["3/4"] * 3 + ["6/8", "12/8"]
     metre = metre or Metre.parse(rng.choice(metres))
     finest = 24 if swing or is_compound(metre) or rng.random() < 0.55 else 12

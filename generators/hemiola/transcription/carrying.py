@@ -71,9 +71,9 @@ def _carried(clip: Clip, starts: Floats, beats_at: Callable[[Floats], Floats]) -
 
 def _repeats(clip: Clip) -> list[tuple[int, int]]:
     """Pairs of indices: a note, and the next later one on the same key."""
-    keys = [(note.channel, note.pitch, note.start_beats) for note in clip.notes]
+    keys = [(note.mute, note.channel, note.pitch, note.start_beats) for note in clip.notes]
     order = sorted(range(len(keys)), key=keys.__getitem__)
-    return [(a, b) for a, b in pairwise(order) if keys[a][:2] == keys[b][:2] and keys[a] != keys[b]]
+    return [(a, b) for a, b in pairwise(order) if keys[a][:-1] == keys[b][:-1] and keys[a] != keys[b]]
 
 
 def _apart(clip: Clip, starts: Floats) -> Floats:

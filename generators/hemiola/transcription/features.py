@@ -94,8 +94,8 @@ def _harmony(take: Take, chord: Ints) -> list[Floats]:
 
     columns = []
     for reach_seconds in (0.25, 0.5, 1.0, 2.0):
-        past = _unit(totals[first] - sounded(-reach_seconds - _CHORD_SECONDS))
-        future = _unit(sounded(reach_seconds) - totals[first])
+        past = unit_rows(totals[first] - sounded(-reach_seconds - _CHORD_SECONDS))
+        future = unit_rows(sounded(reach_seconds) - totals[first])
         columns += [2 - 3 * (past * future).sum(axis=1), 2 * past[notes, pitch_class]]
         columns.append(2 * future[notes, pitch_class])
     tonic = ((sounded(6) - sounded(-6)) @ _KEY_PROFILES).argmax(axis=1)
@@ -115,13 +115,13 @@ def _repetition(take: Take, chord: Ints) -> list[Floats]:
     shape = (1 - np.abs(contours[:, None] - contours[:, earlier]).mean(axis=0)) * known
     rhythm = np.exp(-2 * np.abs(gaps - gaps[earlier])) * known
     low = np.exp(-np.abs(bass - bass[earlier]) / 2) * known
-    around = [_local_mean(likeness.T, 12) for likeness in (shape, rhythm, low)]
+    around = [local_mean(likeness.T, 12) for likeness in (shape, rhythm, low)]
     return [low.T[chord], *(4 * (mean - mean.mean(axis=1, keepdims=True))[chord] for mean in around)]
 
 
 def _touch(take: Take) -> list[Floats]:
     onsets, loudness = take.onset_seconds, take.velocity[:, None] / 12
-    stress = [np.tanh((loudness - _local_mean(loudness, reach)) / 2) * 2 for reach in (3, 24)]
+    stress = [np.tanh((loudness - local_mean(loudness, reach)) / 2) * 2 for reach in (3, 24)]
 
     def moves(times: Floats, start: float, stop: float) -> Floats:
         return np.minimum(np.searchsorted(times, onsets + stop) - np.searchsorted(times, onsets + start), 1.0)
@@ -134,7 +134,7 @@ def _touch(take: Take) -> list[Floats]:
 
 def _octaves(seconds: Floats) -> Floats:
     """Doublings from a quarter of a second."""
-    return np.log2(np.clip(seconds + 0.005, 0.005, 8) * 4)
+    return np.asarray(np.log2(np.clip(seconds + 0.005, 0.005, 8) * 4))
 
 
 def _bumps(values: Floats | Ints, low: float, high: float, count: int) -> Floats:
@@ -143,11 +143,11 @@ def _bumps(values: Floats | Ints, low: float, high: float, count: int) -> Floats
     return np.asarray(np.maximum(0, 1 - np.abs(place[:, None] - np.arange(count))))
 
 
-def _unit(rows: Floats) -> Floats:
+def unit_rows(rows: Floats) -> Floats:
     return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-3))
 
 
-def _local_mean(rows: Floats, reach: int) -> Floats:
+def local_mean(rows: Floats, reach: int) -> Floats:
     totals = np.vstack([np.zeros(rows.shape[1]), rows.cumsum(axis=0)])
     index = np.arange(len(rows))
     start, stop = (index - reach).clip(0), (index + reach + 1).clip(max=len(rows))

@@ -97,12 +97,26 @@ def _in_free_time(
     bar = bar_ticks(reading.metre)
     reading = replace(reading, ticks=reading.ticks - reading.ticks.min() // bar * bar)
     beat = Timeline.through(reading, take, fallback_bpm).every(pulse_ticks(reading.metre) / QUARTER)
+    placing = Placing(reading, beat, clicked=False)
+    if options.model != "clock":
+        return placing
+    return _if_swung(placing, take, beliefs, options, stage(progress, 0.9, 1))
+
+
+def _if_swung(
+    placing: Placing, take: Take, beliefs: Beliefs, options: TranscribeOptions, progress: Progress
+) -> Placing:
+    """Measure the off-beats against the notes on the beat, and if they swing, read them again as straight."""
+    reading = placing.reading
+    off_beat = reading.ornament | (reading.ticks % QUARTER != 0)
+    if off_beat.all():
+        return placing
+    beat = Timeline.through(replace(reading, ornament=off_beat), take, placing.beat.tempo_bpm)
     click = _click(beat.beats_at(take.onset_seconds), beat, reading.metre)
-    swing = _swing(take, click) if options.model == "clock" else None
-    if swing:
-        click = click._replace(beats=swing.straightened(click.beats).clip(0))
-        reading = read_click(take, beliefs, click, options, stage(progress, 0.9, 1))
-    return Placing(reading, beat, clicked=False, swing=swing)
+    if not (swing := _swing(take, click)):
+        return placing
+    click = click._replace(beats=swing.straightened(click.beats).clip(0))
+    return Placing(read_click(take, beliefs, click, options, progress), beat, clicked=False, swing=swing)
 
 
 def _click(beats: Floats, beat: Timeline, metre: Metre) -> Click:
@@ -116,7 +130,7 @@ def _swing(take: Take, click: Click) -> Swing | None:
 
 
 def _barred_at(seconds: float, reading: Reading, take: Take, options: TranscribeOptions) -> Reading:
-    """Move the bar lines to the note played at that time if the rhythm allows it, or else to the nearest pulse."""
+    """Move the bar lines to the note played then if the rhythm allows, or else to the nearest pulse."""
     pulse, places = pulse_ticks(reading.metre), open_places(reading.metre, options.smallest, options.triplets)
     nearest = np.abs(take.onset_seconds - seconds).argmin()
     ticks = reading.ticks - reading.ticks[nearest]

@@ -94,4 +94,4 @@ def _place_prior(metre: Metre) -> Floats:
     phase = np.arange(bar_ticks(metre)) % pulse_ticks(metre)
     third = 0.01 if is_compound(metre) else 0.08
     grids = [phase == 0, phase % CELL == 0, phase % 12 == 0, phase % 16 == 0, phase % 8 == 0, phase % 6 == 0]
-    return np.log(np.select(grids, [1, 0.55, 0.2, third, 0.01, 0.01], 0.001))
+    return np.asarray(np.log(np.select(grids, [1, 0.55, 0.2, third, 0.01, 0.01], 0.001)))

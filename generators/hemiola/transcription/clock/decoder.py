@@ -204,7 +204,7 @@ def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Float
 
 @kernel
 def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float, timing: Timing) -> float:
-    """How well a hand's own interval fits where the other hand played in between, with 0 for a usual error."""
+    """How well a hand's own interval fits if the other played in between, with 0 for a usual error."""
     last = old["tick"][hand]
     if last in (tick, old["tick"][BOTH_HANDS]) or not old["interval"][hand]:
         return 0.0
@@ -214,7 +214,7 @@ def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float
 
 @kernel
 def _state(old: Record, hand: int, tick: int, bar: int) -> int:
-    """What hypotheses must share to be merged. It is coarse, to keep the beam varied; bit 0 marks an ornament."""
+    """What merged hypotheses share. It is coarse, to keep the beam varied. Bit 0 is for ornaments."""
     clock = max(tick, old["tick"][BOTH_HANDS])
     step = clock - old["tick"][BOTH_HANDS] or old["interval"][BOTH_HANDS]
     own, other = clock - tick, min(clock - old["tick"][1 - hand], CELL)

@@ -11,8 +11,9 @@ from ..features import chords
 from ..grid import CELL, METRES, Floats, Ints, bar_ticks, pulse_ticks
 from ..network import Beliefs, Singles
 from ..options import TranscribeOptions
-from ..questions import ANSWERS, phase_answers, pulse_answers
+from ..questions import ANSWERS, TEMPO_LOG_SECONDS, phase_answers, pulse_answers
 from ..take import Take
+from .bars import Bars
 from .decoder import Evidence
 
 _FINE_GRIDS = ("1/32", "1/64")  # whoever asks for a coarser one wants every note on it
@@ -26,22 +27,23 @@ class Weights(NamedTuple):
     ornament: float = 1.5
     ornament_cost: float = 5.0
     phase: float = 0.4
-    pulse: float = 0.3
+    pulse: float = 0.45
     tempo: float = 0.15
     step: float = 0.05
     change: float = 0.6
     hand_change: float = 0.3
     rhythm: float = 0.2
     hand_rhythm: float = 0.4
-    metre: float = 0.1
-    prior: float = 0.0
-    generic: float = 0.0
+    metre: float = 0.05
+    downbeat: float = 1.0
+    bar_tempo: float = 0.4
+    barred_pulse: float = 0.2
     doubt: float = 0.003  # added to every probability, since the network never heard a real player
 
 
 def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: TranscribeOptions) -> Evidence:
     def weighed(name: str, weight: float) -> Floats:
-        return weight * np.log(beliefs[name] + weights.doubt / ANSWERS[name] * 10, dtype=float)
+        return np.asarray(weight * np.log(beliefs[name] + 10 * weights.doubt / ANSWERS[name], dtype=float))
 
     ornament = np.log(beliefs["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
     if options.smallest not in _FINE_GRIDS:
@@ -59,27 +61,41 @@ def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: Trans
     )
 
 
-def place_evidence(take: Take, beliefs: Beliefs, metre: Metre, weights: Weights) -> Callable[[slice], Floats]:
-    """A function from some notes to their evidence for each tick of the bar, which is too big to hold whole."""
-    shares = _shares(take)
+def place_evidence(
+    take: Take, beliefs: Beliefs, bars: Bars | None, metre: Metre, weights: Weights
+) -> Callable[[slice], Floats]:
+    """A function from some notes to their evidence for each tick of the bar: too much to hold whole."""
+    shares, pulse = _shares(take), pulse_ticks(metre)
 
     def evidence(notes: slice) -> Floats:
-        phase = np.log(_phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float)
-        own = pulse_chances(beliefs["pulse"][notes], metre)
-        total = own[:, :: pulse_ticks(metre)].sum(axis=1, keepdims=True) + 1e-6
-        first = beliefs["pulse"][notes][:, _DOWNBEATS].sum(axis=1, keepdims=True)
-        count = bar_ticks(metre) / pulse_ticks(metre)
-        pulse = np.log((own + weights.doubt) / (total / count + weights.doubt), dtype=float)
-        fits = weights.phase * phase + weights.pulse * pulse + weights.metre * np.log(total + 0.01)
+        fits = weights.phase * np.log(
+            _phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float
+        )
+        # Against the metre's mean pulse, or a short bar would win by having fewer pulses to choose from.
+        chances = pulse_chances(beliefs["pulse"][notes], metre)[:, ::pulse] + weights.doubt
+        by_pulse = (weights.barred_pulse if bars else weights.pulse) * np.log(
+            chances / chances.mean(axis=1, keepdims=True)
+        )
+        by_pulse += weights.metre * np.log(chances.sum(axis=1, keepdims=True))
+        fits += np.repeat(by_pulse, pulse, axis=1)
+        if bars:
+            downbeat = bars.downbeat[notes]
+            fits[:, 0] += weights.downbeat * np.log((downbeat + 0.05) / (1.05 - downbeat))
         return np.ascontiguousarray(fits * shares[notes])
 
     return evidence
 
 
+def bar_tempo_evidence(take: Take, bars: Bars, metre: Metre, weights: Weights) -> Floats:
+    """For the tempi at which a bar of this metre lasts as long as the bar finder says."""
+    errors = TEMPO_LOG_SECONDS + np.log(metre.bar_beats) - bars.log_seconds[:, None]
+    return np.asarray(-weights.bar_tempo * np.log1p((errors / 0.25) ** 2) * _shares(take))
+
+
 def pulse_chances(pulse: Singles, metre: Metre) -> Singles:
     """(notes, ticks of a bar). For a metre that the network never met, it can still tell a first beat."""
     if metre in METRES:
-        return pulse[:, pulse_answers(metre)]
+        return pulse.take(pulse_answers(metre), axis=1)
     first = pulse[:, _DOWNBEATS].sum(axis=1, keepdims=True)
     return np.where(np.arange(bar_ticks(metre)) < pulse_ticks(metre), first, (1 - first).clip(0) / 2)
 

@@ -1,5 +1,6 @@
-"""Reading free playing: decode in the likely metres, keep the best, and decode it again."""
+"""Reading free playing, in three passes: for the rhythm, for the metre, and with the piece's own habits."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,69 +15,99 @@ from ..options import TranscribeOptions
 from ..questions import TEMPO_LOG_SECONDS, change_answers, pulse_answers
 from ..stages import stage
 from ..take import Reading, Take
-from .decoder import Evidence, Model, decode
-from .evidence import Weights, note_evidence, place_evidence
+from .bars import Bars, find_bars
+from .decoder import Model, decode
+from .evidence import Weights, bar_tempo_evidence, note_evidence, place_evidence
 from .rhythms import rhythm_model
 from .timing import Timing
 
-WEIGHTS, TIMING, WIDTH, TRIED, ADAPT, LAST = Weights(), Timing(), 48, 4, 1, 128
+WEIGHTS, TIMING, WIDTH, TRIED, SECOND, LAST, BIAS = Weights(), Timing(), 32, 3, 5, 128, 0.0
 _HINT_SIGMA = 0.25  # of log tempo
 
 
 def read_free(take: Take, beliefs: Beliefs, options: TranscribeOptions, progress: Progress) -> Reading:
-    named = options.named_metre
-    known, factor = _respelled(named) if named else (None, Fraction(1))
-    notes = note_evidence(take, beliefs, WEIGHTS, options)
-    if options.tempo:
-        notes = _near_tempo(notes, 60 / options.tempo * float(factor))
+    listener = Listener(take, beliefs, options)
+    reading = listener.first_reading(stage(progress, 0, 0.25))
+    bars = find_bars(take, reading, beliefs, stage(progress, 0.25, 0.35))
+    if bars:
+        reading = listener.best_reading(listener.metres(bars)[:SECOND], bars, stage(progress, 0.35, 0.75))
+    _, reading = listener.read(reading.metre, bars, reading, stage(progress, 0.75, 1))
+    ticks = reading.ticks * listener.factor.numerator // listener.factor.denominator
+    return replace(
+        reading, metre=options.named_metre or reading.metre, ticks=ticks, doubt=_doubt(reading, beliefs)
+    )
 
-    def attempt(metre: Metre, earlier: Reading | None, width: int, report: Progress) -> tuple[float, Reading]:
-        places = _places(metre, named or metre, factor, options)
+
+class Listener:
+    """Reads one take in any metre. A named metre is read in known note values, `factor` times too short."""
+
+    def __init__(self, take: Take, beliefs: Beliefs, options: TranscribeOptions) -> None:
+        self._take, self._beliefs, self._options = take, beliefs, options
+        self._named, self.factor = (
+            _respelled(options.named_metre) if options.named_metre else (None, Fraction(1))
+        )
+        self._notes = note_evidence(take, beliefs, WEIGHTS, options)
+        if options.tempo:
+            hint = (
+                -0.5
+                * ((TEMPO_LOG_SECONDS - np.log(60 / options.tempo * float(self.factor))) / _HINT_SIGMA) ** 2
+            )
+            self._notes = self._notes._replace(tempo=np.tile(hint - hint.max(), (len(take.pitch), 1)))
+
+    def metres(self, bars: Bars | None) -> list[Metre]:
+        """The likeliest first."""
+        if self._named:
+            return [self._named]
+        pulses = self._beliefs["pulse"].mean(axis=0)
+
+        def likelihood(metre: Metre) -> float:
+            return float(np.log(pulses[np.unique(pulse_answers(metre))].sum() + 0.01))
+
+        return sorted(METRES, key=likelihood, reverse=True)
+
+    def first_reading(self, progress: Progress, metres_tried: int = 0) -> Reading:
+        return self.best_reading(self.metres(None)[: metres_tried or TRIED], None, progress)
+
+    def best_reading(self, metres: Sequence[Metre], bars: Bars | None, progress: Progress) -> Reading:
+        parts = np.linspace(0, 1, len(metres) + 1).tolist()
+        tried = (
+            self.read(metre, bars, None, stage(progress, *parts[k : k + 2])) for k, metre in enumerate(metres)
+        )
+        return max(tried, key=lambda pair: pair[0])[1]
+
+    def read(
+        self, metre: Metre, bars: Bars | None, earlier: Reading | None, progress: Progress
+    ) -> tuple[float, Reading]:
+        """A score, and the reading. After an earlier one, the search is wider."""
+        notes = self._notes
+        if bars:
+            notes = notes._replace(tempo=notes.tempo + bar_tempo_evidence(self._take, bars, metre, WEIGHTS))
+        places = place_evidence(self._take, self._beliefs, bars, metre, WEIGHTS)
         model = Model(
-            metre, places, rhythm_model(metre, WEIGHTS.hand_rhythm, WEIGHTS.rhythm, earlier), TIMING
+            metre,
+            self._places(metre),
+            rhythm_model(metre, WEIGHTS.hand_rhythm, WEIGHTS.rhythm, earlier),
+            TIMING,
         )
         tempi = TEMPO_LOG_SECONDS[np.argsort(-notes.tempo[:30].sum(axis=0))[:12]]
-        return decode(
-            notes, place_evidence(take, beliefs, metre, WEIGHTS), model, tempi, width=width, progress=report
-        )
+        return decode(notes, places, model, tempi, width=LAST if earlier else WIDTH, progress=progress)
 
-    metres = [known] if known else _likely_metres(beliefs)[:TRIED]
-    parts = np.linspace(0, 0.7, len(metres) + 1).tolist()
-    tried = [
-        attempt(metre, None, WIDTH, stage(progress, *parts[k : k + 2])) for k, metre in enumerate(metres)
-    ]
-    _, best = max(tried, key=lambda pair: pair[0])
-    for _ in range(ADAPT):
-        _, best = attempt(best.metre, best, LAST, stage(progress, 0.7, 1))
-    ticks = best.ticks * factor.numerator // factor.denominator
-    return replace(best, metre=named or best.metre, ticks=ticks, doubt=_doubt(best, beliefs))
+    def _places(self, metre: Metre) -> Flags:
+        """Those that the options leave open, once the note values are the user's again."""
+        options = self._options
+        allowed = open_places(options.named_metre or metre, options.smallest, options.triplets)
+        ticks, remainders = np.divmod(
+            np.arange(bar_ticks(metre)) * self.factor.numerator, self.factor.denominator
+        )
+        return np.asarray(open_places(metre) & allowed[ticks] & (remainders == 0))
 
 
 def _respelled(metre: Metre) -> tuple[Metre, Fraction]:
     """The same metre in the note values that the models know, and the factor that leads back."""
     if metre in METRES:
         return metre, Fraction(1)
-    dotted = metre.numerator in (6, 9, 12) or metre.denominator >= 8
-    denominator = 8 if dotted else 4
+    denominator = 8 if metre.numerator in (6, 9, 12) or metre.denominator >= 8 else 4
     return Metre(metre.numerator, denominator), Fraction(denominator, metre.denominator)
-
-
-def _places(known: Metre, named: Metre, factor: Fraction, options: TranscribeOptions) -> Flags:
-    """The places of the known metre that are open in the named one too."""
-    ticks, remainders = np.divmod(np.arange(bar_ticks(known)) * factor.numerator, factor.denominator)
-    return np.asarray(
-        open_places(known) & open_places(named, options.smallest, options.triplets)[ticks] & (remainders == 0)
-    )
-
-
-def _near_tempo(notes: Evidence, quarter_seconds: float) -> Evidence:
-    hint = -0.5 * ((TEMPO_LOG_SECONDS - np.log(quarter_seconds)) / _HINT_SIGMA) ** 2
-    return notes._replace(tempo=np.tile(hint - hint.max(), (len(notes.tempo), 1)))
-
-
-def _likely_metres(beliefs: Beliefs) -> list[Metre]:
-    mean = beliefs["pulse"].mean(axis=0)
-    return sorted(METRES, key=lambda metre: -mean[np.unique(pulse_answers(metre))].sum())
 
 
 def _doubt(reading: Reading, beliefs: Beliefs) -> Floats:

@@ -28,7 +28,7 @@ def count_rhythms(metre: Metre, ticks: Ints, hand: Ints) -> Floats:
 def rhythm_model(
     metre: Metre, hand_weight: float, both_weight: float, earlier: Reading | None = None
 ) -> Floats:
-    """Weighted log probabilities, for the phases of one pulse. A piece repeats its own rhythms, so an earlier reading adapts them."""
+    """Weighted log probabilities. A piece repeats its own rhythms, so an earlier reading adapts them."""
     counts = stored_arrays("counts")["compound" if is_compound(metre) else "simple"].astype(float)
     counts = counts[:, np.arange(SHAPE[1]) % (SHAPE[1] if is_compound(metre) else QUARTER)]
     chances = _smoothed(counts, np.full(SHAPE, 1 / SHAPE[-1]))

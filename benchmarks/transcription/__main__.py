@@ -1,0 +1,3 @@
+from benchmarks.transcription import main
+
+main()
