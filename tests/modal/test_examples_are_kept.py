@@ -134,3 +134,7 @@ def test_the_command_learns_a_picture_file(capsys):
     assert drawn == pytest.approx(named, abs=1e-4)
     assert main(["modal", "play", "--picture", "cup.json", "-o", "bad.wav"]) == 1
     assert "cup.json is damaged, or is not a PNG" in capsys.readouterr().err
+
+
+def test_a_name_is_kept_short_and_printable():
+    assert Model([440], [1], [1], " Cup\0\ud800 " + " " * 99 + "x").name == "Cup"

@@ -104,7 +104,7 @@ def _encoded(model: Model) -> Floats:
 
 def _decoded(outputs: Floats) -> Model:
     barks, dampings, gains = outputs.reshape(3, -1)
-    # No mode passes its neighbour. Rounded, or a value at the limit of its range could come back just outside.
+    # No mode passes its neighbour. Rounded, or a value at its limit could come back just outside.
     return Model(
         from_bark(np.maximum.accumulate(barks) * _BARKS).round(7),
         np.expm1(dampings * _LOG_DAMPINGS).round(7),

@@ -53,7 +53,8 @@ class Gallery:
 
     def add(self, model: Model, options: ExampleOptions) -> Example:
         """Save an example. It hides a shipped one that has the same picture or place."""
-        name, own = (options.name or model.name).strip()[:60], self._own()
+        model = replace(model, name=options.name or model.name)
+        name, own = model.name, self._own()
         if self._folder is None:
             raise HemiolaError("This gallery has no folder to keep examples in.")
         if not name or not (options.pixels or options.point):
@@ -63,7 +64,7 @@ class Gallery:
             raise HemiolaError(f"There is already an example called {name!r}, so choose another name.")
         if len(own) >= _MOST_OWN:
             raise HemiolaError(f"There are already {_MOST_OWN} examples of your own, so remove one first.")
-        example = Example(replace(model, name=name), options.pixels, options.point)
+        example = Example(model, options.pixels, options.point)
         for field, word in (("drawing", "picture"), ("point", "place on the pad")):
             for other in own.values():
                 if _alike(example, other, field):

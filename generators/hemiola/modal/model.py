@@ -16,6 +16,7 @@ from hemiola.modal.options import MAX_MODES
 Floats = NDArray[np.float64]
 
 KIND, VERSION = "hemiola-modal-model", 1
+_NAME_LETTERS = 60
 # Each field, with its key in a file and its range.
 _FIELDS = {
     "frequencies_hz": ("frequency_hz", 1.0, 400_000.0),
@@ -47,6 +48,7 @@ class Model:
                 )
             values.flags.writeable = False
             object.__setattr__(self, field, values)
+        object.__setattr__(self, "name", "".join(filter(str.isprintable, self.name))[:_NAME_LETTERS].strip())
         if not self.gains.any():
             raise HemiolaError("Every gain of the model is zero, so it would be silent.")
 
