@@ -114,7 +114,11 @@ def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
     if saved.get("target") and target.exists():
         files += (draft(request, request.options.name, read_audio(target)),)
     recalled = {"loop": loop, "bans": bans, "options": asdict(options), "library": str(folder)}
-    summary = f"Recalled {request.options.name}" + (f"; {lost} of its samples are gone" if lost else "")
+    summary = f"Recalled {request.options.name}"
+    if lost:
+        summary += (
+            f"; {lost} step{' is' if lost == 1 else 's are'} silent, for want of a sample that has gone"
+        )
     return Reply(summary, files=files, detail={**reply.detail, **recalled})
 
 

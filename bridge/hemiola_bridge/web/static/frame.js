@@ -6,8 +6,8 @@ import { Queue } from "./status.js";
 
 export class Frame {
   queue = new Queue();
-  #serial = undefined;
-  #offer = null;
+  #serial;
+  #offer;
   #used = false;
 
   // `take(job, visit)` loads what a device sent. `outgoing(job)` gives the clips, files and facts for Live.

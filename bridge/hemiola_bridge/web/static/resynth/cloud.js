@@ -98,7 +98,7 @@ export class Cloud {
       this.#image = new ImageData(width, height);
     }
     // Dots shrink as they crowd, which also bounds the pixels to fill.
-    const radius = clamp((170 * this.view.zoom ** 0.6) / Math.sqrt(xs.length), 0.8, 6.5);
+    const radius = clamp((135 * this.view.zoom ** 0.6) / Math.sqrt(xs.length), 0.8, 6.5);
     const { reach, offsets, covers } = stamp(radius * ratio, clamp(radius / 3, 0.55, 0.9), width);
     const pixels = new Int32Array(this.#image.data.buffer).fill(BACKGROUND);
     for (let unit = 0; unit < xs.length; unit++) {

@@ -68,7 +68,7 @@ export function libraryPanel(queue, open) {
       facts.textContent = sounds.summary;
       skipped.hidden = !sounds.skipped.length;
       skipped.replaceChildren(el("summary", {}, "Skipped files"), ...sounds.skipped.map((reason) => el("p", {}, reason)));
-      queue.add(refresh);
+      queue.add(refresh, "libraries");
     },
   };
 }

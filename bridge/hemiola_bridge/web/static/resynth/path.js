@@ -1,7 +1,7 @@
 // What is drawn over the map: the loop as a numbered path, and the banned sounds.
 import { svg } from "../dom.js";
 
-const LISTED_STEPS = 3;
+const LISTED_STEPS = 4;
 const BEND = 0.12; // so that the ways there and back are two lines
 
 // The numbers, from 0, of the `numbers` that play each unit.
@@ -20,8 +20,9 @@ function arc([x1, y1], [x2, y2]) {
 
 function marker(unit, numbers, [x, y], { steps, selected, sounds }) {
   const first = numbers.includes(selected) ? selected : numbers[0];
-  const listed = numbers.length > LISTED_STEPS ? `${first + 1} +${numbers.length - 1}` : numbers.map((number) => number + 1).join(" · ");
-  const width = Math.max(22, 10 + 5.6 * listed.length);
+  const named = numbers.length > LISTED_STEPS ? numbers.slice(0, LISTED_STEPS - 1) : numbers;
+  const listed = named.map((number) => number + 1).join(" · ") + (named === numbers ? "" : " …");
+  const width = Math.max(22, 14 + 4.8 * listed.length);
   const flags = [numbers.includes(selected) && "selected", numbers.some((number) => steps[number].pinned) && "pinned"];
   return svg("g", { class: ["marker", ...flags.filter(Boolean)].join(" "), "data-unit": unit, "data-step": first, transform: `translate(${x} ${y})`, style: { "--sound": sounds.colour(unit) } },
     svg("rect", { x: -width / 2, y: -11, width, height: 22, rx: 11 }), svg("text", { y: 4 }, listed));

@@ -5,7 +5,6 @@ import { complain } from "../status.js";
 
 // From dark to bright sounds.
 export const RAMP = [[235, 84, 105], [245, 140, 80], [240, 200, 90], [120, 210, 140], [80, 195, 215], [125, 150, 250], [195, 150, 250]];
-const DARKEST_HZ = 70, BRIGHTEST_HZ = 11_000;
 const KEPT_AUDITIONS = 200;
 
 export const DESCRIPTORS = {
@@ -24,13 +23,15 @@ export function unpacked(text) {
   return new Float32Array(bytes.buffer);
 }
 
-// Hue is brightness, and a noisier sound is paler.
-function timbreColours({ brightness_hz: brightness, noisiness_db: noisiness }) {
-  const colours = new Uint8ClampedArray(3 * brightness.length);
-  brightness.forEach((hertz, unit) => {
-    const place = clamp(Math.log(hertz / DARKEST_HZ) / Math.log(BRIGHTEST_HZ / DARKEST_HZ), 0, 0.999) * (RAMP.length - 1);
+// Hue goes by rank, so that any folder has every colour. A noisier sound is paler.
+function timbreColours({ brightness_hz: brightness, pitch_midi: pitch, noisiness_db: noisiness }) {
+  // Pitch counts too, or a kick's click would make it as bright as a rim shot.
+  const height = brightness.map((hertz, unit) => 12 * Math.log2(hertz) + pitch[unit]);
+  const colours = new Uint8ClampedArray(3 * height.length);
+  Uint32Array.from(height.keys()).sort((one, other) => height[one] - height[other]).forEach((unit, rank) => {
+    const place = ((rank + 0.5) / height.length) * (RAMP.length - 1);
     const below = RAMP[Math.floor(place)], above = RAMP[Math.floor(place) + 1];
-    const paleness = 0.4 * clamp(1 + noisiness[unit] / 25, 0, 1);
+    const paleness = 0.25 * clamp(1 + noisiness[unit] / 25, 0, 1);
     for (let channel = 0; channel < 3; channel++) {
       const pure = below[channel] + (place % 1) * (above[channel] - below[channel]);
       colours[3 * unit + channel] = pure + paleness * (235 - pure);

@@ -79,13 +79,21 @@ export function resynthTab() {
     queue.add((job) => session.rebuild(job), "rebuild");
   }
 
-  function open(find) {
-    queue.add((job) => Promise.resolve(find(job)).then((library) => session.load(job, { library })).finally(libraries.refresh), "library");
+  function open(find, loopFile) {
+    queue.add(async (job) => {
+      try {
+        return await session.load(job, { library: await find(job), target: loopFile && await job.upload(loopFile) });
+      } finally {
+        await libraries.refresh();
+      }
+    });
   }
 
+  // A lone file is the loop, and all else is samples.
   function drop(dropped) {
-    if (dropped.length > 1 || dropped[0].path.includes("/")) open((job) => copied(job, dropped));
-    else queue.add(async (job) => session.load(job, { target: await job.upload(dropped[0].file) }), "target");
+    const loose = dropped.filter(({ path }) => !path.includes("/")), loop = loose.length === 1 ? loose[0] : null;
+    const samples = dropped.filter((each) => each !== loop);
+    open((job) => (samples.length ? copied(job, samples) : null), loop?.file);
   }
 
   const sample = () => queue.add(async (job) => session.load(job, {

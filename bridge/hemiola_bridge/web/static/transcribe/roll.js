@@ -3,7 +3,7 @@ import { clamp, colour, el, picture, within } from "../dom.js";
 import { playhead } from "../waveform.js";
 
 const LEAST_PIXELS_PER_SECOND = 36;
-const TOP = 24, TEMPO_HEIGHT = 96; // in pixels: the bar numbers' row, and the tempo curve's lane
+const TOP = 24, TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
 const SNAP_PIXELS = 14;
 
 function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_bars: doubtful }, x, height) {

@@ -5,9 +5,13 @@ const PADDING = 260; // in the engraver's units, of which a staff is 720 high
 
 export function score(clicked) {
   const element = el("div", { class: "score", tabindex: 0, role: "img", "aria-label": "Score" });
-  // The page allows no inline styles, so the engraver's go into a sheet of their own.
-  const sheet = new CSSStyleSheet();
-  document.adoptedStyleSheets.push(sheet);
+  // A shadow root keeps the engraver's class names apart from ours. Inline styles are not allowed, so
+  // the engraver's go into a sheet.
+  const root = element.attachShadow({ mode: "open" }), paper = el("div"), sheet = new CSSStyleSheet();
+  root.append(el("link", { rel: "stylesheet", href: "/static/style/score.css" }), paper);
+  root.adoptedStyleSheets.push(sheet);
+  const fonts = new CSSStyleSheet(); // these count only outside a shadow root
+  document.adoptedStyleSheets.push(fonts);
   let patches = new Map(), lit = null, doubts = [];
 
   function patch(measure) {
@@ -23,7 +27,7 @@ export function score(clicked) {
 
   // Bars can be measured only while they are on the screen.
   function measure() {
-    if (!patches.size && element.clientWidth) patches = new Map([...element.querySelectorAll("[id^=bar-]")].map(patch));
+    if (!patches.size && element.clientWidth) patches = new Map([...paper.querySelectorAll("[id^=bar-]")].map(patch));
   }
   new ResizeObserver(measure).observe(element);
 
@@ -31,11 +35,12 @@ export function score(clicked) {
     element,
     show(pages, doubtful) {
       const rules = [];
-      element.replaceChildren(...pages.map((page) => {
+      paper.replaceChildren(...pages.map((page) => {
         const bare = page.replace(/<style[^>]*>(.*?)<\/style>/gs, (_, css) => { rules.push(css); return ""; });
         return new DOMParser().parseFromString(bare, "image/svg+xml").documentElement;
       }));
       sheet.replaceSync(rules.join("\n"));
+      fonts.replaceSync(rules.filter((css) => css.includes("@font-face")).join("\n"));
       [patches, doubts, lit] = [new Map(), doubtful, null];
       measure();
     },

@@ -1,0 +1,86 @@
+"""The Modal, Fold and Adapt tabs, and what all tabs share."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from hemiola import fold, modal
+from hemiola.files.audio import read_audio
+from hemiola_bridge.services import SERVICES
+
+
+def heard(studio):
+    return read_audio(studio.download("Download WAV"))
+
+
+def strongest_hz(sound):
+    return np.abs(np.fft.rfft(sound.mono()[: sound.rate], sound.rate)).argmax()
+
+
+def cell(studio, x, y):
+    box = studio.tab.locator(".sketch").bounding_box()
+    return box["x"] + (x + 0.5) * box["width"] / 16, box["y"] + (y + 0.5) * box["height"] / 16
+
+
+def test_the_object_follows_the_drawing_and_the_pad(visit):
+    studio = visit("modal")
+    studio.press("Clear")
+    studio.drag(cell(studio, 2, 5), cell(studio, 13, 5))
+    rows = [0b0011111111111100 * (row == 5) for row in range(16)]
+    expected = modal.strike(modal.Gallery().model(modal.ControlOptions(rows=rows)))
+    assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-4)
+
+    studio.tab.get_by_label("What steers the object").select_option("pad")
+    studio.tab.locator(".pad").focus()
+    studio.keys("ArrowRight", "ArrowRight", "ArrowUp")
+    expected = modal.strike(modal.Gallery().model(modal.ControlOptions(x=0.1, y=0.05)))
+    assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-4)
+
+
+def test_a_picture_and_a_recording_are_learned_and_can_be_removed(visit, samples, tmp_path):
+    studio, wanted_hz = visit("modal"), strongest_hz(read_audio(samples / "strike.flac"))
+    assert "needs a recording" in studio.press("Learn")
+    picture = Image.new("L", (64, 64), "white")
+    picture.paste(0, (0, 0, 24, 64))
+    picture.save(tmp_path / "bar.png")
+    studio.drop(tmp_path / "bar.png", samples / "strike.flac")
+    before_hz = strongest_hz(heard(studio))
+    assert studio.press("Learn").startswith("Learned strike")
+    assert strongest_hz(heard(studio)) == pytest.approx(wanted_hz, abs=2) != before_hz
+    studio.press("Remove strike")
+    assert strongest_hz(heard(studio)) == before_hz
+
+
+def test_fold_follows_its_controls_and_leaves_no_render_behind(visit, samples, home):
+    renders = set(home.glob("renders/*"))
+    studio = visit("fold")
+    studio.drop(samples / "strike.flac")
+    studio.tab.get_by_label("Stages slider").press("ArrowLeft")
+    studio.set("saturate", False)
+    expected = fold.render(read_audio(samples / "strike.flac"), fold.FoldOptions(stages=3, saturate=False))
+    assert studio.download("Download WAV").name == "strike fold.wav"
+    assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-6)
+    assert set(home.glob("renders/*")) == renders
+
+
+def test_adapt_renders_the_sample_with_the_chosen_preset(visit, samples):
+    studio = visit("adapt")
+    studio.press("Try the sample")
+    first = heard(studio)
+    studio.set("preset", "sustain" if studio.option("preset").input_value() != "sustain" else "bow-delay")
+    second, frames = heard(studio), read_audio(samples / "guitar.flac").frames
+    assert min(first.frames, second.frames) >= frames
+    assert np.abs(first.samples[:frames] - second.samples[:frames]).max() > 0.01
+
+
+def test_the_keyboard_reaches_every_tab_and_each_offers_its_options(visit):
+    own_controls = {"transcribe": {"engrave", "musicxml"}}
+    own_controls["modal"] = {"drawing", "rows", "object", "frequencies", "dampings", "gains"}
+    studio = visit("")
+    studio.page.get_by_role("tab").first.focus()
+    for name in ("resynth", "drums", "transcribe", "fold", "modal", "adapt"):
+        studio.page.locator(f"#{name}").wait_for()
+        offered = studio.tab.locator(".option label").evaluate_all("all => all.map(each => each.htmlFor)")
+        declared = SERVICES[name].options.specs().keys() - own_controls.get(name, set())
+        assert sorted(offered) == sorted(f"{name}-{option}" for option in declared)
+        studio.keys("ArrowRight")

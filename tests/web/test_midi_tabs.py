@@ -1,0 +1,139 @@
+"""The Drums and Transcribe tabs."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from hemiola.files.midi import read_midi
+
+
+def cells(clip):
+    return {(note.pitch, round(4 * note.start_beats) % 32) for note in clip.notes}
+
+
+def downloaded(studio):
+    return read_midi(studio.download("Download MIDI"))
+
+
+@pytest.fixture
+def drums(visit, samples):
+    studio = visit("drums")
+    assert studio.drop(samples / "groove.mid") == "8 variations"
+    return studio
+
+
+def test_each_card_tells_how_its_download_differs_and_the_nearest_come_first(drums, samples):
+    source, distances = cells(read_midi(samples / "groove.mid")), []
+    for number in (1, 4, 8):
+        drums.press(f"Play {number}")
+        result = cells(downloaded(drums))
+        distances.append(round(100 * len(result ^ source) / len(source)))
+        said = drums.tab.locator(".card.chosen .row > span").all_text_contents()
+        assert said == [f"{distances[-1]}% away", f"+{len(result - source)}", f"−{len(source - result)}"]
+    assert 0 < distances[0] < distances[1] < distances[2] == pytest.approx(30, abs=3)
+    marks = drums.tab.locator(".mark")
+    assert (
+        marks.nth(0).bounding_box()["x"] < marks.nth(3).bounding_box()["x"] < marks.nth(7).bounding_box()["x"]
+    )
+    assert drums.button("Stop").is_visible()
+
+
+def test_editing_the_source_changes_only_those_cells_and_a_lock_holds(drums, samples):
+    source = cells(read_midi(samples / "groove.mid"))
+    drums.press("kick, step 1")
+    drums.tab.get_by_label("Add a lane").select_option("39")
+    drums.settle()
+    drums.button("clap, step 4").focus()
+    drums.keys("ArrowRight", "Enter")
+    edited = source ^ {(36, 0), (39, 4)}
+    assert cells(downloaded(drums)) == edited
+
+    drums.press("Lock kick")
+    drums.set("variation", 1)
+    drums.press("Play 8")
+    assert {pitch for pitch, _ in cells(downloaded(drums)) ^ edited} - {38, 39, 42, 46} == set()
+    assert cells(downloaded(drums)) != edited
+    for _ in range(5):
+        drums.press("Undo")
+    drums.press("Play source")
+    assert cells(downloaded(drums)) == source
+
+
+def test_a_favourite_is_kept_and_its_offspring_take_after_it(drums, samples):
+    source = cells(read_midi(samples / "groove.mid"))
+    drums.press("Play 8")
+    liked = cells(downloaded(drums))
+    drums.keys("f")
+    drums.set("count", 3)
+    drums.press("Breed favourites")
+    shown = []
+    for number in range(1, 5):
+        drums.press(f"Play {number}")
+        shown.append(cells(downloaded(drums)))
+    shown.remove(liked)
+    assert all(0 < len(child ^ liked) < len(child ^ source) for child in shown)
+
+
+@pytest.fixture
+def score(visit, samples):
+    studio = visit("transcribe")
+    assert studio.drop(samples / "piano.mid").startswith("129 notes")
+    return studio
+
+
+def test_the_score_shows_the_bars_that_are_downloaded_and_marks_the_doubtful(score, samples):
+    summary = score.settle()
+    assert sorted(note.pitch for note in downloaded(score).notes) == sorted(
+        note.pitch for note in read_midi(samples / "piano.mid").notes
+    )
+    bars = ElementTree.parse(score.download("MusicXML")).findall("part/measure")
+    assert score.tab.locator(".measure").count() == len(bars) > 4
+    marked = score.tab.locator(".patch.doubtful").evaluate_all("all => all.map(each => each.parentNode.id)")
+    assert marked == [f"bar-{number}" for number in re.findall(r"\d+", summary.partition("check")[2])]
+    assert (
+        score.tab.locator(".notehead use").first.evaluate("head => getComputedStyle(head).fill")
+        == "rgb(0, 0, 0)"
+    )
+    score.press("Play")
+    score.tab.locator(".patch.lit").wait_for()
+
+
+def test_the_metre_and_tempo_buttons_transcribe_again(score):
+    def tempo():
+        return int(score.tab.locator(".reading").text_content().split()[0])
+
+    score.press("2/4")
+    assert downloaded(score).metre == (2, 4)
+    score.press("3/4")
+    first = tempo()
+    score.press("Halve the tempo")
+    assert tempo() == pytest.approx(first / 2, rel=0.2)
+    score.press("Double the tempo")
+    assert tempo() == pytest.approx(first, rel=0.2)
+    for _ in range(3):
+        score.press("Undo")
+    assert downloaded(score).metre == (2, 4) and score.option("metre").input_value() == "2/4"
+
+
+def test_a_clicked_note_becomes_a_downbeat(score, samples):
+    played = read_midi(samples / "piano.mid")
+    score.press("3/4")
+    roll, downbeats = score.tab.locator(".roll"), []
+    for x in (120, 160):
+        roll.click(position={"x": x, "y": 100})
+        score.settle()
+        seconds = float(score.option("downbeat").input_value())
+        clicked = min(played.notes, key=lambda note: abs(played.seconds_at(note.start_beats) - seconds))
+        turn = [note for note in played.notes if note.pitch == clicked.pitch].index(clicked)
+        written = [note for note in downloaded(score).notes if note.pitch == clicked.pitch][turn]
+        assert written.start_beats % 3 == 0
+        downbeats.append(seconds)
+    assert downbeats[0] < downbeats[1]
+
+
+def test_a_wrong_file_or_value_gets_a_sentence_and_the_work_stays(score, samples):
+    before = downloaded(score)
+    assert score.drop(samples / "strike.flac").startswith("strike.flac ")
+    assert score.set("metre", "waltz") == "A metre is written like 3/4 or 6/8, not 'waltz'."
+    assert score.page.locator("#status.error").is_visible() and downloaded(score) == before
