@@ -17,6 +17,7 @@ Times = NDArray[np.float64]
 
 _IN_TIME_SECONDS = 0.001
 _FADE_SECONDS = 0.003
+_MIRROR_SECONDS = 0.03
 # A longer slice that still sounds at its end is a held note, and is stretched. Others are cut or mirrored.
 _HELD_SECONDS = 0.6
 
@@ -87,11 +88,13 @@ def _fitted(piece: Samples, frames: int, rate: int) -> Samples:
     held = len(piece) > _HELD_SECONDS * rate and piece[-len(piece) // 4 :].std() > 0.3 * piece.std()
     if held and abs(frames - len(piece)) > _FADE_SECONDS * rate:
         piece = _stretched(piece, frames, rate)
-    # Only the later half is mirrored, so that the attack is never heard backwards.
-    head, tail = np.split(piece, [len(piece) // 2])
-    tail = np.pad(tail, ((0, max(0, frames - len(piece))), (0, 0)), mode="symmetric")
+    # A gap is filled with the slice's end, mirrored to and fro and dying away, so that nothing swells.
+    head, tail = np.split(piece, [max(len(piece) // 2, len(piece) - round(_MIRROR_SECONDS * rate))])
+    gap = max(0, frames - len(piece))
+    filled = np.pad(tail, ((0, gap), (0, 0)), mode="symmetric")
+    filled[len(tail) :] *= np.exp(-np.arange(gap) / (2 * _MIRROR_SECONDS * rate))[:, None]
     fade = np.minimum(1, np.arange(frames)[::-1] / (_FADE_SECONDS * rate))
-    fitted: Samples = (np.concatenate([head, tail])[:frames] * fade[:, None]).astype(np.float32)
+    fitted: Samples = (np.concatenate([head, filled])[:frames] * fade[:, None]).astype(np.float32)
     return fitted
 
 

@@ -12,7 +12,7 @@ DEVICE = Device(
     "Rebuilds the selected audio clip from a folder of your samples. Needs the Hemiola daemon.",
     columns=[
         Column(100, [Folder("Samples", "corpus", "The folder of samples that the clip is rebuilt from.")]),
-        Column(56, [Dial("Variety", OPTION["variety"]), Dial("Dynamics", OPTION["dynamics"])]),
+        Column(56, [Dial("Variety", OPTION["variety"], initial=0.15), Dial("Dynamics", OPTION["dynamics"])]),
         Column(
             56, [Dial("Dry/Wet", OPTION["mix"]), Dial("Tail", OPTION["tail_ms"], span=(0, 4000), exponent=2)]
         ),
