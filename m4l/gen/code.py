@@ -59,8 +59,11 @@ class Code:
 
     def text(self, *outputs: str) -> str:
         outs = [f"out{index} = {output};" for index, output in enumerate(outputs, 1)]
-        return "\n".join(
-            [*self._params, *self._histories, *self._reads, *self._statements, *outs, *self._writes, ""]
+        lines = [*self._params, *self._histories, *self._reads, *self._statements, *outs, *self._writes, ""]
+        # Inner names become numbers, which keeps the text within the longest string that Max handles.
+        numbers: dict[str, int] = {}
+        return re.sub(
+            r"\b([vhz]_)(\w+)", lambda m: f"{m[1]}{numbers.setdefault(m[2], len(numbers))}", "\n".join(lines)
         )
 
     def _new(self, name: str) -> str:

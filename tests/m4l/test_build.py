@@ -98,6 +98,7 @@ def add_script(contents, text):
         ),
         (lambda c: first(c, "live.dial").pop("annotation"), "no info text"),
         (lambda c: c.patcher.pop("project"), "project block"),
+        (lambda c: first(c, "js").update(code=" " * 2**15), "more than 32,767"),
         (lambda c: c.scripts.clear(), "not frozen"),
         *(
             (lambda c, text=text: add_script(c, text), "not ES5")
