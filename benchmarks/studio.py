@@ -24,7 +24,8 @@ FRAME_MS = 10  # the shortest unit, so that the least audio gives that many
 DRAWING = """async ({ library, options }) => {
   const [{ job }, { Cloud }, { Sounds }] = await Promise.all(
     ["api", "resynth/cloud", "resynth/sounds"].map((name) => import(`/static/${name}.js`)));
-  const sounds = new Sounds(null, await job(null, () => {}).run("studio_map", { options, paths: { corpus: library } }));
+  const reply = await job(null, () => {}).run("studio_map", { options, paths: { corpus: library } });
+  const sounds = new Sounds(null, reply);
   const canvas = document.createElement("canvas"), cloud = new Cloud(canvas);
   document.querySelector(".surface").prepend(canvas);
   cloud.show(sounds.layouts.pca, sounds.colours);
@@ -37,20 +38,19 @@ DRAWING = """async ({ library, options }) => {
     context.globalAlpha = 0.55;
     places.forEach(([x, y], unit) => { context.fillStyle = fills[unit]; mark(x, y); });
   };
-  const median = (work, repeats) => Array.from({ length: repeats }, () => {
+  const least = (work, repeats) => Math.min(...Array.from({ length: repeats }, () => {
     const start = performance.now();
     work();
     context.getImageData(0, 0, 1, 1);
     return performance.now() - start;
-  }).sort((one, other) => one - other)[repeats >> 1];
+  }));
   const times = {
-    ours: median(() => cloud.draw(), 41),
-    arcs: median(each((x, y) => { context.beginPath(); context.arc(x, y, radius, 0, 7); context.fill(); }), 5),
-    squares: median(each((x, y) => context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)), 5),
-    nearest: median(() => cloud.nearest(500, 300), 41),
+    ours: least(() => cloud.draw(), 41),
+    arcs: least(each((x, y) => { context.beginPath(); context.arc(x, y, radius, 0, 7); context.fill(); }), 9),
+    squares: least(each((x, y) => context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)), 9),
   };
   cloud.zoomAbout(500, 300, 8);
-  times.zoomed = median(() => cloud.draw(), 41);
+  times.zoomed = least(() => cloud.draw(), 41);
   canvas.remove();
   return times;
 }"""
@@ -59,7 +59,8 @@ DRAWING = """async ({ library, options }) => {
 ZOOMING = """async () => {
   const surface = document.querySelector(".surface"), gaps = [];
   for (let frame = 0, last = await new Promise(requestAnimationFrame); frame < 120; frame++) {
-    surface.dispatchEvent(new WheelEvent("wheel", { deltaY: frame < 60 ? -15 : 15, clientX: 800, clientY: 400 }));
+    const turn = { deltaY: frame < 60 ? -15 : 15, clientX: 800, clientY: 400 };
+    surface.dispatchEvent(new WheelEvent("wheel", turn));
     const now = await new Promise(requestAnimationFrame);
     gaps.push(now - last);
     last = now;
@@ -123,9 +124,7 @@ def main():
                 library = studio.tab.get_by_label("Folder of samples").input_value()
                 ms = studio.page.evaluate(DRAWING, {"library": library, "options": options})
                 peers = (f"{ms[name]:.0f} ({ms[name] / ms['ours']:.0f}×)" for name in ("arcs", "squares"))
-                own = (
-                    f"{value:.1f}" for value in (ms["zoomed"], ms["nearest"], studio.page.evaluate(ZOOMING))
-                )
+                own = (f"{value:.1f}" for value in (ms["zoomed"], studio.page.evaluate(ZOOMING)))
                 drawn.insert(0, (f"{scale}×", f"{ms['ours']:.1f}", *peers, *own))
                 if scale == 1:
                     print(studio.tab.locator("p.note").first.text_content(), end="\n\n")

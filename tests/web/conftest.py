@@ -36,7 +36,7 @@ def client(daemon):
 
 @pytest.fixture(scope="module")
 def browser():
-    """Playwright keeps an event loop running on this thread, so it must end before other tests start theirs."""
+    """Playwright runs an event loop on this thread, which must end before other tests start theirs."""
     if CHROMIUM is None:
         pytest.skip("chromium is not on PATH (Debian: apt-get install chromium)")
     with chromium() as launched:
@@ -45,7 +45,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser, daemon, tmp_path):
-    """Opens a tab, or a whole address. The test fails if the page breaks or asks anywhere else for anything."""
+    """Opens a tab, or a whole address. The test fails if the page breaks, or asks another host."""
     own, opened = f"http://127.0.0.1:{daemon.web_port}/", []
 
     def open_page(where):

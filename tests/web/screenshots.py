@@ -12,7 +12,7 @@ from hemiola.files.audio import write_audio
 from hemiola.sound import Sound
 from samples import voices
 from tests.bridge.rig import serving
-from tests.web.browser import Studio, chromium
+from tests.web.browser import Studio, centre, chromium
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 
@@ -48,8 +48,10 @@ def resynth(studio, folder):
     studio.tab.locator("aside").evaluate("side => side.scrollTo(0, 0)")
     studio.tab.get_by_label("Layout").select_option("tsne")
     studio.settle()
-    studio.tab.locator(".steps button").nth(2).click()
-    studio.press("Pin")
+    box = studio.tab.locator(".surface").bounding_box()
+    for step, x, y in ((14, 0.4, 0.38), (9, 0.42, 0.85), (11, 0.22, 0.75)):
+        start = centre(studio.tab.locator(".steps button").nth(step))
+        studio.drag(start, (box["x"] + x * box["width"], box["y"] + y * box["height"]))
     studio.press("Play")
     studio.page.wait_for_timeout(1500)
 
@@ -64,7 +66,6 @@ def drums(studio, folder):
 def transcribe(studio, folder):
     studio.press("Try the sample")
     studio.press("3/4")
-    studio.tab.locator(".roll").hover(position={"x": 330, "y": 60})
 
 
 def modal(studio, folder):

@@ -6,7 +6,10 @@ from PIL import Image
 
 from hemiola import fold, modal
 from hemiola.files.audio import read_audio
+from hemiola_bridge.exchange import Service
 from hemiola_bridge.services import SERVICES
+from tests.bridge.rig import TrialOptions, serving, trial
+from tests.web.browser import Studio
 
 
 def heard(studio):
@@ -29,12 +32,15 @@ def test_the_object_follows_the_drawing_and_the_pad(visit):
     rows = [0b0011111111111100 * (row == 5) for row in range(16)]
     expected = modal.strike(modal.Gallery().model(modal.ControlOptions(rows=rows)))
     assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-4)
+    drawn, saved = expected, studio.download("Download model")
 
     studio.tab.get_by_label("What steers the object").select_option("pad")
     studio.tab.locator(".pad").focus()
     studio.keys("ArrowRight", "ArrowRight", "ArrowUp")
     expected = modal.strike(modal.Gallery().model(modal.ControlOptions(x=0.1, y=0.05)))
     assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-4)
+    studio.drop(saved)
+    assert heard(studio).samples == pytest.approx(drawn.samples, abs=1e-4)
 
 
 def test_a_picture_and_a_recording_are_learned_and_can_be_removed(visit, samples, tmp_path):
@@ -84,3 +90,16 @@ def test_the_keyboard_reaches_every_tab_and_each_offers_its_options(visit):
         declared = SERVICES[name].options.specs().keys() - own_controls.get(name, set())
         assert sorted(offered) == sorted(f"{name}-{option}" for option in declared)
         studio.keys("ArrowRight")
+
+
+def test_a_long_job_shows_progress_and_can_be_cancelled(browser, tmp_path):
+    with serving({"fold": Service("fold", "idle", TrialOptions, trial)}, web_port=0) as (up, _):
+        studio = Studio(browser, f"http://127.0.0.1:{up.web_port}/", tmp_path)
+        studio.set("seconds", 600)
+        studio.button("Try the sample").click()
+        studio.page.get_by_text("Idling…").wait_for()
+        studio.page.get_by_role("button", name="Cancel").click()
+        assert studio.settle() == "Cancelled."
+        assert studio.set("seconds", 0) == "tried"  # on the only worker
+    studio.page.get_by_text("Hemiola has stopped").wait_for()
+    studio.close()

@@ -1,11 +1,12 @@
 """The Drums and Transcribe tabs."""
 
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
-from hemiola.files.midi import read_midi
+from hemiola.files.midi import read_midi, write_midi
 
 
 def cells(clip):
@@ -73,6 +74,20 @@ def test_a_favourite_is_kept_and_its_offspring_take_after_it(drums, samples):
         shown.append(cells(downloaded(drums)))
     shown.remove(liked)
     assert all(0 < len(child ^ liked) < len(child ^ source) for child in shown)
+
+
+def test_a_long_clip_is_edited_a_page_at_a_time(visit, samples, tmp_path):
+    groove = read_midi(samples / "groove.mid")
+    notes = [
+        replace(note, start_beats=note.start_beats + 8 * turn) for turn in range(3) for note in groove.notes
+    ]
+    write_midi(tmp_path / "long.mid", replace(groove, notes=tuple(notes), length_beats=24))
+    studio = visit("drums")
+    studio.drop(tmp_path / "long.mid")
+    studio.press("Later bars")
+    studio.press("kick, step 66")
+    added = set(downloaded(studio).notes) - set(read_midi(tmp_path / "long.mid").notes)
+    assert [(note.pitch, note.start_beats) for note in added] == [(36, 16.25)]
 
 
 @pytest.fixture

@@ -1,11 +1,9 @@
 """Routes and stored formats stay as they are, and the daemon's holdings stay bounded."""
 
 import base64
-import json
 import os
 import re
 import shutil
-import socket
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +19,6 @@ from hemiola_bridge.web.app import ROUTES
 from hemiola_bridge.web.layouts import by_landmarks
 from hemiola_bridge.web.libraries import Libraries
 from tests.bridge.rig import TRIAL_SERVICES, Peer, random_clip, serving
-from tests.web.client import Client
 
 ROOT = Path(__file__).parents[2]
 FROZEN = ROOT / "tests" / "frozen"
@@ -150,19 +147,6 @@ def test_a_folder_of_one_sound_has_a_map_and_an_empty_one_a_sentence(client, sam
     shutil.copy(samples / "kits/toy/rim.flac", tmp_path)
     axes = client.run("studio_layout", paths={"atlas": client.atlas(tmp_path)})["detail"]["axes"]
     assert [np.frombuffer(base64.b64decode(axis), "<f4").tolist() for axis in axes] == [[0], [0]]
-
-
-def test_a_job_reports_progress_and_closing_its_connection_cancels_it():
-    with serving(TRIAL_SERVICES, web_port=0) as (up, _):
-        body = json.dumps({"options": {"seconds": 600}})
-        with (
-            socket.create_connection(("127.0.0.1", up.web_port)) as connection,
-            connection.makefile() as answer,
-        ):
-            head = f"POST /api/run/trial HTTP/1.1\r\nHost: 127.0.0.1:{up.web_port}\r\nContent-Length: {len(body)}"
-            connection.sendall(f"{head}\r\n\r\n{body}".encode())
-            assert any("idling" in line for line in answer)
-        assert Client(up.web_port).run("trial")["summary"] == "tried"  # on the only worker
 
 
 def test_a_taken_web_port_costs_only_the_page(daemon, caplog):

@@ -85,12 +85,15 @@ def _roll(request: Request[Options], progress: Progress) -> Reply:
 
 
 def _strike(request: Request[ModalOptions], progress: Progress) -> Reply:
-    """One strike of the object, as often as the drawing changes."""
-    model = user_gallery().model(request.options)
+    """One strike of the object, and its model file, as often as the drawing changes."""
+    given = request.paths.get("model")
+    model = modal.read_model(given) if given else user_gallery().model(request.options)
+    strike = draft(request, f"{model.name} modal", modal.strike(model, request.options))
+    modal.write_model(strike.with_suffix(".json"), model)
     columns = {"frequencies": model.frequencies_hz, "dampings": model.dampings, "gains": model.gains}
     return Reply(
         f"{len(model)} modes, {model.frequencies_hz.min():.0f} to {model.frequencies_hz.max():.0f} Hz",
-        files=(draft(request, f"{model.name} modal", modal.strike(model, request.options)),),
+        files=(strike, strike.with_suffix(".json")),
         facts={name: tuple(values.tolist()) for name, values in columns.items()},
     )
 
@@ -99,5 +102,5 @@ SERVICES = (
     page_service("listen", Options, _listen),
     page_service("midi", Options, _midi, "file"),
     page_service("roll", Options, _roll),
-    page_service("strike", ModalOptions, _strike),
+    page_service("strike", ModalOptions, _strike, "model"),
 )

@@ -50,7 +50,11 @@ def _grids(request: Request[GridOptions], progress: Progress) -> Reply:
         for pattern in (source, *(lay(clip, grid, source.lanes) for clip in others))
     ]
     shape = {name: getattr(grid, name) for name in ("steps", "steps_per_beat", "pulse_steps", "bar_steps")}
-    lanes = [lane._asdict() for lane in source.lanes]
+    names = [lane.name for lane in source.lanes]
+    lanes = [
+        lane._asdict() | ({"name": f"{lane.name} {lane.pitch}"} if names.count(lane.name) > 1 else {})
+        for lane in source.lanes
+    ]
     return Reply(f"{len(source.hits)} hits", detail=shape | {"lanes": lanes, "patterns": drawn})
 
 

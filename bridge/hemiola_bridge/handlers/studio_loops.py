@@ -100,9 +100,9 @@ def _rebuild(request: Request[ResynthOptions], progress: Progress) -> Reply:
     loops = [with_voices(recipe.to_data(), numbered) for recipe in recipes]
     for loop in loops:
         del loop["dry"], loop["options"]
-    return Reply(
-        f"{len(recipes[0].steps):,} steps at {recipes[0].tempo_bpm:.4g} bpm", detail={"loops": loops}
-    )
+    count = len(recipes[0].steps)
+    summary = f"{count:,} step{'s' * (count != 1)} at {recipes[0].tempo_bpm:.0f} bpm"
+    return Reply(summary, detail={"loops": loops})
 
 
 def _render(request: Request[LoopOptions], progress: Progress) -> Reply:

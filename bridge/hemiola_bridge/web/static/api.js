@@ -10,7 +10,9 @@ export async function request(path, init) {
   try {
     response = await fetch(path, init);
   } catch (error) {
-    throw error.name === "AbortError" ? error : new Refusal("Hemiola did not answer, or a file could not be read.");
+    throw error.name === "AbortError"
+      ? error
+      : new Refusal("Hemiola did not answer, or a file could not be read.");
   }
   if (!response.ok) throw new Refusal((await response.json()).error);
   return response;
@@ -43,8 +45,13 @@ export function job(signal, progress) {
     // A service is sent only those of the options that it declares.
     async run(service, { options = {}, ...rest } = {}) {
       const declared = services[service].options.filter(({ name }) => name in options);
-      const body = JSON.stringify({ ...rest, options: Object.fromEntries(declared.map(({ name }) => [name, options[name]])) });
-      for await (const line of jsonLines(await request(`/api/run/${service}`, { method: "POST", body, signal }))) {
+      const body = JSON.stringify({
+        ...rest,
+        options: Object.fromEntries(declared.map(({ name }) => [name, options[name]])),
+      });
+      for await (const line of jsonLines(
+        await request(`/api/run/${service}`, { method: "POST", body, signal }),
+      )) {
         if ("error" in line) throw new Refusal(line.error);
         if ("result" in line) return line.result;
         progress(line.progress, line.stage);

@@ -11,14 +11,17 @@ function filled(node, attributes, children) {
   return node;
 }
 
-export const el = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+export const el = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const button = (label, onclick, attributes = {}) => el("button", { type: "button", onclick, ...attributes }, label);
+export const button = (label, onclick, attributes = {}) =>
+  el("button", { type: "button", onclick, ...attributes }, label);
 
-export const group = (title, ...children) => el("section", { class: "group" }, el("h2", {}, title), ...children);
+export const group = (title, ...children) =>
+  el("section", { class: "group" }, el("h2", {}, title), ...children);
 
 // `choices` are pairs of value and label.
 export function menu(label, choices, onchange) {
@@ -27,10 +30,14 @@ export function menu(label, choices, onchange) {
 }
 
 export function toggle(label, pressed, onchange, attributes = {}) {
-  const node = button(label, () => {
-    node.ariaPressed = node.ariaPressed !== "true";
-    onchange(node.ariaPressed === "true");
-  }, { "aria-pressed": pressed, ...attributes });
+  const node = button(
+    label,
+    () => {
+      node.ariaPressed = node.ariaPressed !== "true";
+      onchange(node.ariaPressed === "true");
+    },
+    { "aria-pressed": pressed, ...attributes },
+  );
   return node;
 }
 
@@ -63,8 +70,12 @@ export function within(element, event) {
 
 // Follows the pointer until it is let go. `end` gets null if the browser took the gesture away.
 export function follow(move, end = () => {}) {
-  const listening = new AbortController(), { signal } = listening;
-  const finish = (event) => { listening.abort(); end(event); };
+  const listening = new AbortController(),
+    { signal } = listening;
+  const finish = (event) => {
+    listening.abort();
+    end(event);
+  };
   addEventListener("pointermove", move, { signal });
   addEventListener("pointerup", finish, { signal });
   addEventListener("pointercancel", () => finish(null), { signal });

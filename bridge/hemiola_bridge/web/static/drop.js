@@ -7,24 +7,39 @@ export const MIDI = ".mid,.midi,.rmi,.kar,.smf";
 
 const MAX_FILES = 100_000;
 
-export const hasSuffix = (name, suffixes) => suffixes.split(",").some((suffix) => name.toLowerCase().endsWith(suffix));
+export const hasSuffix = (name, suffixes) =>
+  suffixes.split(",").some((suffix) => name.toLowerCase().endsWith(suffix));
 
 export function chooser(label, inputAttributes, take, attributes = {}) {
-  const input = el("input", { type: "file", hidden: true, ...inputAttributes, onchange() {
-    const chosen = [...input.files].map((file) => ({ file, path: file.webkitRelativePath || file.name }));
-    input.value = "";
-    if (chosen.length) take(chosen);
-  } });
-  return el("span", { class: "chooser" }, button(label, () => input.click(), attributes), input);
+  const input = el("input", {
+    type: "file",
+    hidden: true,
+    ...inputAttributes,
+    onchange() {
+      const chosen = [...input.files].map((file) => ({ file, path: file.webkitRelativePath || file.name }));
+      input.value = "";
+      if (chosen.length) take(chosen);
+    },
+  });
+  return el(
+    "span",
+    { class: "chooser" },
+    button(label, () => input.click(), attributes),
+    input,
+  );
 }
 
 async function gather(entry, found) {
   if (entry.name.startsWith(".") || found.length >= MAX_FILES) return;
   if (entry.isFile) {
-    found.push({ file: await new Promise((...settle) => entry.file(...settle)), path: entry.fullPath.slice(1) });
+    found.push({
+      file: await new Promise((...settle) => entry.file(...settle)),
+      path: entry.fullPath.slice(1),
+    });
     return;
   }
-  const reader = entry.createReader(), next = () => new Promise((...settle) => reader.readEntries(...settle));
+  const reader = entry.createReader(),
+    next = () => new Promise((...settle) => reader.readEntries(...settle));
   for (let batch = await next(); batch.length; batch = await next()) {
     for (const child of batch) await gather(child, found);
   }

@@ -1,7 +1,7 @@
 // A tab for any service that takes audio and gives audio, made from its declarations alone.
 import { isAudio, services } from "./api.js";
 import { button, el, group, within } from "./dom.js";
-import { AUDIO, chooser } from "./drop.js";
+import { AUDIO } from "./drop.js";
 import { Frame, slot, suffixLabel } from "./frame.js";
 import { optionPanel } from "./options.js";
 import { track, Transport, withAudio } from "./player.js";
@@ -10,12 +10,21 @@ import { waveform } from "./waveform.js";
 const MAIN_OPTIONS = 6; // services declare their most telling options first
 
 export function effectTab(name, title) {
-  const service = services[name], sounds = { original: null, result: null }, paths = {};
-  let source = null, reply = null, heard = "result";
+  const service = services[name],
+    sounds = { original: null, result: null },
+    paths = {};
+  let source = null,
+    reply = null,
+    heard = "result";
 
   const lanes = Object.keys(sounds).map((key) => {
     const wave = waveform();
-    const element = el("div", { class: `lane ${key}` }, button(key === "result" ? "Result" : "Original", () => hear(key), { class: "quiet" }), wave.element);
+    const element = el(
+      "div",
+      { class: `lane ${key}` },
+      button(key === "result" ? "Result" : "Original", () => hear(key), { class: "quiet" }),
+      wave.element,
+    );
     wave.element.addEventListener("click", (event) => {
       hear(key);
       const at = (within(wave.element, event)[0] / wave.element.clientWidth) * longest();
@@ -23,7 +32,9 @@ export function effectTab(name, title) {
     });
     return { key, wave, element };
   });
-  const transport = new Transport((seconds) => lanes.forEach(({ key, wave }) => wave.move(key === heard ? seconds : null)));
+  const transport = new Transport((seconds) =>
+    lanes.forEach(({ key, wave }) => wave.move(key === heard ? seconds : null)),
+  );
   const longest = () => Math.max(...Object.values(sounds).map((each) => each?.buffer.duration ?? 0));
 
   function hear(key) {
@@ -68,9 +79,19 @@ export function effectTab(name, title) {
       place.show(held?.name);
       clear.hidden = !held;
     };
-    const change = (find) => frame.queue.add(async (job) => { use(await find(job)); return render(job); });
-    const place = slot(`Choose a ${key} file`, `No ${key} file`, null, ([{ file }]) => change((job) => job.upload(file)));
-    const clear = button("×", () => change(() => null), { class: "quiet", hidden: true, "aria-label": `Remove the ${key} file` });
+    const change = (find) =>
+      frame.queue.add(async (job) => {
+        use(await find(job));
+        return render(job);
+      });
+    const place = slot(`Choose a ${key} file`, `No ${key} file`, null, ([{ file }]) =>
+      change((job) => job.upload(file)),
+    );
+    const clear = button("×", () => change(() => null), {
+      class: "quiet",
+      hidden: true,
+      "aria-label": `Remove the ${key} file`,
+    });
     place.element.append(clear);
     return { key, use, element: place.element };
   }
@@ -94,16 +115,25 @@ export function effectTab(name, title) {
     hint: "Space play · A compare",
   });
   return frame.build({
-    sidebar: [group("Audio", input.element), group("Sound", panel.element, further.map(({ element }) => element))],
+    sidebar: [
+      group("Audio", input.element),
+      group(
+        "Sound",
+        panel.element,
+        further.map(({ element }) => element),
+      ),
+    ],
     tools: [transport.element],
-    stage: el("div", { class: "lanes" }, lanes.map(({ element }) => element)),
+    stage: el(
+      "div",
+      { class: "lanes" },
+      lanes.map(({ element }) => element),
+    ),
     empty: {
       title,
       text: `Drop an audio file here to ${service.help}.`,
-      actions: [
-        button("Try the sample", () => frame.queue.add(async (job) => load(job, await job.sample(name)), "load"), { class: "primary" }),
-        chooser("Choose a file…", { accept: AUDIO }, drop),
-      ],
+      accept: AUDIO,
+      sample: () => frame.queue.add(async (job) => load(job, await job.sample(name)), "load"),
     },
   });
 }

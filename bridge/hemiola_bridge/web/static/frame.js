@@ -14,24 +14,46 @@ export class Frame {
   constructor(name, { take, outgoing, drop, keys, hint }) {
     Object.assign(this, { name, take, drop, keys, hint });
     this.downloads = el("span", { class: "row" });
-    this.send = button("Send to Live", () => this.queue.add(async (job) => {
-      const { clips = [], files = [], facts = {} } = await outgoing(job);
-      const numeric = Object.entries(facts).filter(([, values]) => values.every(Number.isFinite));
-      const ids = (list) => list.map(({ id }) => id);
-      job.progress(null, "Sending to Live");
-      await call("POST", `/api/live/${name}/send`, { clips: ids(clips), files: ids(files), facts: Object.fromEntries(numeric) });
-      return "Sent to Live.";
-    }, "send"), { class: "primary" });
-    this.#offer = button("Load the new clip from Live", () => this.#take(), { class: "primary", hidden: true });
+    this.send = button(
+      "Send to Live",
+      () =>
+        this.queue.add(async (job) => {
+          const { clips = [], files = [], facts = {} } = await outgoing(job);
+          const numeric = Object.entries(facts).filter(([, values]) => values.every(Number.isFinite));
+          const ids = (list) => list.map(({ id }) => id);
+          job.progress(null, "Sending to Live");
+          await call("POST", `/api/live/${name}/send`, {
+            clips: ids(clips),
+            files: ids(files),
+            facts: Object.fromEntries(numeric),
+          });
+          return "Sent to Live.";
+        }, "send"),
+      { class: "primary" },
+    );
+    this.#offer = button("Load the new clip from Live", () => this.#take(), {
+      class: "primary",
+      hidden: true,
+    });
   }
 
-  // `empty` is `{ title, text, actions }`, shown until `fill`.
+  // `empty` is `{ title, text, accept, sample, more }`, shown until `fill`.
   build({ sidebar, tools, stage, empty }) {
-    const toolbar = el("div", { class: "toolbar" }, tools, el("span", { class: "row last" }, this.downloads, this.send));
+    const toolbar = el(
+      "div",
+      { class: "toolbar" },
+      tools,
+      el("span", { class: "row last" }, this.downloads, this.send),
+    );
     this.work = el("div", { class: "work", hidden: Boolean(empty) }, toolbar, stage);
-    this.empty = empty && el("div", { class: "empty" },
-      el("h2", {}, empty.title), el("p", {}, empty.text), el("div", { class: "row" }, empty.actions));
-    this.element = el("div", { class: "tab", id: this.name, role: "tabpanel" }, el("aside", {}, this.#offer, sidebar), this.empty, this.work);
+    this.empty = empty && this.#invitation(empty);
+    this.element = el(
+      "div",
+      { class: "tab", id: this.name, role: "tabpanel" },
+      el("aside", {}, this.#offer, sidebar),
+      this.empty,
+      this.work,
+    );
     return this;
   }
 
@@ -43,8 +65,15 @@ export class Frame {
 
   // `links` are pairs of a label and a result.
   offerDownloads(links) {
-    this.downloads.replaceChildren(...links.map(([label, held]) =>
-      el("a", { class: "button", href: held.href ?? resultAddress(held), download: held.href ? held.name : true }, label)));
+    this.downloads.replaceChildren(
+      ...links.map(([label, held]) =>
+        el(
+          "a",
+          { class: "button", href: held.href ?? resultAddress(held), download: held.href ? held.name : true },
+          label,
+        ),
+      ),
+    );
   }
 
   // Work in progress is never replaced without asking.
@@ -56,9 +85,27 @@ export class Frame {
     else this.#take();
   }
 
+  #invitation({ title, text, accept, sample, more }) {
+    const actions = [
+      button("Try the sample", sample, { class: "primary" }),
+      chooser("Choose a file…", { accept }, this.drop),
+      more,
+    ];
+    return el(
+      "div",
+      { class: "empty" },
+      el("h2", {}, title),
+      el("p", {}, text),
+      el("div", { class: "row" }, actions),
+    );
+  }
+
   #take() {
     this.#offer.hidden = true;
-    this.queue.add(async (job) => this.take(job, await call("POST", `/api/live/${this.name}/take`, {})), "take");
+    this.queue.add(
+      async (job) => this.take(job, await call("POST", `/api/live/${this.name}/take`, {})),
+      "take",
+    );
   }
 }
 
@@ -66,7 +113,12 @@ export class Frame {
 export function slot(label, placeholder, accept, take) {
   const name = el("span", { class: "name absent" }, placeholder);
   return {
-    element: el("div", { class: "slot" }, name, chooser("Choose…", { accept }, take, { class: "quiet", "aria-label": label })),
+    element: el(
+      "div",
+      { class: "slot" },
+      name,
+      chooser("Choose…", { accept }, take, { class: "quiet", "aria-label": label }),
+    ),
     show(text) {
       name.textContent = name.title = text ?? placeholder;
       name.classList.toggle("absent", text == null);

@@ -10,15 +10,19 @@ export class History {
   // Both steps wait in `queue`, which then runs `restored(job)`.
   constructor(state, queue, restored) {
     this.state = state;
-    const step = (from, to) => queue.add((job) => {
-      if (!from.length) return;
-      to.push(this.state);
-      this.#become(from.pop());
-      return restored(job);
-    });
+    const step = (from, to) =>
+      queue.add((job) => {
+        if (!from.length) return;
+        to.push(this.state);
+        this.#become(from.pop());
+        return restored(job);
+      });
     this.undo = () => step(this.#past, this.#future);
     this.redo = () => step(this.#future, this.#past);
-    this.buttons = [["Undo", this.undo], ["Redo", this.redo]].map((each) => button(...each, { class: "quiet", disabled: true }));
+    this.buttons = [
+      ["Undo", this.undo],
+      ["Redo", this.redo],
+    ].map((each) => button(...each, { class: "quiet", disabled: true }));
     this.keys = { "mod+z": this.undo, "mod+shift+z": this.redo, "mod+y": this.redo };
   }
 

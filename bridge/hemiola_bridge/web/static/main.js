@@ -22,7 +22,9 @@ const TABS = {
 
 const nav = document.querySelector("nav");
 const built = new Map();
-let names = [], current = null, visits = {};
+let names = [],
+  current = null,
+  visits = {};
 
 function show() {
   const name = names.includes(location.hash.slice(1)) ? location.hash.slice(1) : names[0];
@@ -79,15 +81,30 @@ nav.addEventListener("keydown", (event) => {
 });
 
 // A button that was clicked gives up the focus, so that Space goes on meaning "play".
-document.addEventListener("click", (event) => event.detail && event.target.closest("button, summary")?.blur());
+document.addEventListener(
+  "click",
+  (event) => event.detail && event.target.closest("button, summary")?.blur(),
+);
 
 try {
   await loadServices();
   visits = await call("GET", "/api/live");
   names = Object.keys(TABS).filter((name) => name in services);
-  nav.append(...names.map((name) => el("button", {
-    role: "tab", "data-name": name, onclick: () => { location.hash = name; },
-  }, name[0].toUpperCase() + name.slice(1))));
+  nav.append(
+    ...names.map((name) =>
+      el(
+        "button",
+        {
+          role: "tab",
+          "data-name": name,
+          onclick: () => {
+            location.hash = name;
+          },
+        },
+        name[0].toUpperCase() + name.slice(1),
+      ),
+    ),
+  );
   show();
   addEventListener("hashchange", show);
   addEventListener("keydown", onKey);

@@ -8,12 +8,17 @@ export const context = new AudioContext();
 const transports = new Set();
 
 // Browsers keep a page silent until it has been touched.
-for (const gesture of ["pointerdown", "keydown", "drop"]) addEventListener(gesture, () => context.resume(), true);
+for (const gesture of ["pointerdown", "keydown", "drop"])
+  addEventListener(gesture, () => context.resume(), true);
 
-export const decoded = async (address, signal) => context.decodeAudioData(await (await request(address, { signal })).arrayBuffer());
+export const decoded = async (address, signal) =>
+  context.decodeAudioData(await (await request(address, { signal })).arrayBuffer());
 
 // A result with its decoded audio.
-export const withAudio = async (held, signal) => ({ ...held, buffer: await decoded(resultAddress(held), signal) });
+export const withAudio = async (held, signal) => ({
+  ...held,
+  buffer: await decoded(resultAddress(held), signal),
+});
 
 // Starts a buffer, and returns a function that fades it out.
 export function sound(buffer, { loop = false, offset = 0, fadeSeconds = FADE_SECONDS } = {}) {
@@ -31,7 +36,11 @@ export function sound(buffer, { loop = false, offset = 0, fadeSeconds = FADE_SEC
 export const stopAll = () => transports.forEach((each) => each.stop());
 
 // What a transport plays: its `seconds`, and `start(offset)`, which returns a function that stops it.
-export const track = (buffer, loop) => ({ seconds: buffer.duration, loop, start: (offset) => sound(buffer, { loop, offset }) });
+export const track = (buffer, loop) => ({
+  seconds: buffer.duration,
+  loop,
+  start: (offset) => sound(buffer, { loop, offset }),
+});
 
 // A play button with its position. `moved` gets the second that is playing, or null once it has stopped.
 export class Transport {

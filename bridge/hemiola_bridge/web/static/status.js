@@ -45,7 +45,9 @@ export class Queue {
   async #drain() {
     working.add(this);
     document.body.ariaBusy = true;
-    const reveal = setTimeout(() => { bar.hidden = cancel.hidden = false; }, QUIET_MS);
+    const reveal = setTimeout(() => {
+      bar.hidden = cancel.hidden = false;
+    }, QUIET_MS);
     bar.removeAttribute("value");
     while (this.#waiting.length) {
       this.#running = new AbortController();

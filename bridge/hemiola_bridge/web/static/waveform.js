@@ -4,7 +4,7 @@ import { el, picture } from "./dom.js";
 export function playhead() {
   const element = el("div", { class: "playhead", hidden: true });
   function move(share) {
-    element.hidden = share === null || share > 1;
+    element.hidden = share === null || share < 0 || share > 1;
     element.style.left = `${100 * share}%`;
   }
   return { element, move };
@@ -15,13 +15,22 @@ export function waveform() {
   const head = playhead();
   const canvas = picture({}, (context, width, height) => {
     if (!shown) return;
-    const { buffer, from, to, tint } = shown, plain = getComputedStyle(canvas.element).getPropertyValue("--wave");
-    const channels = Array.from({ length: buffer.numberOfChannels }, (_, number) => buffer.getChannelData(number));
-    const secondAt = (x) => from + ((to - from) * x) / width, frameAt = (x) => Math.floor(secondAt(x) * buffer.sampleRate);
+    const { buffer, from, to, tint } = shown,
+      plain = getComputedStyle(canvas.element).getPropertyValue("--wave");
+    const channels = Array.from({ length: buffer.numberOfChannels }, (_, number) =>
+      buffer.getChannelData(number),
+    );
+    const secondAt = (x) => from + ((to - from) * x) / width,
+      frameAt = (x) => Math.floor(secondAt(x) * buffer.sampleRate);
     for (let x = 0; x < width && frameAt(x) < buffer.length; x++) {
-      let low = 0, high = 0;
+      let low = 0,
+        high = 0;
       for (const samples of channels) {
-        for (let frame = frameAt(x), end = Math.min(frameAt(x + 1) + 1, buffer.length); frame < end; frame++) {
+        for (
+          let frame = frameAt(x), end = Math.min(frameAt(x + 1) + 1, buffer.length);
+          frame < end;
+          frame++
+        ) {
           low = Math.min(low, samples[frame]);
           high = Math.max(high, samples[frame]);
         }
@@ -37,6 +46,7 @@ export function waveform() {
       shown = buffer && { buffer, from, to, tint };
       canvas.redraw();
     },
-    move: (seconds) => head.move(seconds === null || !shown || seconds < shown.from ? null : (seconds - shown.from) / (shown.to - shown.from)),
+    move: (seconds) =>
+      head.move(seconds === null || !shown ? null : (seconds - shown.from) / (shown.to - shown.from)),
   };
 }

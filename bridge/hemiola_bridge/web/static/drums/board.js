@@ -4,35 +4,62 @@ import { playhead } from "../waveform.js";
 import { changes, markedGrid } from "./grid.js";
 
 const TICKS = 5;
-const MARK_SHARE = 0.028; // of the ruler's length: marks nearer than this stand side by side in a column
+const MARK_SHARE = 0.028; // of the ruler's length: marks nearer than this are stacked
 const TALLEST_STACK = 3;
 
 const percent = (share) => `${Math.round(100 * share)}%`;
 
 // `on` has play(clip) and star(clip).
 export function board(on) {
-  const ruler = el("div", { class: "ruler" }), cards = el("div", { class: "cards" });
+  const ruler = el("div", { class: "ruler" }),
+    cards = el("div", { class: "cards" });
   let heads = new Map();
 
-  function card({ clip, pattern }, number, shape, liked) {
-    const { added, removed } = changes(shape, pattern), head = playhead();
+  function card({ clip, pattern, grid }, number, shape, liked) {
+    const { added, removed } = changes(shape, pattern),
+      head = playhead();
     heads.set(clip.id, head);
-    return el("article", { class: "card", "data-clip": clip.id },
-      el("div", { class: "row" },
-        el("b", {}, number), el("span", {}, `${percent(pattern.distance)} away`),
-        el("span", { class: "added" }, `+${added}`), el("span", { class: "removed" }, `−${removed}`),
-        button(liked ? "★" : "☆", () => on.star(clip), { class: "quiet last star", "aria-pressed": liked, "aria-label": `Favourite ${number}` })),
-      el("button", { class: "grid", "aria-label": `Play ${number}`, title: clip.name, onclick: () => on.play(clip) }, markedGrid(shape, pattern), head.element));
+    return el(
+      "article",
+      { class: "card", "data-clip": clip.id },
+      el(
+        "div",
+        { class: "row" },
+        el("b", {}, number),
+        el("span", {}, `${percent(pattern.distance)} away`),
+        el("span", { class: "added" }, `+${added}`),
+        el("span", { class: "removed" }, `−${removed}`),
+        button(liked ? "★" : "☆", () => on.star(clip), {
+          class: "quiet last star",
+          "aria-pressed": liked,
+          "aria-label": `Favourite ${number}`,
+        }),
+      ),
+      el(
+        "button",
+        { class: "grid", "aria-label": `Play ${number}`, title: clip.name, onclick: () => on.play(clip) },
+        grid,
+        head.element,
+      ),
+    );
   }
 
   function marks(placed, reach, isLiked) {
-    let column = -Infinity, height = 0;
+    let column = -Infinity,
+      height = 0;
     return placed.map(({ clip, pattern }, index) => {
       const share = pattern.distance / reach;
       [column, height] = share - column < MARK_SHARE ? [column, height + 1] : [share, 0];
       return button(index + 1, () => on.play(clip), {
-        class: isLiked(clip) ? "mark liked" : "mark", tabindex: -1, "data-clip": clip.id, "aria-hidden": true,
-        style: { left: `${100 * column}%`, "--row": height % TALLEST_STACK, "--column": Math.floor(height / TALLEST_STACK) },
+        class: isLiked(clip) ? "mark liked" : "mark",
+        tabindex: -1,
+        "data-clip": clip.id,
+        "aria-hidden": true,
+        style: {
+          left: `${100 * column}%`,
+          "--row": height % TALLEST_STACK,
+          "--column": Math.floor(height / TALLEST_STACK),
+        },
       });
     });
   }
@@ -40,12 +67,21 @@ export function board(on) {
   return {
     element: el("div", { class: "board" }, ruler, cards),
     // Returns the clips in the order shown.
-    show(shape, clips, isLiked) {
-      const placed = clips.map((clip, index) => ({ clip, pattern: shape.patterns[index + 1] }));
+    show(shape, page, clips, isLiked) {
+      const placed = clips.map((clip, index) => ({
+        clip,
+        pattern: shape.patterns[index + 1],
+        grid: markedGrid(page, page.patterns[index + 1]),
+      }));
       placed.sort((one, other) => one.pattern.distance - other.pattern.distance);
       const reach = Math.max(1, Math.ceil((placed.at(-1)?.pattern.distance ?? 0) / 0.25 + 0.01)) * 0.25;
       const ticks = Array.from({ length: TICKS + 1 }, (_, tick) =>
-        el("small", { style: { left: percent(tick / TICKS) } }, tick ? percent((reach * tick) / TICKS) : "source"));
+        el(
+          "small",
+          { style: { left: percent(tick / TICKS) } },
+          tick ? percent((reach * tick) / TICKS) : "source",
+        ),
+      );
       const focused = cards.contains(document.activeElement) && document.activeElement.ariaLabel;
       heads = new Map();
       ruler.replaceChildren(...ticks, ...marks(placed, reach, isLiked));

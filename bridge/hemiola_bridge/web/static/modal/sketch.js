@@ -8,9 +8,13 @@ const MOVES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowD
 export const blankDrawing = () => Array(SIDE * SIDE).fill(0);
 
 function paint(context, drawing, size, gap) {
-  const cell = size / SIDE, [paper, ink] = ["cell", "accent"].map(colour);
+  const cell = size / SIDE,
+    [paper, ink] = ["cell", "accent"].map(colour);
   drawing.forEach((shade, index) => {
-    for (const [fill, alpha] of [[paper, gap ? 1 : 0], [ink, shade]]) {
+    for (const [fill, alpha] of [
+      [paper, gap ? 1 : 0],
+      [ink, shade],
+    ]) {
       Object.assign(context, { fillStyle: fill, globalAlpha: alpha });
       context.fillRect((index % SIDE) * cell, Math.floor(index / SIDE) * cell, cell - gap, cell - gap);
     }
@@ -18,11 +22,16 @@ function paint(context, drawing, size, gap) {
   context.globalAlpha = 1;
 }
 
-export const thumbnail = (drawing) => picture({ "aria-hidden": true }, (context, size) => paint(context, drawing, size, 0)).element;
+export const thumbnail = (drawing) =>
+  picture({ "aria-hidden": true }, (context, size) => paint(context, drawing, size, 0)).element;
 
 // Dark is ink, and what is transparent is paper.
 export async function drawingOf(file) {
-  const image = await createImageBitmap(file, { resizeWidth: SIDE, resizeHeight: SIDE, resizeQuality: "high" }).catch(() => {
+  const image = await createImageBitmap(file, {
+    resizeWidth: SIDE,
+    resizeHeight: SIDE,
+    resizeQuality: "high",
+  }).catch(() => {
     throw new Refusal(`${file.name} is damaged, or is not a picture.`);
   });
   const context = new OffscreenCanvas(SIDE, SIDE).getContext("2d");
@@ -30,19 +39,32 @@ export async function drawingOf(file) {
   context.fillRect(0, 0, SIDE, SIDE);
   context.drawImage(image, 0, 0);
   const { data } = context.getImageData(0, 0, SIDE, SIDE);
-  return blankDrawing().map((_, at) => clamp(+(1 - (0.299 * data[4 * at] + 0.587 * data[4 * at + 1] + 0.114 * data[4 * at + 2]) / 255).toFixed(3), 0, 1));
+  return blankDrawing().map((_, at) =>
+    clamp(
+      +(1 - (0.299 * data[4 * at] + 0.587 * data[4 * at + 1] + 0.114 * data[4 * at + 2]) / 255).toFixed(3),
+      0,
+      1,
+    ),
+  );
 }
 
 // A stroke that starts on ink rubs out. `changed` is called for every cell that it changes.
 export function sketch(changed) {
-  let drawing = blankDrawing(), cursor = [SIDE / 2, SIDE / 2];
+  let drawing = blankDrawing(),
+    cursor = [SIDE / 2, SIDE / 2];
   const indexOf = ([x, y]) => y * SIDE + x;
-  const cellOf = (event) => within(element, event).map((pixels) => clamp(Math.floor((SIDE * pixels) / element.clientWidth), 0, SIDE - 1));
+  const cellOf = (event) =>
+    within(element, event).map((pixels) =>
+      clamp(Math.floor((SIDE * pixels) / element.clientWidth), 0, SIDE - 1),
+    );
 
   function stroke(from, to, shade) {
-    const steps = Math.max(1, ...to.map((end, axis) => Math.abs(end - from[axis]))), before = drawing;
+    const steps = Math.max(1, ...to.map((end, axis) => Math.abs(end - from[axis]))),
+      before = drawing;
     for (let step = 0; step <= steps; step++) {
-      const index = indexOf(from.map((start, axis) => Math.round(start + ((to[axis] - start) * step) / steps)));
+      const index = indexOf(
+        from.map((start, axis) => Math.round(start + ((to[axis] - start) * step) / steps)),
+      );
       if (drawing[index] !== shade) drawing = drawing.with(index, shade);
     }
     cursor = to;
@@ -51,31 +73,43 @@ export function sketch(changed) {
   }
   const opposite = (cell) => (drawing[indexOf(cell)] > 0.5 ? 0 : 1);
 
-  const { element, redraw } = picture({
-    class: "sketch", tabindex: 0, role: "application", "aria-label": "Drawing. Arrow keys move, and Enter inks or rubs out.",
-    onpointerdown(event) {
-      const shade = opposite(cellOf(event));
-      stroke(cellOf(event), cellOf(event), shade);
-      follow((next) => stroke(cursor, cellOf(next), shade));
+  const { element, redraw } = picture(
+    {
+      class: "sketch",
+      tabindex: 0,
+      role: "application",
+      "aria-label": "Drawing. Arrow keys move, and Enter inks or rubs out.",
+      onpointerdown(event) {
+        const shade = opposite(cellOf(event));
+        stroke(cellOf(event), cellOf(event), shade);
+        follow((next) => stroke(cursor, cellOf(next), shade));
+      },
+      onkeydown(event) {
+        if (event.key === "Enter") stroke(cursor, cursor, opposite(cursor));
+        if (!(event.key in MOVES)) return;
+        event.preventDefault();
+        cursor = cursor.map((at, axis) => clamp(at + MOVES[event.key][axis], 0, SIDE - 1));
+        redraw();
+      },
+      onfocus: () => redraw(),
+      onblur: () => redraw(),
     },
-    onkeydown(event) {
-      if (event.key === "Enter") stroke(cursor, cursor, opposite(cursor));
-      if (!(event.key in MOVES)) return;
-      event.preventDefault();
-      cursor = cursor.map((at, axis) => clamp(at + MOVES[event.key][axis], 0, SIDE - 1));
-      redraw();
+    (context, size) => {
+      paint(context, drawing, size, 2);
+      context.strokeStyle = colour("text");
+      if (element.matches(":focus-visible"))
+        context.strokeRect(...cursor.map((at) => (at * size) / SIDE), size / SIDE - 2, size / SIDE - 2);
     },
-    onfocus: () => redraw(),
-    onblur: () => redraw(),
-  }, (context, size) => {
-    paint(context, drawing, size, 2);
-    context.strokeStyle = colour("text");
-    if (element.matches(":focus-visible")) context.strokeRect(...cursor.map((at) => (at * size) / SIDE), size / SIDE - 2, size / SIDE - 2);
-  });
+  );
 
   return {
     element,
-    get drawing() { return drawing; },
-    set drawing(next) { drawing = next; redraw(); },
+    get drawing() {
+      return drawing;
+    },
+    set drawing(next) {
+      drawing = next;
+      redraw();
+    },
   };
 }

@@ -6,7 +6,8 @@ const MOST_ZOOM = 400;
 const BACKGROUND = 0xff17130f; // the style sheet's --well, as ABGR
 
 function normalised(values) {
-  let low = Infinity, high = -Infinity;
+  let low = Infinity,
+    high = -Infinity;
   for (const value of values) {
     low = Math.min(low, value);
     high = Math.max(high, value);
@@ -16,7 +17,9 @@ function normalised(values) {
 
 // A soft disc as offsets into rows of `width` pixels, with a cover from 0 to 256 for each.
 function stamp(radius, opacity, width) {
-  const reach = Math.ceil(radius - 0.5), offsets = [], covers = [];
+  const reach = Math.ceil(radius - 0.5),
+    offsets = [],
+    covers = [];
   for (let y = -reach; y <= reach; y++) {
     for (let x = -reach; x <= reach; x++) {
       const cover = clamp(radius + 0.5 - Math.hypot(x, y), 0, 1);
@@ -57,7 +60,9 @@ export class Cloud {
   }
 
   zoomAbout(x, y, factor) {
-    const { view } = this, zoom = clamp(view.zoom * factor, 1, MOST_ZOOM), growth = zoom / view.zoom;
+    const { view } = this,
+      zoom = clamp(view.zoom * factor, 1, MOST_ZOOM),
+      growth = zoom / view.zoom;
     view.zoom = zoom;
     if (zoom === 1) this.reset();
     else this.pan((x - view.x) * (1 - growth), (y - view.y) * (1 - growth));
@@ -65,8 +70,14 @@ export class Cloud {
 
   // The screen's x is left + across * x, and its y is bottom - up * y.
   get #transform() {
-    const { zoom, x, y } = this.view, { clientWidth: width, clientHeight: height } = this.canvas;
-    return { left: x + zoom * MARGIN, across: zoom * (width - 2 * MARGIN), bottom: y + zoom * (height - MARGIN), up: zoom * (height - 2 * MARGIN) };
+    const { zoom, x, y } = this.view,
+      { clientWidth: width, clientHeight: height } = this.canvas;
+    return {
+      left: x + zoom * MARGIN,
+      across: zoom * (width - 2 * MARGIN),
+      bottom: y + zoom * (height - MARGIN),
+      up: zoom * (height - 2 * MARGIN),
+    };
   }
 
   position(unit) {
@@ -76,10 +87,15 @@ export class Cloud {
 
   // The nearest point within `reach` pixels, or null. With a `heading`, only points that way count.
   nearest(x, y, reach = Infinity, heading = null) {
-    const { left, across, bottom, up } = this.#transform, xs = this.#xs, ys = this.#ys;
-    let best = null, least = reach * reach;
+    const { left, across, bottom, up } = this.#transform,
+      xs = this.#xs,
+      ys = this.#ys;
+    let best = null,
+      least = reach * reach;
     for (let unit = 0; unit < xs.length; unit++) {
-      const dx = left + across * xs[unit] - x, dy = bottom - up * ys[unit] - y, squared = dx * dx + dy * dy;
+      const dx = left + across * xs[unit] - x,
+        dy = bottom - up * ys[unit] - y,
+        squared = dx * dx + dy * dy;
       if (squared < least && (!heading || dx * heading[0] + dy * heading[1] > 0.5 * Math.sqrt(squared))) {
         best = unit;
         least = squared;
@@ -89,9 +105,14 @@ export class Cloud {
   }
 
   draw() {
-    const { canvas } = this, xs = this.#xs, ys = this.#ys, colours = this.#colours;
-    const ratio = Math.min(devicePixelRatio, 2), { left, across, bottom, up } = this.#transform;
-    const width = Math.round(canvas.clientWidth * ratio), height = Math.round(canvas.clientHeight * ratio);
+    const { canvas } = this,
+      xs = this.#xs,
+      ys = this.#ys,
+      colours = this.#colours;
+    const ratio = Math.min(devicePixelRatio, 2),
+      { left, across, bottom, up } = this.#transform;
+    const width = Math.round(canvas.clientWidth * ratio),
+      height = Math.round(canvas.clientHeight * ratio);
     if (!width || !height) return;
     if (this.#image?.width !== width || this.#image.height !== height) {
       Object.assign(canvas, { width, height });
@@ -102,15 +123,21 @@ export class Cloud {
     const { reach, offsets, covers } = stamp(radius * ratio, clamp(radius / 3, 0.55, 0.9), width);
     const pixels = new Int32Array(this.#image.data.buffer).fill(BACKGROUND);
     for (let unit = 0; unit < xs.length; unit++) {
-      const x = Math.floor(ratio * (left + across * xs[unit])), y = Math.floor(ratio * (bottom - up * ys[unit]));
+      const x = Math.floor(ratio * (left + across * xs[unit])),
+        y = Math.floor(ratio * (bottom - up * ys[unit]));
       if (!(x >= reach && y >= reach && x < width - reach && y < height - reach)) continue;
       // Red and blue are blended in one multiplication, with room between them to carry.
-      const redBlue = colours[3 * unit] | (colours[3 * unit + 2] << 16), green = colours[3 * unit + 1] << 8, centre = y * width + x;
+      const redBlue = colours[3 * unit] | (colours[3 * unit + 2] << 16),
+        green = colours[3 * unit + 1] << 8,
+        centre = y * width + x;
       for (let index = 0; index < offsets.length; index++) {
-        const at = centre + offsets[index], under = pixels[at], cover = covers[index];
-        pixels[at] = 0xff000000
-          | (((Math.imul(redBlue, cover) + Math.imul(under & 0xff00ff, 256 - cover)) >>> 8) & 0xff00ff)
-          | (((green * cover + (under & 0xff00) * (256 - cover)) >>> 8) & 0xff00);
+        const at = centre + offsets[index],
+          under = pixels[at],
+          cover = covers[index];
+        pixels[at] =
+          0xff000000 |
+          (((Math.imul(redBlue, cover) + Math.imul(under & 0xff00ff, 256 - cover)) >>> 8) & 0xff00ff) |
+          (((green * cover + (under & 0xff00) * (256 - cover)) >>> 8) & 0xff00);
       }
     }
     canvas.getContext("2d", { alpha: false }).putImageData(this.#image, 0, 0);

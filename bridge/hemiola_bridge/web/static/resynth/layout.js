@@ -3,12 +3,20 @@ import { el, menu } from "../dom.js";
 import { Queue } from "../status.js";
 import { DESCRIPTORS, unpacked } from "./sounds.js";
 
-const METHODS = [["pca", "PCA"], ["tsne", "t-SNE"], ["mds", "MDS"], ["descriptors", "Two descriptors"]];
+const METHODS = [
+  ["pca", "PCA"],
+  ["tsne", "t-SNE"],
+  ["mds", "MDS"],
+  ["descriptors", "Two descriptors"],
+];
 
 // `lay(axes, sounds)` is called with each new layout. A slow one has its own queue, so editing goes on.
 export function layoutMenus(lay) {
-  const queue = new Queue(), named = Object.entries(DESCRIPTORS).map(([name, { label }]) => [name, label]);
-  const method = menu("Layout", METHODS, update), across = menu("Across", named, update), up = menu("Up", named, update);
+  const queue = new Queue(),
+    named = Object.entries(DESCRIPTORS).map(([name, { label }]) => [name, label]);
+  const method = menu("Layout", METHODS, update),
+    across = menu("Across", named, update),
+    up = menu("Up", named, update);
   const pair = el("span", { class: "row", hidden: true }, "across", across, "up", up);
   let sounds = null;
   up.selectedIndex = 1;
@@ -20,7 +28,10 @@ export function layoutMenus(lay) {
     const [asked, name] = [sounds, method.value];
     queue.add(async (job) => {
       try {
-        const { detail } = await job.run("studio_layout", { options: { method: name }, paths: { atlas: asked.atlas } });
+        const { detail } = await job.run("studio_layout", {
+          options: { method: name },
+          paths: { atlas: asked.atlas },
+        });
         asked.layouts[name] = detail.axes.map(unpacked);
       } finally {
         if (asked === sounds && method.value === name) {

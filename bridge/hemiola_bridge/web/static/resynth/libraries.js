@@ -11,7 +11,8 @@ export const libraryAt = (path) => call("POST", "/api/libraries", { path });
 export async function copied(job, dropped) {
   const audio = dropped.filter(({ path }) => hasSuffix(path, AUDIO));
   if (!audio.length) throw new Refusal("There are no audio files among those, so drop a folder of samples.");
-  const top = audio[0].path.split("/")[0], oneFolder = audio.every(({ path }) => path.startsWith(`${top}/`));
+  const top = audio[0].path.split("/")[0],
+    oneFolder = audio.every(({ path }) => path.startsWith(`${top}/`));
   const library = await call("POST", "/api/libraries", { name: oneFolder ? top : "Dropped samples" });
   try {
     for (const [index, { file, path }] of audio.entries()) {
@@ -28,38 +29,74 @@ export async function copied(job, dropped) {
 
 // `open(find)` opens the library that `find(job)` gives.
 export function libraryPanel(queue, open) {
-  let known = [], shown = null;
+  let known = [],
+    shown = null;
   const chosen = () => known.find(({ id }) => id === list.value);
-  const list = menu("Folder of samples", [], () => { const library = chosen(); open(() => library); });
-  const remove = button("×", () => {
+  const list = menu("Folder of samples", [], () => {
     const library = chosen();
-    if (library.kind === "copy" && !confirm(`Delete Hemiola's copy of “${library.name}”? Patterns saved with it will stop playing.`)) return;
-    queue.add(async () => {
-      await call("DELETE", `/api/libraries/${library.id}`);
-      await refresh();
-      return `${library.name} is off the list.`;
-    });
-  }, { class: "quiet", "aria-label": "Remove this folder from the list", title: "Remove this folder from the list" });
-  const path = el("input", { type: "text", placeholder: "or type a folder's path", "aria-label": "Path of a folder to use in place", spellcheck: "false",
+    open(() => library);
+  });
+  const remove = button(
+    "×",
+    () => {
+      const library = chosen();
+      if (
+        library.kind === "copy" &&
+        !confirm(`Delete Hemiola's copy of “${library.name}”? Patterns saved with it will stop playing.`)
+      )
+        return;
+      queue.add(async () => {
+        await call("DELETE", `/api/libraries/${library.id}`);
+        await refresh();
+        return `${library.name} is off the list.`;
+      });
+    },
+    {
+      class: "quiet",
+      "aria-label": "Remove this folder from the list",
+      title: "Remove this folder from the list",
+    },
+  );
+  const path = el("input", {
+    type: "text",
+    placeholder: "or type a folder's path",
+    "aria-label": "Path of a folder to use in place",
+    spellcheck: "false",
     onkeydown({ key }) {
       const typed = path.value;
       if (key === "Enter" && typed.trim()) open(() => libraryAt(typed));
-    } });
-  const facts = el("p", { class: "note" }), skipped = el("details", { class: "note skipped", hidden: true });
+    },
+  });
+  const facts = el("p", { class: "note" }),
+    skipped = el("details", { class: "note skipped", hidden: true });
 
   async function refresh() {
     known = await listLibraries();
-    list.replaceChildren(el("option", { value: "", disabled: true }, "Choose samples"), ...known.map(({ id, name }) => el("option", { value: id }, name)));
+    list.replaceChildren(
+      el("option", { value: "", disabled: true }, "Choose samples"),
+      ...known.map(({ id, name }) => el("option", { value: id }, name)),
+    );
     list.value = known.some(({ id }) => id === shown?.library.id) ? shown.library.id : "";
     remove.hidden = (chosen()?.kind ?? "demo") === "demo";
   }
   queue.add(refresh);
 
   return {
-    element: el("div", { class: "stack" },
+    element: el(
+      "div",
+      { class: "stack" },
       el("div", { class: "row" }, list, remove),
-      el("div", { class: "row" }, chooser("Add…", { webkitdirectory: true }, (dropped) => open((job) => copied(job, dropped)), { "aria-label": "Add a folder" }), path),
-      facts, skipped),
+      el(
+        "div",
+        { class: "row" },
+        chooser("Add…", { webkitdirectory: true }, (dropped) => open((job) => copied(job, dropped)), {
+          "aria-label": "Add a folder",
+        }),
+        path,
+      ),
+      facts,
+      skipped,
+    ),
     refresh,
     show(sounds) {
       if (sounds === shown) return;
@@ -67,7 +104,10 @@ export function libraryPanel(queue, open) {
       path.value = "";
       facts.textContent = sounds.summary;
       skipped.hidden = !sounds.skipped.length;
-      skipped.replaceChildren(el("summary", {}, "Skipped files"), ...sounds.skipped.map((reason) => el("p", {}, reason)));
+      skipped.replaceChildren(
+        el("summary", {}, "Skipped files"),
+        ...sounds.skipped.map((reason) => el("p", {}, reason)),
+      );
       queue.add(refresh, "libraries");
     },
   };

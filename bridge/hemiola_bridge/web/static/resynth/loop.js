@@ -4,35 +4,54 @@ const RATE = 44_100;
 const STEPS_IN_VIEW = 64;
 
 export function blankLoop(bars, tempo) {
-  const duration = 15 / tempo, count = 16 * bars;
-  const steps = Array.from({ length: count }, (_, number) => ({ time: number * duration, duration, unit: null }));
+  const duration = 15 / tempo,
+    count = 16 * bars;
+  const steps = Array.from({ length: count }, (_, number) => ({
+    time: number * duration,
+    duration,
+    unit: null,
+  }));
   return { rate: RATE, frames: Math.round(count * duration * RATE), tempo, steps };
 }
 
 export const edited = (loop, numbers, change) => {
   const chosen = new Set(numbers);
-  return { ...loop, steps: loop.steps.map((step, number) => (chosen.has(number) ? { ...step, ...change(step) } : step)) };
+  return {
+    ...loop,
+    steps: loop.steps.map((step, number) => (chosen.has(number) ? { ...step, ...change(step) } : step)),
+  };
 };
 
 // A placed sound plays alone at the step's level, and is pinned so that a rebuild keeps it.
-export const placed = (loop, numbers, unit) => edited(loop, numbers, ({ level_db: level, layer }) => ({
-  unit, layer: null, pinned: unit !== null, level_db: level == null ? null : Math.max(level, layer?.level_db ?? level),
-}));
+export const placed = (loop, numbers, unit) =>
+  edited(loop, numbers, ({ level_db: level, layer }) => ({
+    unit,
+    layer: null,
+    pinned: unit !== null,
+    level_db: level == null ? null : Math.max(level, layer?.level_db ?? level),
+  }));
 
-export const stepsPlaying = (loop, unit) => loop.steps.flatMap((step, number) => (step.unit === unit ? [number] : []));
+export const stepsPlaying = (loop, unit) =>
+  loop.steps.flatMap((step, number) => (step.unit === unit ? [number] : []));
 
-export const pins = (loop) => (loop?.steps ?? []).flatMap(({ pinned, unit }, number) => (pinned && unit !== null ? [[number, unit]] : []));
+export const pins = (loop) =>
+  (loop?.steps ?? []).flatMap(({ pinned, unit }, number) =>
+    pinned && unit !== null ? [[number, unit]] : [],
+  );
 
-export const unitsOf = (loop) => (loop?.steps ?? []).flatMap(({ unit, layer }) => [unit, layer?.unit]).filter((unit) => unit != null);
+export const unitsOf = (loop) =>
+  (loop?.steps ?? []).flatMap(({ unit, layer }) => [unit, layer?.unit]).filter((unit) => unit != null);
 
 // `numbers` maps each old unit to its new number, or to null if it has gone.
-export const renumbered = (loop, numbers) => edited(loop, loop.steps.keys(), ({ unit, layer }) => ({
-  unit: numbers.get(unit) ?? null,
-  layer: layer && numbers.get(layer.unit) != null ? { ...layer, unit: numbers.get(layer.unit) } : null,
-}));
+export const renumbered = (loop, numbers) =>
+  edited(loop, loop.steps.keys(), ({ unit, layer }) => ({
+    unit: numbers.get(unit) ?? null,
+    layer: layer && numbers.get(layer.unit) != null ? { ...layer, unit: numbers.get(layer.unit) } : null,
+  }));
 
 export function stepAt({ steps }, seconds) {
-  let low = 0, high = steps.length;
+  let low = 0,
+    high = steps.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (steps[middle].time <= seconds) low = middle + 1;
@@ -44,5 +63,8 @@ export function stepAt({ steps }, seconds) {
 // A long loop is shown a page at a time: the one that holds the selected step.
 export function stepsInView(loop, selected) {
   const first = selected - (selected % STEPS_IN_VIEW);
-  return Array.from({ length: Math.min(STEPS_IN_VIEW, loop.steps.length - first) }, (_, index) => first + index);
+  return Array.from(
+    { length: Math.min(STEPS_IN_VIEW, loop.steps.length - first) },
+    (_, index) => first + index,
+  );
 }

@@ -25,21 +25,45 @@ export class SoundMap {
     this.path = svg("g");
     this.ring = svg("circle", { class: "cursor", r: 0 });
     this.label = el("div", { class: "hovered", "aria-live": "polite" });
-    this.surface = el("div", {
-      class: "surface", tabindex: 0, role: "application", "aria-label": "Map of sounds. Arrow keys move from sound to sound, and Enter places one.",
-      onpointermove: (event) => this.#hover(event),
-      onpointerleave: () => this.#pressed || this.#point(null),
-      onpointerdown: (event) => this.#press(event),
-      ondblclick: () => this.cursor !== null && !this.#filled && on.place(this.cursor),
-      onkeydown: (event) => this.#key(event),
-    }, this.cloud.canvas, svg("svg", {}, this.path, this.ring));
-    this.surface.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.cloud.zoomAbout(...within(this.surface, event), Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)));
-      this.#redraw(true);
-    }, { passive: false });
-    const ramp = el("i", { style: { background: `linear-gradient(90deg, ${RAMP.map((rgb) => `rgb(${rgb})`)})` } });
-    this.element = el("div", { class: "map" }, this.surface, corner, this.label, el("div", { class: "legend" }, "dark", ramp, "bright"));
+    this.surface = el(
+      "div",
+      {
+        class: "surface",
+        tabindex: 0,
+        role: "application",
+        "aria-label": "Map of sounds. Arrow keys move from sound to sound, and Enter places one.",
+        onpointermove: (event) => this.#hover(event),
+        onpointerleave: () => this.#pressed || this.#point(null),
+        onpointerdown: (event) => this.#press(event),
+        ondblclick: () => this.cursor !== null && !this.#filled && on.place(this.cursor),
+        onkeydown: (event) => this.#key(event),
+      },
+      this.cloud.canvas,
+      svg("svg", {}, this.path, this.ring),
+    );
+    this.surface.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        this.cloud.zoomAbout(
+          ...within(this.surface, event),
+          Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)),
+        );
+        this.#redraw(true);
+      },
+      { passive: false },
+    );
+    const ramp = el("i", {
+      style: { background: `linear-gradient(90deg, ${RAMP.map((rgb) => `rgb(${rgb})`)})` },
+    });
+    this.element = el(
+      "div",
+      { class: "map" },
+      this.surface,
+      corner,
+      this.label,
+      el("div", { class: "legend" }, "dark", ramp, "bright"),
+    );
     new ResizeObserver(() => this.#redraw(true)).observe(this.surface);
   }
 
@@ -56,26 +80,34 @@ export class SoundMap {
   }
 
   light(unit) {
-    for (const marker of this.path.querySelectorAll(".marker")) marker.classList.toggle("sounding", +marker.dataset.unit === unit);
+    for (const marker of this.path.querySelectorAll(".marker"))
+      marker.classList.toggle("sounding", +marker.dataset.unit === unit);
   }
 
   // Carries steps from a press anywhere to the sound that they are let go on. A press that stays is `clicked`.
   drag(press, steps, clicked = () => {}) {
     this.#pressed = true;
-    follow((event) => {
-      if (!this.#dragged && Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_PIXELS) return;
-      const [x, y] = within(this.surface, event);
-      const over = x >= 0 && y >= 0 && x <= this.surface.clientWidth && y <= this.surface.clientHeight;
-      this.#dragged = steps;
-      this.#point(over ? this.cloud.nearest(x, y) : null, this.auditions);
-      this.#redraw(false);
-    }, (release) => {
-      const carried = this.#dragged;
-      [this.#dragged, this.#pressed] = [null, false];
-      if (release && !carried) clicked();
-      else if (release && this.cursor !== null) this.on.move(steps, this.cursor);
-      else this.#redraw(false);
-    });
+    follow(
+      (event) => {
+        if (
+          !this.#dragged &&
+          Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < DRAG_PIXELS
+        )
+          return;
+        const [x, y] = within(this.surface, event);
+        const over = x >= 0 && y >= 0 && x <= this.surface.clientWidth && y <= this.surface.clientHeight;
+        this.#dragged = steps;
+        this.#point(over ? this.cloud.nearest(x, y) : null, this.auditions);
+        this.#redraw(false);
+      },
+      (release) => {
+        const carried = this.#dragged;
+        [this.#dragged, this.#pressed] = [null, false];
+        if (release && !carried) clicked();
+        else if (release && this.cursor !== null) this.on.move(steps, this.cursor);
+        else this.#redraw(false);
+      },
+    );
   }
 
   #press(event) {
@@ -86,40 +118,54 @@ export class SoundMap {
       this.#point(+marker.dataset.unit);
       const filling = this.#scene.steps[this.#scene.selected].unit === null;
       if (!filling) this.on.select(step);
-      this.drag(event, event.altKey ? [step] : this.on.sharing(step), () => { this.#filled = this.on.pick(this.cursor); });
+      this.drag(event, event.altKey ? [step] : this.on.sharing(step), () => {
+        this.#filled = this.on.pick(this.cursor);
+      });
       return;
     }
-    let last = event, travelled = 0;
+    let last = event,
+      travelled = 0;
     this.#pressed = true;
-    follow((next) => {
-      travelled += Math.hypot(next.clientX - last.clientX, next.clientY - last.clientY);
-      if (travelled < DRAG_PIXELS) return void (last = next);
-      this.cloud.pan(next.clientX - last.clientX, next.clientY - last.clientY);
-      last = next;
-      this.#redraw(true);
-    }, (release) => {
-      this.#pressed = false;
-      if (!release || travelled >= DRAG_PIXELS) return;
-      this.#point(this.cloud.nearest(...within(this.surface, release), HOVER_PIXELS));
-      if (this.cursor !== null) this.#filled = this.on.pick(this.cursor);
-    });
+    follow(
+      (next) => {
+        travelled += Math.hypot(next.clientX - last.clientX, next.clientY - last.clientY);
+        if (travelled < DRAG_PIXELS) return void (last = next);
+        this.cloud.pan(next.clientX - last.clientX, next.clientY - last.clientY);
+        last = next;
+        this.#redraw(true);
+      },
+      (release) => {
+        this.#pressed = false;
+        if (!release || travelled >= DRAG_PIXELS) return;
+        this.#point(this.cloud.nearest(...within(this.surface, release), HOVER_PIXELS));
+        if (this.cursor !== null) this.#filled = this.on.pick(this.cursor);
+      },
+    );
   }
 
   #hover(event) {
     if (this.#pressed) return;
     const marker = event.target.closest(".marker");
-    this.#point(marker ? +marker.dataset.unit : this.cloud.nearest(...within(this.surface, event), HOVER_PIXELS), this.auditions);
+    this.#point(
+      marker ? +marker.dataset.unit : this.cloud.nearest(...within(this.surface, event), HOVER_PIXELS),
+      this.auditions,
+    );
   }
 
   #key(event) {
-    const { cloud, surface } = this, centre = [surface.clientWidth / 2, surface.clientHeight / 2];
+    const { cloud, surface } = this,
+      centre = [surface.clientWidth / 2, surface.clientHeight / 2];
     const start = this.cursor ?? this.#scene.steps[this.#scene.selected]?.unit ?? null;
     const from = start === null ? centre : cloud.position(start);
     if (event.ctrlKey || event.metaKey) return;
     if (event.key in HEADINGS) {
-      this.#point(cloud.nearest(...from, Infinity, HEADINGS[event.key]) ?? start ?? cloud.nearest(...from), true);
+      this.#point(
+        cloud.nearest(...from, Infinity, HEADINGS[event.key]) ?? start ?? cloud.nearest(...from),
+        true,
+      );
       const [x, y] = cloud.position(this.cursor);
-      if (Math.abs(x - centre[0]) > centre[0] || Math.abs(y - centre[1]) > centre[1]) cloud.pan(centre[0] - x, centre[1] - y);
+      if (Math.abs(x - centre[0]) > centre[0] || Math.abs(y - centre[1]) > centre[1])
+        cloud.pan(centre[0] - x, centre[1] - y);
     } else if (event.key === "Enter" && this.cursor !== null) this.on.place(this.cursor);
     else if (["+", "=", "-"].includes(event.key)) cloud.zoomAbout(...from, event.key === "-" ? 2 / 3 : 1.5);
     else if (event.key === "0") cloud.reset();
@@ -132,7 +178,8 @@ export class SoundMap {
     if (unit === this.cursor) return;
     this.cursor = unit;
     const muted = audition && context.state !== "running";
-    this.label.textContent = unit === null ? "" : this.#scene.sounds.name(unit) + (muted ? " (click to turn the sound on)" : "");
+    this.label.textContent =
+      unit === null ? "" : this.#scene.sounds.name(unit) + (muted ? " (click to turn the sound on)" : "");
     if (unit !== null && audition && !muted) this.#scene.sounds.audition(unit);
     this.#drawRing();
   }
@@ -152,13 +199,16 @@ export class SoundMap {
   #drawPath() {
     if (!this.#scene) return;
     const carried = new Set(this.cursor === null ? [] : this.#dragged);
-    const steps = carried.size ? this.#scene.steps.map((step, number) => (carried.has(number) ? { ...step, unit: this.cursor } : step)) : this.#scene.steps;
+    const steps = carried.size
+      ? this.#scene.steps.map((step, number) => (carried.has(number) ? { ...step, unit: this.cursor } : step))
+      : this.#scene.steps;
     this.path.replaceChildren(...pathShapes({ ...this.#scene, steps }, (unit) => this.cloud.position(unit)));
     this.#drawRing();
   }
 
   #drawRing() {
     const [cx, cy] = this.cursor === null ? [0, 0] : this.cloud.position(this.cursor);
-    for (const entry of Object.entries({ cx, cy, r: this.cursor === null ? 0 : 10 })) this.ring.setAttribute(...entry);
+    for (const entry of Object.entries({ cx, cy, r: this.cursor === null ? 0 : 10 }))
+      this.ring.setAttribute(...entry);
   }
 }

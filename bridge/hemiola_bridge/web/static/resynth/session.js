@@ -1,5 +1,6 @@
 // What the Resynth tab holds, and every way of changing it. Each method is a task for the tab's queue.
 import { Refusal, services } from "../api.js";
+import { clamp } from "../dom.js";
 import { History } from "../history.js";
 import { withAudio } from "../player.js";
 import { libraryAt, listLibraries } from "./libraries.js";
@@ -16,10 +17,14 @@ export class Session {
   // `takes` are the loops of the last rebuild, and `take` is the number of the one in hand.
   constructor(queue, panel, shown) {
     Object.assign(this, { panel, shown });
-    this.history = new History({ sounds: null, target: null, takes: [], take: 0, bans: [], options: {} }, queue, (job) => {
-      panel.set(this.state.options);
-      return this.#render(job);
-    });
+    this.history = new History(
+      { sounds: null, target: null, takes: [], take: 0, bans: [], options: {} },
+      queue,
+      (job) => {
+        panel.set(this.state.options);
+        return this.#render(job);
+      },
+    );
   }
 
   get state() {
@@ -34,11 +39,19 @@ export class Session {
   async load(job, { library, target }, next = this.state) {
     if (target) {
       const { files } = await job.run("studio_listen", { audio: target.id, tempo: target.tempo });
-      next = { ...next, target: { ...target, audio: await withAudio(files[0], job.signal) }, takes: [], take: 0 };
+      next = {
+        ...next,
+        target: { ...target, audio: await withAudio(files[0], job.signal) },
+        takes: [],
+        take: 0,
+      };
     }
     library ??= next.sounds ? null : (await listLibraries()).find(({ kind }) => kind === "demo");
     if (library) {
-      const sounds = new Sounds(library, await job.run("studio_map", { options: this.panel.values, paths: { corpus: library.id } }));
+      const sounds = new Sounds(
+        library,
+        await job.run("studio_map", { options: this.panel.values, paths: { corpus: library.id } }),
+      );
       next = await this.#movedTo(job, next, sounds);
     }
     if (next.target) return this.rebuild(job, next);
@@ -48,8 +61,17 @@ export class Session {
 
   async rebuild(job, state = this.state, kept = pins(state.takes[state.take])) {
     if (!state.target) throw new Refusal("There is no loop to rebuild, so drop one first.");
-    const { detail, summary } = await job.run("studio_rebuild", { ...this.#request(state), detail: { pins: kept, bans: state.bans } });
-    const takes = detail.loops.map((loop) => edited(loop, kept.map(([number]) => number), () => ({ pinned: true })));
+    const { detail, summary } = await job.run("studio_rebuild", {
+      ...this.#request(state),
+      detail: { pins: kept, bans: state.bans },
+    });
+    const takes = detail.loops.map((loop) =>
+      edited(
+        loop,
+        kept.map(([number]) => number),
+        () => ({ pinned: true }),
+      ),
+    );
     await this.#commit(job, { ...state, takes, take: 0 });
     return summary;
   }
@@ -60,12 +82,19 @@ export class Session {
     if (!sounds) return;
     const recut = target && names.some((name) => CUTTING.includes(name));
     const state = recut ? { ...this.state, takes: [], take: 0 } : this.state;
-    if (names.some((name) => declares("studio_map", name))) return this.load(job, { library: sounds.library }, state);
-    return !target || names.every((name) => declares("studio_render", name)) ? this.#commit(job, state) : this.rebuild(job, state);
+    if (names.some((name) => declares("studio_map", name)))
+      return this.load(job, { library: sounds.library }, state);
+    return !target || names.every((name) => declares("studio_render", name))
+      ? this.#commit(job, state)
+      : this.rebuild(job, state);
   }
 
   edit(job, change, more = {}) {
-    return this.#commit(job, { ...this.state, takes: this.state.takes.with(this.state.take, change(this.loop)), ...more });
+    return this.#commit(job, {
+      ...this.state,
+      takes: this.state.takes.with(this.state.take, change(this.loop)),
+      ...more,
+    });
   }
 
   choose(job, take) {
@@ -74,10 +103,16 @@ export class Session {
 
   // Bans a sound and replaces it wherever it plays, or lifts its ban.
   async ban(job, unit) {
-    const { bans, target, sounds } = this.state, playing = stepsPlaying(this.loop, unit);
+    const { bans, target, sounds } = this.state,
+      playing = stepsPlaying(this.loop, unit);
     if (bans.includes(unit)) return this.lift(job, [unit]);
     const banned = { bans: [...bans, unit] };
-    if (target && unitsOf(this.loop).includes(unit)) await this.rebuild(job, { ...this.state, ...banned }, pins(this.loop).filter(([, pinned]) => pinned !== unit));
+    if (target && unitsOf(this.loop).includes(unit))
+      await this.rebuild(
+        job,
+        { ...this.state, ...banned },
+        pins(this.loop).filter(([, pinned]) => pinned !== unit),
+      );
     else await this.edit(job, (loop) => placed(loop, playing, null), banned);
     return `Banned ${sounds.name(unit)}`;
   }
@@ -96,30 +131,46 @@ export class Session {
   save(job, name, overwrite) {
     if (!this.loop) throw new Refusal("There is no pattern to save yet.");
     const request = this.#request(this.state);
-    return job.run("studio_save", { ...request, options: { ...request.options, name, overwrite }, detail: { loop: this.loop, bans: this.state.bans } });
+    return job.run("studio_save", {
+      ...request,
+      options: { ...request.options, name, overwrite },
+      detail: { loop: this.loop, bans: this.state.bans },
+    });
   }
 
   async recall(job, name) {
     const reply = await job.run("studio_recall", { options: { name } });
-    const { loop, bans, options, library } = reply.detail, [, heard] = reply.files;
+    const { loop, bans, options, library } = reply.detail,
+      [, heard] = reply.files;
     const sounds = new Sounds(await libraryAt(library), reply);
-    const target = heard ? { ...heard, tempo: loop.tempo, audio: await withAudio(heard, job.signal) } : null;
+    const target = heard
+      ? { ...heard, tempo: clamp(loop.tempo, 10, 999), audio: await withAudio(heard, job.signal) }
+      : null;
     this.panel.set(options);
     await this.#commit(job, { sounds, target, takes: [loop], take: 0, bans });
     return reply.summary;
   }
 
   async #movedTo(job, state, sounds) {
-    const loop = state.takes[state.take], units = [...new Set([...unitsOf(loop), ...state.bans])];
+    const loop = state.takes[state.take],
+      units = [...new Set([...unitsOf(loop), ...state.bans])];
     if (!units.length) return { ...state, sounds };
-    const { detail } = await job.run("studio_renumber", { paths: { atlas: sounds.atlas }, detail: { sounds: units.map(state.sounds.place) } });
+    const { detail } = await job.run("studio_renumber", {
+      paths: { atlas: sounds.atlas },
+      detail: { sounds: units.map(state.sounds.place) },
+    });
     const numbers = new Map(units.map((unit, index) => [unit, detail.units[index]]));
     const bans = state.bans.map((unit) => numbers.get(unit)).filter((unit) => unit !== null);
     return { ...state, sounds, bans, takes: loop ? [renumbered(loop, numbers)] : [], take: 0 };
   }
 
   #request({ sounds, target }) {
-    return { options: this.panel.values, paths: { atlas: sounds.atlas }, audio: target?.id, tempo: target?.tempo };
+    return {
+      options: this.panel.values,
+      paths: { atlas: sounds.atlas },
+      audio: target?.id,
+      tempo: target?.tempo,
+    };
   }
 
   #commit(job, state) {
@@ -131,7 +182,10 @@ export class Session {
   async #render(job) {
     this.shown();
     try {
-      const reply = await job.run("studio_render", { ...this.#request(this.state), detail: { loop: this.loop } });
+      const reply = await job.run("studio_render", {
+        ...this.#request(this.state),
+        detail: { loop: this.loop },
+      });
       this.rendered = { ...reply, audio: await withAudio(reply.files[0], job.signal) };
     } catch (error) {
       this.rendered = null;

@@ -4,7 +4,15 @@ import { clamp } from "../dom.js";
 import { complain } from "../status.js";
 
 // From dark to bright sounds.
-export const RAMP = [[235, 84, 105], [245, 140, 80], [240, 200, 90], [120, 210, 140], [80, 195, 215], [125, 150, 250], [195, 150, 250]];
+export const RAMP = [
+  [235, 84, 105],
+  [245, 140, 80],
+  [240, 200, 90],
+  [120, 210, 140],
+  [80, 195, 215],
+  [125, 150, 250],
+  [195, 150, 250],
+];
 const KEPT_AUDITIONS = 200;
 
 export const DESCRIPTORS = {
@@ -18,7 +26,8 @@ export const DESCRIPTORS = {
 };
 
 export function unpacked(text) {
-  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  const letters = atob(text),
+    bytes = new Uint8Array(letters.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
   return new Float32Array(bytes.buffer);
 }
@@ -28,15 +37,18 @@ function timbreColours({ brightness_hz: brightness, pitch_midi: pitch, noisiness
   // Pitch counts too, or a kick's click would make it as bright as a rim shot.
   const height = brightness.map((hertz, unit) => 12 * Math.log2(hertz) + pitch[unit]);
   const colours = new Uint8ClampedArray(3 * height.length);
-  Uint32Array.from(height.keys()).sort((one, other) => height[one] - height[other]).forEach((unit, rank) => {
-    const place = ((rank + 0.5) / height.length) * (RAMP.length - 1);
-    const below = RAMP[Math.floor(place)], above = RAMP[Math.floor(place) + 1];
-    const paleness = 0.25 * clamp(1 + noisiness[unit] / 25, 0, 1);
-    for (let channel = 0; channel < 3; channel++) {
-      const pure = below[channel] + (place % 1) * (above[channel] - below[channel]);
-      colours[3 * unit + channel] = pure + paleness * (235 - pure);
-    }
-  });
+  Uint32Array.from(height.keys())
+    .sort((one, other) => height[one] - height[other])
+    .forEach((unit, rank) => {
+      const place = ((rank + 0.5) / height.length) * (RAMP.length - 1);
+      const below = RAMP[Math.floor(place)],
+        above = RAMP[Math.floor(place) + 1];
+      const paleness = 0.25 * clamp(1 + noisiness[unit] / 25, 0, 1);
+      for (let channel = 0; channel < 3; channel++) {
+        const pure = below[channel] + (place % 1) * (above[channel] - below[channel]);
+        colours[3 * unit + channel] = pure + paleness * (235 - pure);
+      }
+    });
   return colours;
 }
 
@@ -48,10 +60,18 @@ export class Sounds {
 
   // `reply` is the answer of studio_map or studio_recall.
   constructor(library, { files, detail }) {
-    Object.assign(this, { library, summary: detail.contents, atlas: files[0].id, files: detail.files, skipped: detail.skipped });
+    Object.assign(this, {
+      library,
+      summary: detail.contents,
+      atlas: files[0].id,
+      files: detail.files,
+      skipped: detail.skipped,
+    });
     this.fileNumbers = unpacked(detail.file_numbers);
     this.starts = unpacked(detail.starts);
-    this.descriptors = Object.fromEntries(Object.entries(detail.descriptors).map(([name, text]) => [name, unpacked(text)]));
+    this.descriptors = Object.fromEntries(
+      Object.entries(detail.descriptors).map(([name, text]) => [name, unpacked(text)]),
+    );
     this.layouts = { pca: detail.axes.map(unpacked) };
     this.colours = timbreColours(this.descriptors);
   }
@@ -69,7 +89,9 @@ export class Sounds {
 
   axis(name) {
     const { scale } = DESCRIPTORS[name];
-    return scale ? this.descriptors[name].map((value) => scale(Math.max(value, 1e-4))) : this.descriptors[name];
+    return scale
+      ? this.descriptors[name].map((value) => scale(Math.max(value, 1e-4)))
+      : this.descriptors[name];
   }
 
   // One fetch at a time: a quick sweep plays what has arrived, and then goes on to where the pointer is.

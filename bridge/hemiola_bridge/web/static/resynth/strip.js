@@ -1,12 +1,14 @@
 // The loop as a waveform, with a button for each step.
-import { button, el } from "../dom.js";
+import { el } from "../dom.js";
+import { pager } from "../pager.js";
 import { waveform } from "../waveform.js";
 import { stepAt } from "./loop.js";
 
 // `on` has select(step), hear(step) and drag(event, step).
 export function strip(on) {
-  const wave = waveform(), buttons = el("div", { class: "steps", role: "group", "aria-label": "Steps" });
-  const pager = el("span", { class: "row pager" });
+  const wave = waveform(),
+    buttons = el("div", { class: "steps", role: "group", "aria-label": "Steps" });
+  const pages = pager("steps", on.select);
   let drawn = [];
 
   buttons.addEventListener("keydown", (event) => {
@@ -15,25 +17,42 @@ export function strip(on) {
   });
 
   function show({ sounds, loop, numbers, selected, buffer }) {
-    const { steps } = loop, before = numbers[0] - 1, after = numbers.at(-1) + 1;
-    const from = before < 0 ? 0 : steps[numbers[0]].time, to = steps[after]?.time ?? loop.frames / loop.rate;
-    const percent = (seconds) => `${(100 * seconds) / (to - from)}%`, focused = buttons.contains(document.activeElement);
-    buttons.replaceChildren(...numbers.map((number) => {
-      const { time, unit, pinned } = steps[number], name = unit === null ? "empty" : sounds.name(unit);
-      return el("button", {
-        class: pinned ? "pinned" : "", title: name, "data-step": number, tabindex: number === selected ? 0 : -1,
-        "aria-label": `Step ${number + 1}: ${name}${pinned ? ", pinned" : ""}`, "aria-current": number === selected,
-        style: { left: percent(time - from), width: percent((steps[number + 1]?.time ?? to) - time), "--sound": unit === null ? "" : sounds.colour(unit) },
-        onpointerdown: (event) => { on.hear(number); on.drag(event, number); },
-        onclick: (event) => event.detail || on.hear(number),
-      }, el("span", {}, number + 1));
-    }));
+    const { steps } = loop,
+      after = numbers.at(-1) + 1;
+    const from = numbers[0] ? steps[numbers[0]].time : 0,
+      to = steps[after]?.time ?? loop.frames / loop.rate;
+    const percent = (seconds) => `${(100 * seconds) / (to - from)}%`,
+      focused = buttons.contains(document.activeElement);
+    buttons.replaceChildren(
+      ...numbers.map((number) => {
+        const { time, unit, pinned } = steps[number],
+          name = unit === null ? "empty" : sounds.name(unit);
+        return el(
+          "button",
+          {
+            class: pinned ? "pinned" : "",
+            title: name,
+            "data-step": number,
+            tabindex: number === selected ? 0 : -1,
+            "aria-label": `Step ${number + 1}: ${name}${pinned ? ", pinned" : ""}`,
+            "aria-current": number === selected,
+            style: {
+              left: percent(time - from),
+              width: percent((steps[number + 1]?.time ?? to) - time),
+              "--sound": unit === null ? "" : sounds.colour(unit),
+            },
+            onpointerdown: (event) => {
+              on.hear(number);
+              on.drag(event, number);
+            },
+            onclick: (event) => event.detail || on.hear(number),
+          },
+          el("span", {}, number + 1),
+        );
+      }),
+    );
     if (focused) buttons.querySelector("[aria-current=true]").focus();
-    pager.hidden = numbers.length === steps.length;
-    pager.replaceChildren(
-      button("‹", () => on.select(before), { class: "quiet", disabled: before < 0, "aria-label": "Earlier steps" }),
-      `${before + 2}–${after} of ${steps.length}`,
-      button("›", () => on.select(after), { class: "quiet", disabled: after === steps.length, "aria-label": "Later steps" }));
+    pages.show(numbers[0], numbers.length, steps.length);
     if ([buffer, from].every((value, index) => value === drawn[index])) return;
     drawn = [buffer, from];
     // A tail keeps its colour through the silent steps after it.
@@ -42,5 +61,10 @@ export function strip(on) {
     wave.show(buffer, { from, to, tint: (seconds) => tints[stepAt(loop, seconds)] });
   }
 
-  return { element: el("div", { class: "strip" }, wave.element, buttons), pager, show, move: wave.move };
+  return {
+    element: el("div", { class: "strip" }, wave.element, buttons),
+    pager: pages.element,
+    show,
+    move: wave.move,
+  };
 }

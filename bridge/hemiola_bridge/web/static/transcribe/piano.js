@@ -19,16 +19,29 @@ function ring(out, at, { hertz, level, seconds, decaySeconds }) {
 
 // A track for a Transport.
 export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, clicks) {
-  const click = (hertz, level) => (time) => ({ time, click: true, hertz, level, seconds: 0.03, decaySeconds: 0.012 });
+  const click = (hertz, level) => (time) => ({
+    time,
+    click: true,
+    hertz,
+    level,
+    seconds: 0.03,
+    decaySeconds: 0.012,
+  });
   const events = [
-    ...notes.map(([time, end, pitch, velocity]) =>
-      ({ time, hertz: 440 * 2 ** ((pitch - 69) / 12), level: 0.2 * (velocity / 127) ** 1.5, seconds: Math.min(end - time, 8), decaySeconds: 0.7 })),
+    ...notes.map(([time, end, pitch, velocity]) => ({
+      time,
+      hertz: 440 * 2 ** ((pitch - 69) / 12),
+      level: 0.2 * (velocity / 127) ** 1.5,
+      seconds: Math.min(end - time, 8),
+      decaySeconds: 0.7,
+    })),
     ...beats.map(click(1200, 0.08)),
     ...bars.map(click(1800, 0.2)),
   ].sort((one, other) => one.time - other.time);
 
   function start(offset) {
-    const out = new DynamicsCompressorNode(context), zero = context.currentTime - offset + 0.02;
+    const out = new DynamicsCompressorNode(context),
+      zero = context.currentTime - offset + 0.02;
     let next = events.findIndex(({ time }) => time >= offset - 0.02);
     function schedule() {
       for (; events[next]?.time + zero < context.currentTime + AHEAD_SECONDS; next++) {
@@ -38,7 +51,10 @@ export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, cli
     out.connect(context.destination);
     schedule();
     const timer = setInterval(schedule, TIMER_MS);
-    return () => { clearInterval(timer); out.disconnect(); };
+    return () => {
+      clearInterval(timer);
+      out.disconnect();
+    };
   }
 
   return { seconds: Math.max(0, events.at(-1).time) + 1, loop: false, start };

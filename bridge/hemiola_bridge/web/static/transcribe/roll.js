@@ -3,7 +3,8 @@ import { clamp, colour, el, picture, within } from "../dom.js";
 import { playhead } from "../waveform.js";
 
 const LEAST_PIXELS_PER_SECOND = 36;
-const TOP = 24, TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
+const TOP = 24,
+  TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
 const SNAP_PIXELS = 14;
 
 function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_bars: doubtful }, x, height) {
@@ -11,12 +12,17 @@ function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_b
   for (const beat of beats) context.fillRect(Math.round(x(beat)), TOP, 1, height);
   const [line, doubt, dim] = ["edge", "accent", "dim"].map(colour);
   bars.forEach((start, index) => {
-    const doubted = doubtful.includes(index + 1), last = index === bars.length - 1;
+    const doubted = doubtful.includes(index + 1),
+      last = index === bars.length - 1;
     context.fillStyle = line;
     context.fillRect(Math.round(x(start)), 0, 1, height);
     if (last) return;
     context.fillStyle = doubted ? doubt : dim;
-    context.fillText(doubted ? `${index + 1} ?` : index + 1, Math.max(x(start), Math.min(0, x(bars[index + 1]) - 30)) + 5, 16);
+    context.fillText(
+      doubted ? `${index + 1} ?` : index + 1,
+      Math.max(x(start), Math.min(0, x(bars[index + 1]) - 30)) + 5,
+      16,
+    );
     context.globalAlpha = 0.09;
     if (doubted) context.fillRect(x(start), 0, x(bars[index + 1]) - x(start), height);
     context.globalAlpha = 1;
@@ -26,13 +32,21 @@ function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_b
 function paintNotes(context, notes, x, height) {
   const low = notes.reduce((least, note) => Math.min(least, note[2]), 127) - 2;
   const high = notes.reduce((most, note) => Math.max(most, note[2]), 0) + 2;
-  const rise = height / (high - low), thickness = clamp(rise - 1, 2, 9), hands = ["added", "left-hand"].map(colour);
+  const rise = height / (high - low),
+    thickness = clamp(rise - 1, 2, 9),
+    hands = ["added", "left-hand"].map(colour);
   for (const [start, end, pitch, velocity, hand] of notes) {
     if (x(end) < 0 || x(start) > context.canvas.width) continue;
     context.fillStyle = hands[hand % 2];
     context.globalAlpha = 0.4 + (0.6 * velocity) / 127;
     context.beginPath();
-    context.roundRect(x(start), TOP + (high - pitch) * rise - thickness / 2, Math.max(3, x(end) - x(start) - 1), thickness, 2);
+    context.roundRect(
+      x(start),
+      TOP + (high - pitch) * rise - thickness / 2,
+      Math.max(3, x(end) - x(start) - 1),
+      thickness,
+      2,
+    );
     context.fill();
   }
   context.globalAlpha = 1;
@@ -40,22 +54,31 @@ function paintNotes(context, notes, x, height) {
 
 function paintTempo(context, curve, x, top, width) {
   const tempi = curve.map(([, bpm]) => bpm).sort((one, other) => one - other);
-  const low = Math.floor(0.95 * tempi[0]), high = Math.ceil(1.05 * tempi.at(-1));
+  const low = Math.floor(0.95 * tempi[0]),
+    high = Math.ceil(1.05 * tempi.at(-1));
   context.fillStyle = colour("edge");
   context.fillRect(0, top, width, 1);
   context.strokeStyle = colour("wave");
   context.lineWidth = 1.5;
   context.beginPath();
-  for (const [seconds, bpm] of curve) context.lineTo(x(seconds), top + 18 + ((TEMPO_HEIGHT - 36) * (high - bpm)) / (high - low));
+  for (const [seconds, bpm] of curve)
+    context.lineTo(x(seconds), top + 18 + ((TEMPO_HEIGHT - 36) * (high - bpm)) / (high - low));
   context.stroke();
   context.fillStyle = colour("dim");
-  if (curve.length) for (const [bpm, y] of [[high, 15], [low, TEMPO_HEIGHT - 6]]) context.fillText(`${bpm} bpm`, 6, top + y);
+  if (curve.length)
+    for (const [bpm, y] of [
+      [high, 15],
+      [low, TEMPO_HEIGHT - 6],
+    ])
+      context.fillText(`${bpm} bpm`, 6, top + y);
 }
 
 // `pick` gets the start of the note that was clicked, or reached by the arrow keys and Enter.
 export function roll(pick) {
-  let take = null, aim = null;
-  const head = playhead(), pointer = playhead();
+  let take = null,
+    aim = null;
+  const head = playhead(),
+    pointer = playhead();
   const scale = () => Math.max(LEAST_PIXELS_PER_SECOND, element.clientWidth / (take.to - take.from));
   const x = (seconds) => (seconds - take.from) * scale() - element.scrollLeft;
   const share = (seconds) => (seconds === null ? null : (seconds - take.from) / (take.to - take.from));
@@ -63,7 +86,9 @@ export function roll(pick) {
   // The canvas stays in view and is repainted, since a long take is wider than a canvas may be.
   const canvas = picture({}, (context, width, height) => {
     if (!take) return;
-    const pixelsPerSecond = scale(), left = x(0), place = (seconds) => left + seconds * pixelsPerSecond;
+    const pixelsPerSecond = scale(),
+      left = x(0),
+      place = (seconds) => left + seconds * pixelsPerSecond;
     length.style.width = `${Math.floor((take.to - take.from) * pixelsPerSecond)}px`;
     paintBars(context, take.timing, place, height);
     paintNotes(context, take.notes, place, height - TOP - TEMPO_HEIGHT);
@@ -81,28 +106,37 @@ export function roll(pick) {
 
   // Of a chord's notes, the one that was struck first.
   function startNear(event) {
-    const at = within(element, event)[0], away = (start) => Math.abs(x(start) - at);
+    const at = within(element, event)[0],
+      away = (start) => Math.abs(x(start) - at);
     const nearest = take.starts.reduce((best, start) => (away(start) < away(best) ? start : best));
     return away(nearest) < SNAP_PIXELS ? nearest : null;
   }
 
   const length = el("div", { class: "length" }, head.element, pointer.element);
   pointer.element.classList.add("aim");
-  const element = el("div", {
-    class: "roll", tabindex: 0, role: "application", "aria-label": "Piano roll. Arrow keys go from note to note, and Enter makes one a downbeat.",
-    onscroll: canvas.redraw,
-    onpointermove: (event) => take && point(startNear(event)),
-    onpointerleave: () => take && point(null),
-    onclick: (event) => take && startNear(event) !== null && pick(startNear(event)),
-    onkeydown(event) {
-      const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-      if (event.key === "Enter" && aim !== null) pick(aim);
-      if (!move || !take) return;
-      event.preventDefault();
-      point(take.starts[clamp(take.starts.indexOf(aim) + move, 0, take.starts.length - 1)]);
-      reveal(aim);
+  const element = el(
+    "div",
+    {
+      class: "roll",
+      tabindex: 0,
+      role: "application",
+      "aria-label": "Piano roll. Arrow keys go from note to note, and Enter makes one a downbeat.",
+      onscroll: canvas.redraw,
+      onpointermove: (event) => take && point(startNear(event)),
+      onpointerleave: () => take && point(null),
+      onclick: (event) => take && startNear(event) !== null && pick(startNear(event)),
+      onkeydown(event) {
+        const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+        if (event.key === "Enter" && aim !== null) pick(aim);
+        if (!move || !take) return;
+        event.preventDefault();
+        point(take.starts[clamp(take.starts.indexOf(aim) + move, 0, take.starts.length - 1)]);
+        reveal(aim);
+      },
     },
-  }, canvas.element, length);
+    canvas.element,
+    length,
+  );
 
   return {
     element,
@@ -111,7 +145,13 @@ export function roll(pick) {
       const times = notes.map(([start]) => start).sort((one, other) => one - other);
       const starts = times.filter((start, index) => !index || start - times[index - 1] > 0.04);
       const end = notes.reduce((latest, note) => Math.max(latest, note[1]), 0);
-      take = { notes, timing, starts, from: Math.min(times[0] ?? 0, timing.bar_seconds[0]) - 0.4, to: end + 0.4 };
+      take = {
+        notes,
+        timing,
+        starts,
+        from: Math.min(times[0] ?? 0, timing.bar_seconds[0]) - 0.4,
+        to: end + 0.4,
+      };
       canvas.redraw();
     },
     move(seconds) {

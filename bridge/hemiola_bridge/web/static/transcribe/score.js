@@ -7,18 +7,30 @@ export function score(clicked) {
   const element = el("div", { class: "score", tabindex: 0, role: "img", "aria-label": "Score" });
   // A shadow root keeps the engraver's class names apart from ours. Inline styles are not allowed, so
   // the engraver's go into a sheet.
-  const root = element.attachShadow({ mode: "open" }), paper = el("div"), sheet = new CSSStyleSheet();
+  const root = element.attachShadow({ mode: "open" }),
+    paper = el("div"),
+    sheet = new CSSStyleSheet();
   root.append(el("link", { rel: "stylesheet", href: "/static/style/score.css" }), paper);
   root.adoptedStyleSheets.push(sheet);
   const fonts = new CSSStyleSheet(); // these count only outside a shadow root
   document.adoptedStyleSheets.push(fonts);
-  let patches = new Map(), lit = null, doubts = [];
+  let patches = new Map(),
+    lit = null,
+    doubts = [];
 
   function patch(measure) {
     const number = +measure.id.slice("bar-".length);
     const lines = [...measure.querySelectorAll(".staff > path")].map((line) => line.getBBox());
-    const top = lines[0].y - PADDING, { x, width } = lines[0];
-    const rect = svg("rect", { class: "patch", x, y: top, width, height: lines.at(-1).y + PADDING - top, rx: 80 });
+    const top = lines[0].y - PADDING,
+      { x, width } = lines[0];
+    const rect = svg("rect", {
+      class: "patch",
+      x,
+      y: top,
+      width,
+      height: lines.at(-1).y + PADDING - top,
+      rx: 80,
+    });
     rect.classList.toggle("doubtful", doubts.includes(number));
     measure.prepend(rect);
     measure.addEventListener("click", () => clicked(number));
@@ -27,7 +39,8 @@ export function score(clicked) {
 
   // Bars can be measured only while they are on the screen.
   function measure() {
-    if (!patches.size && element.clientWidth) patches = new Map([...paper.querySelectorAll("[id^=bar-]")].map(patch));
+    if (!patches.size && element.clientWidth)
+      patches = new Map([...paper.querySelectorAll("[id^=bar-]")].map(patch));
   }
   new ResizeObserver(measure).observe(element);
 
@@ -35,10 +48,15 @@ export function score(clicked) {
     element,
     show(pages, doubtful) {
       const rules = [];
-      paper.replaceChildren(...pages.map((page) => {
-        const bare = page.replace(/<style[^>]*>(.*?)<\/style>/gs, (_, css) => { rules.push(css); return ""; });
-        return new DOMParser().parseFromString(bare, "image/svg+xml").documentElement;
-      }));
+      paper.replaceChildren(
+        ...pages.map((page) => {
+          const bare = page.replace(/<style[^>]*>(.*?)<\/style>/gs, (_, css) => {
+            rules.push(css);
+            return "";
+          });
+          return new DOMParser().parseFromString(bare, "image/svg+xml").documentElement;
+        }),
+      );
       sheet.replaceSync(rules.join("\n"));
       fonts.replaceSync(rules.filter((css) => css.includes("@font-face")).join("\n"));
       [patches, doubts, lit] = [new Map(), doubtful, null];
