@@ -1,0 +1,9 @@
+from .adapter import Adapter as Adapter
+from .adapter import render as render
+from .export import Streams as Streams
+from .export import follow as follow
+from .export import write_controllers as write_controllers
+from .export import write_csv as write_csv
+from .options import AdaptOptions as AdaptOptions
+from .plot import write_plot as write_plot
+from .preset import read_preset as read_preset

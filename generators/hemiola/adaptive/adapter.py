@@ -1,0 +1,147 @@
+"""The whole effect: each string through the preset's chain, then the mix, a limiter and the tail."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from hemiola.adaptive.effects.kind import Parameter, Setting
+from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
+from hemiola.adaptive.parts import Record, Values, record
+from hemiola.adaptive.preset import Preset, shipped_preset
+from hemiola.adaptive.steering import Steering
+from hemiola.compiled import kernel
+from hemiola.progress import Progress, silent
+from hemiola.sound import Samples, Sound
+
+_BLOCK_FRAMES = 2**16
+_CEILING = 0.98
+_HOLD_SECONDS, _RELEASE_SECONDS = 0.03, 0.25
+_INAUDIBLE = 1e-5
+
+
+def render(
+    sound: Sound,
+    options: AdaptOptions | None = None,
+    *,
+    preset: Preset | None = None,
+    progress: Progress = silent,
+) -> Sound:
+    """The sound with its effect and tail, in stereo. A `preset` from `read_preset` overrides the option."""
+    adapter = Adapter(options, preset=preset, rate=sound.rate, channels=sound.channels)
+    blocks = adapter.stream(blocks_of(sound, progress))
+    return Sound(np.concatenate([np.zeros((0, 2), np.float32), *blocks]), sound.rate)
+
+
+def blocks_of(sound: Sound, progress: Progress) -> Iterator[Samples]:
+    for start in range(0, sound.frames, _BLOCK_FRAMES):
+        progress(start / sound.frames, "following the playing")
+        yield sound.samples[start : start + _BLOCK_FRAMES]
+
+
+class Adapter:
+    """Processes blocks shaped (frames, channels) without latency. The result does not depend on their sizes."""
+
+    def __init__(
+        self, options: AdaptOptions | None = None, *, preset: Preset | None = None, rate: int, channels: int
+    ) -> None:
+        self._options = options = options or AdaptOptions()
+        preset = preset or shipped_preset(options.preset)
+        self._steering = Steering(options, preset, rate=rate, channels=channels)
+        self._rate, self._channels = rate, channels
+        self._chains = [
+            _Chain(
+                preset, Setting(rate, options.tempo or USUAL_BPM, (options.seed, string)), self._steering.hop
+            )
+            for string in range(self._steering.strings)
+        ]
+        self._limiter = record("held", peak=_CEILING, rate=rate)
+
+    def process(self, block: Samples) -> Samples:
+        """As many frames as were given, in stereo. Samples that are not numbers count as zero."""
+        pieces = [self._process(piece) for piece in self._steering.pieces([block])]
+        return np.concatenate([np.zeros((0, 2), np.float32), *pieces])
+
+    def stream(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
+        """Process a whole take, and then its tail, which fades over its later half and stops with its sound."""
+        yield from map(self.process, blocks)
+        frames, unheard = round(self._options.tail * self._rate), 0
+        for start in range(0, frames, _BLOCK_FRAMES):
+            left = 1 - np.arange(start + 1, min(start + _BLOCK_FRAMES, frames) + 1) / frames
+            block = self.process(np.zeros((len(left), self._channels), np.float32))
+            block *= np.sin(np.pi * np.minimum(left, 0.5))[:, None] ** 2
+            heard = np.flatnonzero(np.abs(block).max(axis=1) > _INAUDIBLE)
+            if len(heard):
+                yield np.concatenate([np.zeros((unheard, 2), np.float32), block[: heard[-1] + 1]])
+                unheard = len(block) - int(heard[-1]) - 1
+            else:
+                unheard += len(block)
+
+    def _process(self, piece: Values) -> Samples:
+        mix, out = self._options.mix, np.zeros((2, piece.shape[1]))
+        strings = self._steering(piece) or [{}] * len(self._chains)
+        for chain, dry, known in zip(self._chains, self._stereo_strings(piece), strings, strict=True):
+            out += mix * chain(dry, known) + (1 - mix) * dry
+        return _limited(self._limiter, out)
+
+    def _stereo_strings(self, piece: Values) -> list[Values]:
+        if len(self._chains) > 1:
+            return [np.stack([string, string]) for string in piece]
+        return [piece if len(piece) == 2 else np.stack([piece.mean(axis=0)] * 2)]
+
+
+class _Chain:
+    """One string's effects. A hop's sound is steered by the hops before it, so nothing looks ahead."""
+
+    def __init__(self, preset: Preset, setting: Setting, hop: int) -> None:
+        self._hop, self._frames_into_hop = hop, 0
+        self._effects = [(effect, effect.kind.start(setting)) for effect in preset.effects]
+        self._recent = {
+            parameter.default: np.zeros(2)
+            for effect in preset.effects
+            for parameter in effect.parameters.values()
+            if isinstance(parameter.default, str)
+        }
+
+    def __call__(self, dry: Values, known: Mapping[str, Values]) -> Values:
+        frames, audio = dry.shape[1], dry
+        for name, recent in self._recent.items():
+            self._recent[name] = np.concatenate([recent[-2:], known.get(name, [])])
+        for effect, run in self._effects:
+            values = {name: self._each_frame(each, frames) for name, each in effect.parameters.items()}
+            kept, added = values.pop("dry"), values.pop("wet")
+            audio = kept * audio + added * run(dry if effect.hears_dry else audio, **values)
+        self._frames_into_hop = (self._frames_into_hop + frames) % self._hop
+        return audio
+
+    def _each_frame(self, parameter: Parameter, frames: int) -> Values:
+        if not isinstance(parameter.default, str):
+            return np.full(frames, float(parameter.default))
+        hops = self._recent[parameter.default].clip(parameter.low, parameter.high)
+        return _glide(hops, self._hop, self._frames_into_hop, frames, parameter.stepped)
+
+
+@kernel
+def _glide(hops: Values, hop: int, into_hop: int, frames: int, stepped: bool) -> Values:
+    """During each hop, go from the value before the last to the last."""
+    out, last = np.empty(frames), 1
+    for n in range(frames):
+        if into_hop == hop:
+            into_hop, last = 0, last + 1
+        into_hop += 1
+        out[n] = hops[last] if stepped else hops[last] + (hops[last - 1] - hops[last]) * (1 - into_hop / hop)
+    return out
+
+
+@kernel
+def _limited(state: Record, audio: Values) -> Samples:
+    """From (2, frames) to (frames, 2). Sound that stays under the ceiling is untouched."""
+    out = np.empty((audio.shape[1], 2), np.float32)
+    release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))
+    for n in range(len(out)):
+        peak = max(abs(audio[0, n]), abs(audio[1, n]))
+        state.held = _HOLD_SECONDS * state.rate if peak > 0.99 * state.peak else state.held - 1
+        state.peak = max(peak, _CEILING, state.peak * (1 if state.held > 0 else release))
+        for side in range(2):
+            out[n, side] = audio[side, n] * (_CEILING / state.peak)
+    return out

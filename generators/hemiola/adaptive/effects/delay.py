@@ -1,0 +1,77 @@
+"""A stereo delay, with band-passes at four octaves of a tonic in its loop (thesis 5.4 and 5.7)."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
+from hemiola.adaptive.parts import Record, Values, flushed, record, tuning, two_pole, two_poles
+from hemiola.compiled import kernel
+
+_LONGEST_SECONDS = 8
+_LONGEST_WAIT_SECONDS = 0.2
+_OCTAVES, _LOWEST_C_HZ = 4, 130.8128
+_DAMPING = 1 / 8
+_OVERLAP = 1.03  # the peak gain of the four filters together
+_HEADROOM = 2.0
+
+
+def _start(setting: Setting) -> Callable[..., Values]:
+    state = record("count", rate=setting.rate, beat_frames=60 * setting.rate / setting.tempo_bpm, tonic=-1)
+    # Powers of two, so that a mask wraps them.
+    loop, heard = (
+        np.zeros((2, 1 << math.ceil(seconds * setting.rate + 2).bit_length()), np.float32)
+        for seconds in (_LONGEST_SECONDS, _LONGEST_WAIT_SECONDS)
+    )
+    return partial(_delay, state, loop, heard, two_poles(2 * _OCTAVES).reshape(2, -1), np.zeros(_OCTAVES))
+
+
+@kernel
+def _delay(
+    state: Record, loop: Values, heard: Values, filters: Record, tunings: Values, audio: Values,
+    beats: Values, feedback: Values, send: Values, wait: Values, cross: Values, tuned: Values, tonic: Values,
+) -> Values:  # fmt: skip
+    out = np.empty_like(audio)
+    loop_mask, heard_mask = loop.shape[1] - 1, heard.shape[1] - 1
+    for n in range(audio.shape[1]):
+        now = int(state.count) + n
+        if tonic[n] != state.tonic:
+            state.tonic = tonic[n]
+            for octave in range(_OCTAVES):
+                tunings[octave] = tuning(_LOWEST_C_HZ * 2 ** (octave + tonic[n] / 12), state.rate)
+        frames = min(max(beats[n] * state.beat_frames, 2), _LONGEST_SECONDS * state.rate)
+        whole = int(frames)
+        for side in range(2):
+            newer, older = loop[side, (now - whole) & loop_mask], loop[side, (now - whole - 1) & loop_mask]
+            out[side, n] = newer + (frames - whole) * (older - newer)
+        # The send acts on sound from a moment ago, so a note is routed whole once its accent is known.
+        sent = now - min(int(wait[n] * state.rate), whole - 1)
+        for side in range(2):
+            echo = out[side, n] + cross[n] * (out[1 - side, n] - out[side, n])
+            if tuned[n]:
+                ringing = 0.0
+                for octave in range(_OCTAVES):
+                    ringing += two_pole(filters[side, octave], echo, tunings[octave], _DAMPING)[1]
+                echo += tuned[n] * (ringing / _OVERLAP - echo)
+            loop[side, now & loop_mask] = flushed(feedback[n] * echo / math.sqrt(1 + (echo / _HEADROOM) ** 2))
+            heard[side, now & heard_mask] = audio[side, n]
+            loop[side, sent & loop_mask] += send[n] * heard[side, sent & heard_mask]
+    state.count += audio.shape[1]
+    return out
+
+
+DELAY = Kind(
+    _start,
+    {
+        "beats": Parameter(0.5, 0.001, 16),
+        "feedback": Parameter(0.3, 0, 0.99),
+        "send": Parameter(1, 0, 1),
+        "wait": Parameter(0, 0, _LONGEST_WAIT_SECONDS),
+        "cross": Parameter(0, 0, 1),
+        "tuned": Parameter(0, 0, 1),
+        "tonic": Parameter("key", -24, 24, stepped=True),
+    },
+    dry=1,
+)

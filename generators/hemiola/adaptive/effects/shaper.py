@@ -1,0 +1,65 @@
+"""Polynomial waveshaping in three dimensions (thesis 5.5.2)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
+from hemiola.adaptive.parts import Record, Values, butterworth, flushed, low_pass, record, tuning
+from hemiola.compiled import kernel
+
+# Fifth-order polynomials widen a band five times, so nothing below this can alias.
+_TOP_HZ = 4000
+_HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.05
+_DC_HZ = 25
+
+
+def _start(setting: Setting) -> Callable[..., Values]:
+    rate = setting.rate
+    sides = [(butterworth(8), record("peak held mean", rate=rate)) for _ in range(2)]
+    tuned = tuning(min(_TOP_HZ, rate / 11), rate)
+
+    def shape(audio: Values, *, drive: Values, even: Values, amount: Values) -> Values:
+        return np.stack(
+            [
+                _shape(state, low_pass(sections, signal, tuned), drive, even, amount)
+                for (sections, state), signal in zip(sides, audio, strict=True)
+            ]
+        )
+
+    return shape
+
+
+@kernel
+def _shape(state: Record, signal: Values, drive: Values, even: Values, amount: Values) -> Values:
+    """The wave is shaped at full scale and given its envelope back, which also gates the rests."""
+    out = np.empty_like(signal)
+    release, leak = math.exp(-1 / (_RELEASE_SECONDS * state.rate)), 2 * math.pi * _DC_HZ / state.rate
+    for n in range(len(signal)):
+        state.held = state.held - 1 if abs(signal[n]) < 0.99 * state.peak else _HOLD_SECONDS * state.rate
+        state.peak = max(abs(signal[n]), state.peak * (1 if state.held > 0 else release), 1e-12)
+        x = drive[n] * signal[n] / state.peak
+        shaped = amount[n] * state.peak * (even[n] * _even(x) + (1 - even[n]) * _odd(x))
+        state.mean = flushed(state.mean + leak * (shaped - state.mean))
+        out[n] = shaped - state.mean
+    return out
+
+
+@kernel
+def _even(x: float) -> float:
+    """Chebyshev's second and fourth polynomials, less their constants."""
+    return 0.6 * 2 * x**2 + 0.4 * (8 * x**4 - 8 * x**2)
+
+
+@kernel
+def _odd(x: float) -> float:
+    """Chebyshev's third and fifth."""
+    return 0.6 * (4 * x**3 - 3 * x) + 0.4 * (16 * x**5 - 20 * x**3 + 5 * x)
+
+
+SHAPER = Kind(
+    _start,
+    {"drive": Parameter(1, -1, 1), "even": Parameter(0.5, 0, 1), "amount": Parameter(0.5, 0, 2)},
+    dry=1,
+)

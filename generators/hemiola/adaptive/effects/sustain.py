@@ -1,0 +1,127 @@
+"""A sustain pedal made of single cycles, each played as a wavetable with FM (thesis 5.6)."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
+from hemiola.adaptive.parts import Record, Values, record, records
+from hemiola.compiled import kernel
+
+_VOICES = 8
+_SLOTS = 2 * _VOICES  # a replaced voice needs a while to fade
+_TABLE = 2048
+_LOWEST_HZ = 30
+_FADE_IN_SECONDS, _FADE_OUT_SECONDS = 0.06, 0.03
+_SILENT = 1e-5
+_SINE = np.sin(2 * np.pi * np.arange(_TABLE) / _TABLE)
+
+
+def _start(setting: Setting) -> Callable[..., Values]:
+    state = record("count capture clear notes", rate=setting.rate)
+    voices = records(_SLOTS, "number held gain target fading phase step swing swing_step index left right")
+    heard = np.zeros(1 << (setting.rate // _LOWEST_HZ + 4).bit_length())
+    places = np.random.default_rng(setting.seed).uniform(-1, 1, 251)
+    return partial(_sustain, state, voices, np.zeros((_SLOTS, _TABLE)), heard, places)
+
+
+@kernel
+def _sustain(
+    state: Record, voices: Record, tables: Values, heard: Values, places: Values, audio: Values,
+    capture: Values, clear: Values, pitch: Values, index: Values, ratio: Values, decay: Values, spread: Values,
+) -> Values:  # fmt: skip
+    out = np.zeros_like(audio)
+    played = 0
+    for n in range(audio.shape[1]):
+        now = int(state.count) + n
+        heard[now & (len(heard) - 1)] = (audio[0, n] + audio[1, n]) / 2
+        clearing = clear[n] > 0.5 >= state.clear
+        capturing = capture[n] > 0.5 >= state.capture and _LOWEST_HZ <= pitch[n] < state.rate / 2
+        state.clear, state.capture = clear[n], capture[n]
+        if clearing or capturing:
+            _play(voices, tables, out, played, n, state.rate)
+            played = n
+            state.notes += capturing
+            _release(voices, state.notes + 1 if clearing else state.notes + 1 - _VOICES)
+        if capturing:
+            slot = _free_slot(voices)
+            _capture(tables[slot], heard, now, state.rate / pitch[n])
+            voice = voices[slot]
+            voice.number, voice.held, voice.target = state.notes, 1, 1
+            voice.gain = voice.phase = voice.swing = 0
+            voice.step = pitch[n] / state.rate
+            voice.swing_step, voice.index = ratio[n] * voice.step, index[n] / (2 * math.pi)
+            voice.fading = 1e-3 ** (1 / (decay[n] * state.rate))
+            angle = math.pi / 4 * (1 + spread[n] * places[int(state.notes) % len(places)])
+            voice.left, voice.right = math.sqrt(2) * math.cos(angle), math.sqrt(2) * math.sin(angle)
+    _play(voices, tables, out, played, audio.shape[1], state.rate)
+    state.count += audio.shape[1]
+    return out
+
+
+@kernel
+def _release(voices: Record, first_kept: float) -> None:
+    for voice in voices:
+        if voice.number < first_kept:
+            voice.held = voice.target = 0
+
+
+@kernel
+def _free_slot(voices: Record) -> int:
+    slot, least = 0, math.inf
+    for each in range(len(voices)):
+        if not voices[each].held and voices[each].gain < least:
+            slot, least = each, voices[each].gain
+    return slot
+
+
+@kernel
+def _read(ring: Values, position: float) -> float:
+    """Between the samples of a ring whose length is a power of two."""
+    whole, mask = math.floor(position), len(ring) - 1
+    return float(ring[whole & mask] + (position - whole) * (ring[(whole + 1) & mask] - ring[whole & mask]))
+
+
+@kernel
+def _capture(table: Values, heard: Values, now: int, period: float) -> None:
+    """The last cycle, tilted so that its ends meet and centred on zero."""
+    start = now - period
+    gap = _read(heard, float(now)) - _read(heard, start)
+    for n in range(_TABLE):
+        table[n] = _read(heard, start + period * n / _TABLE) - gap * n / _TABLE
+    table -= table.mean()
+
+
+@kernel
+def _play(voices: Record, tables: Values, out: Values, start: int, stop: int, rate: float) -> None:
+    for slot in range(len(voices)):
+        voice, table = voices[slot], tables[slot]
+        speed = 1 / (rate * (_FADE_IN_SECONDS if voice.held else _FADE_OUT_SECONDS))
+        for n in range(start, stop):
+            if voice.gain + voice.target < _SILENT:
+                break
+            voice.target *= voice.fading
+            voice.gain += speed * (voice.target - voice.gain)
+            voice.phase += voice.step - math.floor(voice.phase)
+            voice.swing += voice.swing_step - math.floor(voice.swing)
+            phase = voice.phase + voice.index * _read(_SINE, _TABLE * voice.swing)
+            sample = voice.gain * _read(table, _TABLE * phase)
+            out[0, n] += voice.left * sample
+            out[1, n] += voice.right * sample
+
+
+SUSTAIN = Kind(
+    _start,
+    {
+        "capture": Parameter("note", 0, 1, stepped=True),
+        "clear": Parameter("phrase", 0, 1, stepped=True),
+        "pitch": Parameter("pitch", 0, 5000, stepped=True),
+        "index": Parameter(0, 0, 8, stepped=True),
+        "ratio": Parameter(1, 0, 8, stepped=True),
+        "decay": Parameter(60, 0.1, 600, stepped=True),
+        "spread": Parameter(0.8, 0, 1, stepped=True),
+    },
+    dry=1,
+)

@@ -1,0 +1,77 @@
+"""Envelopes, their motion and their sign (thesis 3.1.2, 3.2 and 5.4.1)."""
+
+import numpy as np
+
+from hemiola.adaptive.features import HOP_SECONDS
+from hemiola.adaptive.operators import schmitt
+from hemiola.adaptive.options import AdaptOptions
+from hemiola.adaptive.parts import History, Record, Values, record
+from hemiola.analysis.spectra import TINY, hann
+from hemiola.compiled import kernel
+
+_PEAK_HOPS = 5  # a period of a bass guitar's lowest note
+_WEIGHTS = hann(12)[1:].astype(np.float64) / 6
+_MOTION_HOPS = 10  # a difference over this long ignores ripple
+_LEAST_LEVEL = 0.005  # so that the hiss before the first note is not taken for the playing
+_FORGETTING = 10 ** (-0.2 * HOP_SECONDS / 20)  # 0.2 dB a second
+_CLEAR_SKEW = 0.15
+
+
+class Levels:
+    def __init__(self, options: AdaptOptions, hop_seconds: float) -> None:
+        self._options, self._motion_seconds = options, _MOTION_HOPS * hop_seconds
+        self._extremes, self._moments = History(_PEAK_HOPS), History(len(_WEIGHTS))
+        self._motion = History(2 * _MOTION_HOPS + 1)
+        self._take = record("", level=_LEAST_LEVEL)
+        self._up, self._down = record("value"), record("value")
+
+    def __call__(self, hops: Values, least_level: Values | float) -> dict[str, Values]:
+        """Measure samples shaped (hops, size). The take's level is taken to be at least `least_level`."""
+        squares = hops * hops
+        powers = np.stack([power.mean(axis=1) for power in (hops, squares, squares * hops)], axis=1)
+        mean, square, cube = _weighted(self._moments(powers)).T
+        # Moments about the mean, because a constant offset would otherwise decide the sign.
+        rms = np.sqrt(np.maximum(square - mean**2, 0))
+        third = (cube - 3 * mean * square + 2 * mean**3) * (-1 if self._options.flip_bow else 1)
+        highest, deepest = self._extremes(np.stack([hops.max(axis=1), -hops.min(axis=1)], 1)).max(axis=2).T
+        peak = np.maximum(highest - mean, deepest + mean)
+
+        gate = 10 ** (self._options.gate / 20)
+        if self._options.level is None:
+            level = np.maximum(_running_level(self._take, peak, gate), least_level)
+        else:
+            level = np.full(len(hops), 10 ** (self._options.level / 20))
+        earliest, earlier, now = self._motion(rms)[:, ::_MOTION_HOPS].T / level
+        velocity = (now - earlier) / self._motion_seconds
+        return {
+            "peak": peak,
+            "rms": rms,
+            "level": level,
+            "envelope": np.minimum(peak / level, 1),
+            "velocity": velocity,
+            "speed": np.abs(velocity),
+            "acceleration": (now - 2 * earlier + earliest) / self._motion_seconds**2,
+            "signed_envelope": np.cbrt(third) / level,
+            "bow": self._direction(third / (rms**3 + TINY) * (now > gate)),
+        }
+
+    def _direction(self, skew: Values) -> Values:
+        """1 or -1 from the last stroke with a clear sign, and 0 before the first."""
+        up = schmitt(self._up, skew, -_CLEAR_SKEW, _CLEAR_SKEW)
+        return up - schmitt(self._down, -skew, -_CLEAR_SKEW, _CLEAR_SKEW)
+
+
+def _weighted(windows: Values) -> Values:
+    """Summed in a fixed order, so that rounding does not depend on how many hops come at once."""
+    return np.asarray(sum(weight * windows[..., age] for age, weight in enumerate(_WEIGHTS)))
+
+
+@kernel
+def _running_level(take: Record, peak: Values, gate: float) -> Values:
+    """The loudest peak so far. It is slowly forgotten, but not during rests."""
+    levels = np.empty_like(peak)
+    for n in range(len(peak)):
+        if peak[n] > gate * take.level:
+            take.level = max(peak[n], take.level * _FORGETTING, _LEAST_LEVEL)
+        levels[n] = take.level
+    return levels

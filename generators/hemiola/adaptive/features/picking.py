@@ -1,0 +1,31 @@
+"""Where a string was plucked.
+
+Plucking at a share p of the length scales harmonic h by sin(π h p). The thesis (5.7.2) uses roll-off over
+centroid, which moves with pitch and tone as well, so the comb itself is fitted here.
+"""
+
+import numpy as np
+
+from hemiola.analysis.spectra import TINY, Floats
+
+_POSITIONS = np.arange(0.03, 0.5001, 0.005)
+_MOST_HARMONICS, _FEWEST_HARMONICS = 20, 6
+_NOTCH_DEPTH = 0.08  # a real string's notches are never empty
+_FAINTEST = 1e-3
+
+
+def pick_position(spectrum: Floats, fundamental_bins: float) -> float:
+    """The share of the string's length to its nearer end, or NaN if too few harmonics are heard."""
+    numbers = np.arange(1, min(_MOST_HARMONICS, int(0.75 * len(spectrum) / fundamental_bins)) + 1)
+    if len(numbers) < _FEWEST_HARMONICS:
+        return np.nan
+    # Stiff strings' partials lie a little sharp.
+    near = np.round(fundamental_bins * (numbers[:, None] + np.linspace(-0.1, 0.25, 8))).astype(int)
+    heights = spectrum[near].max(axis=1).astype(np.float64) + TINY
+    heard = max(_FEWEST_HARMONICS, numbers[heights > _FAINTEST * heights.max()][-1])
+    numbers, heights = numbers[:heard], heights[:heard]
+    combs = np.hypot(np.sin(np.pi * np.outer(numbers, _POSITIONS)), _NOTCH_DEPTH)
+    misfits = np.log(heights[:, None] / combs)
+    # The string's and the pickup's tone may tilt and bend the spectrum freely.
+    tone = np.linalg.qr(np.column_stack([np.ones(heard), np.log(numbers), numbers]))[0]
+    return float(_POSITIONS[np.abs(misfits - tone @ (tone.T @ misfits)).sum(axis=0).argmin()])

@@ -1,0 +1,193 @@
+"""The steps that turn a feature into a control stream (thesis 3.1.1 and 5.1)."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hemiola.adaptive.parts import Record, Values, flushed, record
+from hemiola.compiled import kernel
+
+Span = tuple[float, float]
+Known = Mapping[str, Values]
+Running = Callable[[Values, Known], Values]
+
+LARGEST = 1e9
+_CURVES: dict[str, Callable[[Values], Values]] = {
+    "log": lambda values: np.log2(np.maximum(values, 2.0**-10)),
+    "exp": lambda values: np.exp2(np.minimum(values, 30)),
+}
+
+
+class Step(NamedTuple):
+    """`span` is its output's usual range, and `start` gives it fresh state for hops of so many seconds."""
+
+    span: Span
+    start: Callable[[float], Running]
+
+
+class Operator(NamedTuple):
+    """`make` takes the argument, the input's span and those of earlier streams, and gives None if it is wrong."""
+
+    takes: str
+    make: Callable[[Any, Span, Mapping[str, Span]], Step | None]
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= LARGEST
+
+
+def _pair(value: object) -> Span | None:
+    if isinstance(value, list) and len(value) == 2 and all(map(is_number, value)):
+        return float(value[0]), float(value[1])
+    return None
+
+
+def _curve(function: Callable[[Values], Values], span: Span) -> Step:
+    """A step without memory that only rises."""
+    low, high = function(np.array(span, np.float64)).clip(-LARGEST, LARGEST)
+    return Step((low, high), lambda _: lambda values, known: function(values))
+
+
+def _remembering(span: Span, run: Callable[[Record, Values, Known, float], Values]) -> Step:
+    def start(hop_seconds: float) -> Running:
+        state = record("value trigger wait started")
+        return lambda values, known: run(state, values, known, hop_seconds)
+
+    return Step(span, start)
+
+
+def _normalise(bounds: Any, span: Span, _: Mapping[str, Span]) -> Step | None:
+    if bounds == "peak":
+        return _remembering(
+            (-1 if span[0] < 0 else 0, 1), lambda state, values, *_: _over_peak(state, values)
+        )
+    if (pair := _pair(bounds)) is None or abs(pair[1] - pair[0]) < 1 / LARGEST:
+        return None
+    low, high = pair
+    return Step((0, 1), lambda _: lambda values, known: np.clip((values - low) / (high - low), 0, 1))
+
+
+def _arithmetic(combine: np.ufunc) -> Operator:
+    def make(other: Any, span: Span, spans: Mapping[str, Span]) -> Step | None:
+        named = isinstance(other, str) and other in spans
+        if not named and not is_number(other):
+            return None
+        corners = combine.outer(np.array(span, float), spans[other] if named else other).clip(
+            -LARGEST, LARGEST
+        )
+        return Step(
+            (corners.min(), corners.max()),
+            lambda _: lambda values, known: combine(values, known[other] if named else other),
+        )
+
+    return Operator("a number, or the name of a feature or an earlier stream", make)
+
+
+def _warp(shape: Any, span: Span, _: Mapping[str, Span]) -> Step | None:
+    if isinstance(shape, str) and shape in _CURVES:
+        return _curve(_CURVES[shape], span)
+    if not is_number(shape) or not 0 < shape <= 16:
+        return None
+    return _curve(lambda values: np.sign(values) * np.abs(values) ** shape, span)
+
+
+def _smooth(seconds: Any, span: Span, _: Mapping[str, Span]) -> Step | None:
+    pair = _pair([seconds, seconds] if is_number(seconds) else seconds)
+    if pair is None or min(pair) < 0:
+        return None
+    rise, fall = (max(each, 1 / LARGEST) for each in pair)
+    return _remembering(span, lambda state, values, _, hop: _smoothed(state, values, hop / rise, hop / fall))
+
+
+def _debounce(seconds: Any, span: Span, _: Mapping[str, Span]) -> Step | None:
+    if not is_number(seconds) or seconds < 0:
+        return None
+    return _remembering(span, lambda state, values, _, hop: _debounced(state, values, seconds / hop))
+
+
+def _hold(trigger: Any, span: Span, spans: Mapping[str, Span]) -> Step | None:
+    if not isinstance(trigger, str) or trigger not in spans:
+        return None
+    return _remembering(span, lambda state, values, known, _: sample_and_hold(state, values, known[trigger]))
+
+
+def _schmitt(thresholds: Any, *_: object) -> Step | None:
+    if (pair := _pair(thresholds)) is None or pair[0] > pair[1]:
+        return None
+    return _remembering((0, 1), lambda state, values, *_: schmitt(state, values, *pair))
+
+
+def _within(bounds: Any, *_: object) -> Step | None:
+    if (pair := _pair(bounds)) is None or pair[0] > pair[1]:
+        return None
+    low, high = pair
+    return Step((0, 1), lambda _: lambda values, known: ((low <= values) & (values <= high)).astype(float))
+
+
+OPERATORS = {
+    "normalise": Operator('two different numbers, as in [80, 1300], or "peak"', _normalise),
+    "scale": _arithmetic(np.multiply),
+    "offset": _arithmetic(np.add),
+    "warp": Operator('a power above 0 and up to 16, "log" or "exp"', _warp),
+    "smooth": Operator("seconds, or seconds to rise and to fall, as in [0.01, 0.3]", _smooth),
+    "debounce": Operator("seconds, as in 0.1", _debounce),
+    "hold": Operator("the name of a feature or an earlier stream", _hold),
+    "schmitt": Operator("a lower and an upper threshold, as in [0.2, 0.4]", _schmitt),
+    "within": Operator("a lower and an upper bound, as in [6, 8]", _within),
+}
+
+
+@kernel
+def schmitt(state: Record, values: Values, low: float, high: float) -> Values:
+    """1 from when the values pass `high` until they fall below `low`, and otherwise 0."""
+    out = np.empty(len(values))
+    for n in range(len(values)):
+        state.value = values[n] >= low if state.value else values[n] > high
+        out[n] = state.value
+    return out
+
+
+@kernel
+def sample_and_hold(state: Record, values: Values, triggers: Values) -> Values:
+    """The value at the last time that the trigger rose past one half."""
+    out = np.empty(len(values))
+    for n in range(len(values)):
+        if triggers[n] > 0.5 >= state.trigger:
+            state.value = values[n]
+        out[n], state.trigger = state.value, triggers[n]
+    return out
+
+
+@kernel
+def _over_peak(state: Record, values: Values) -> Values:
+    out = np.empty(len(values))
+    for n in range(len(values)):
+        state.value = max(state.value, abs(values[n]), 1 / LARGEST)
+        out[n] = values[n] / state.value
+    return out
+
+
+@kernel
+def _smoothed(state: Record, values: Values, rise_speed: float, fall_speed: float) -> Values:
+    out = np.empty(len(values))
+    if not state.started:
+        state.value, state.started = values[0], 1
+    rising, falling = math.exp(-rise_speed), math.exp(-fall_speed)
+    for n in range(len(values)):
+        gap = state.value - values[n]
+        state.value = out[n] = values[n] + flushed(gap * (rising if gap < 0 else falling))
+    return out
+
+
+@kernel
+def _debounced(state: Record, values: Values, hops: float) -> Values:
+    """A change passes at once, and the next one waits out the blackout."""
+    out = np.empty(len(values))
+    for n in range(len(values)):
+        state.wait -= 1
+        if values[n] != state.value and state.wait <= 0:
+            state.value, state.wait = values[n], hops
+        out[n] = state.value
+    return out

@@ -1,0 +1,89 @@
+"""From audio to the features and control streams of each string."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from hemiola.adaptive.features.listener import Listener, hop_frames
+from hemiola.adaptive.operators import LARGEST
+from hemiola.adaptive.options import MAX_STRINGS, AdaptOptions
+from hemiola.adaptive.parts import Record, Values, flushed, record
+from hemiola.adaptive.preset import Preset
+from hemiola.compiled import kernel
+from hemiola.errors import HemiolaError
+from hemiola.sound import Samples
+
+_LOWEST_RATE = 8000
+_LARGEST_SAMPLE = 1e6
+_PIECE_FRAMES = 2**14
+_POLARITY_SECONDS = 0.05
+
+
+class Steering:
+    def __init__(self, options: AdaptOptions, preset: Preset, *, rate: int, channels: int) -> None:
+        if rate < _LOWEST_RATE or channels < 1:
+            raise HemiolaError(f"Adapt needs at least one channel and a sample rate of {_LOWEST_RATE} Hz.")
+        self.strings = channels if options.strings else 1
+        if self.strings > MAX_STRINGS:
+            raise HemiolaError(f"The audio has {channels} channels, and the limit is {MAX_STRINGS} strings.")
+        self.hop = hop_frames(rate)
+        self._channels, self._preset = channels, preset
+        self._whole = Listener(options, rate)
+        self._listeners = [Listener(options, rate) for _ in range(self.strings if self.strings > 1 else 0)]
+        self._steps = [
+            {
+                name: [step.start(self.hop / rate) for step in each.steps]
+                for name, each in preset.streams.items()
+            }
+            for _ in range(self.strings)
+        ]
+        self._pending = np.zeros((channels, 0))
+        self._polarity = record("product energy", speed=1 / (_POLARITY_SECONDS * rate))
+
+    def pieces(self, blocks: Iterable[Samples]) -> Iterator[Values]:
+        """Blocks of any length as short ones shaped (channels, frames), in which every sample is a number."""
+        for block in blocks:
+            if block.ndim != 2 or block.shape[1] != self._channels:
+                raise HemiolaError(f"Each block must be shaped (frames, {self._channels}).")
+            for start in range(0, len(block), _PIECE_FRAMES):
+                piece = np.array(block[start : start + _PIECE_FRAMES].T, np.float64, order="C")
+                piece[~(np.abs(piece) < _LARGEST_SAMPLE)] = 0
+                yield piece
+
+    def __call__(self, piece: Values) -> list[dict[str, Values]]:
+        """Each string's values for the hops that this piece completes. With no such hop, there are none."""
+        audio = np.concatenate([self._pending, piece], axis=1)
+        audio, self._pending = np.split(audio, [audio.shape[1] // self.hop * self.hop], axis=1)
+        if not audio.size:
+            return []
+        whole = self._whole(self._summed(audio).reshape(-1, self.hop))
+        places = np.linspace(-1, 1, len(self._listeners))
+        strings = [
+            listen(signal.reshape(-1, self.hop), whole) | {"string": whole["string"] + place}
+            for listen, signal, place in zip(self._listeners, audio, places, strict=False)
+        ] or [whole]
+        for known, steps in zip(strings, self._steps, strict=True):
+            for name, stream in self._preset.streams.items():
+                values = known[stream.source]
+                for step in steps[name]:
+                    values = step(values, known).clip(-LARGEST, LARGEST)
+                known[name] = values
+        return strings
+
+    def _summed(self, audio: Values) -> Values:
+        if self.strings == 1 and self._channels == 2:
+            return _mid(self._polarity, np.ascontiguousarray(audio))
+        return np.asarray(audio.sum(axis=0) * self.strings / self._channels)
+
+
+@kernel
+def _mid(state: Record, audio: Values) -> Values:
+    """The mean of two channels. A right one that opposes the left is inverted, or they would cancel."""
+    out = np.empty(audio.shape[1])
+    for n in range(len(out)):
+        left, right = audio[0, n], audio[1, n]
+        state.product = flushed(state.product + state.speed * (left * right - state.product))
+        state.energy = flushed(state.energy + state.speed * (left**2 + right**2 - state.energy))
+        out[n] = (left + math.copysign(1, state.product + 0.45 * state.energy) * right) / 2
+    return out
