@@ -28,7 +28,7 @@ DRAWING = """async ({ library, options }) => {
   const sounds = new Sounds(null, reply);
   const canvas = document.createElement("canvas"), cloud = new Cloud(canvas);
   document.querySelector(".surface").prepend(canvas);
-  cloud.show(sounds.layouts.pca, sounds.colours);
+  cloud.show(sounds.principal, sounds.colours);
   cloud.draw();
   const context = canvas.getContext("2d"), units = [...sounds.starts.keys()];
   const places = units.map((unit) => cloud.position(unit).map((pixels) => pixels * devicePixelRatio));
@@ -136,7 +136,6 @@ def main():
         "`arc`",
         "`fillRect`",
         "Zoomed in 8×",
-        "Nearest sound",
         "Frame to frame",
     )
     print_table(header, drawn)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from hemiola import fold, modal
+from hemiola import adaptive, fold, modal
 from hemiola.files.audio import read_audio
 from hemiola_bridge.exchange import Service
 from hemiola_bridge.services import SERVICES
@@ -69,14 +69,15 @@ def test_fold_follows_its_controls_and_leaves_no_render_behind(visit, samples, h
     assert set(home.glob("renders/*")) == renders
 
 
-def test_adapt_renders_the_sample_with_the_chosen_preset(visit, samples):
+def test_adapt_renders_the_chosen_preset_and_exports_its_streams(visit, samples):
     studio = visit("adapt")
     studio.press("Try the sample")
-    first = heard(studio)
-    studio.set("preset", "sustain" if studio.option("preset").input_value() != "sustain" else "bow-delay")
-    second, frames = heard(studio), read_audio(samples / "guitar.flac").frames
-    assert min(first.frames, second.frames) >= frames
-    assert np.abs(first.samples[:frames] - second.samples[:frames]).max() > 0.01
+    studio.set("preset", "gesture-shaper")
+    studio.set("midi", True)
+    options = adaptive.AdaptOptions(preset="gesture-shaper")
+    expected = adaptive.render(read_audio(samples / "guitar.flac"), options)
+    assert heard(studio).samples == pytest.approx(expected.samples, abs=1e-5)
+    assert studio.download("Download MID").read_bytes().startswith(b"MThd")
 
 
 def test_the_keyboard_reaches_every_tab_and_each_offers_its_options(visit):

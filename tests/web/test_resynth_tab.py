@@ -170,3 +170,11 @@ def test_a_loop_of_many_steps_is_shown_a_page_at_a_time(studio):
     assert len(step_names(studio)) == 64
     studio.press("Later steps")
     assert step(studio, 0).text_content() == "65"
+
+
+def test_the_weights_rearrange_the_map(studio):
+    for name in ("timbre", "envelope", "noisiness", "punch", "loudness", "pitch", "harmony"):
+        studio.set(name, 0)
+    studio.page.evaluate("new Promise(requestAnimationFrame)")
+    kick, hat = (centre(studio.tab.locator(f".marker[data-step='{number}']")) for number in (0, 1))
+    assert kick[1] == pytest.approx(hat[1], abs=1) and kick[0] < hat[0]  # brightness alone makes a line

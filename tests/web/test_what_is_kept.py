@@ -16,7 +16,7 @@ from hemiola.progress import silent
 from hemiola_bridge.services import PAGE_SERVICES
 from hemiola_bridge.web import shelf
 from hemiola_bridge.web.app import ROUTES
-from hemiola_bridge.web.layouts import by_landmarks
+from hemiola_bridge.web.layouts import laid_out
 from hemiola_bridge.web.libraries import Libraries
 from tests.bridge.rig import TRIAL_SERVICES, Peer, random_clip, serving
 
@@ -134,7 +134,7 @@ def test_a_layout_keeps_groups_apart_beyond_its_landmarks(method, monkeypatch):
     monkeypatch.setattr("hemiola_bridge.web.layouts._LANDMARKS", {method: 90})
     rng, groups = np.random.default_rng(0), np.arange(900) % 3
     points = (10 * rng.normal(size=(3, 40))[groups] + rng.normal(size=(900, 40))).astype(np.float32)
-    places = by_landmarks(points, method, silent)
+    places = laid_out(points, method, silent)
     centres = np.array([places[groups == group].mean(axis=0) for group in range(3)])
     assert np.array_equal(np.linalg.norm(places[:, None] - centres, axis=2).argmin(axis=1), groups)
 
@@ -145,7 +145,9 @@ def test_a_folder_of_one_sound_has_a_map_and_an_empty_one_a_sentence(client, sam
         in client.attempt("studio_map", paths={"corpus": client.library(tmp_path)})["error"]
     )
     shutil.copy(samples / "kits/toy/rim.flac", tmp_path)
-    axes = client.run("studio_layout", paths={"atlas": client.atlas(tmp_path)})["detail"]["axes"]
+    axes = client.run("studio_layout", paths={"atlas": client.atlas(tmp_path)}, options={"method": "tsne"})[
+        "detail"
+    ]["axes"]
     assert [np.frombuffer(base64.b64decode(axis), "<f4").tolist() for axis in axes] == [[0], [0]]
 
 

@@ -16,7 +16,7 @@ from hemiola.errors import HemiolaError
 from hemiola.files.safe import write_bytes
 from hemiola.options import Options, option
 from hemiola.progress import Progress
-from hemiola.resynthesis import IndexOptions
+from hemiola.resynthesis import IndexOptions, ResynthOptions
 from hemiola_bridge.exchange import Reply, Request
 from hemiola_bridge.handlers.resynth import corpus_summary, loaded_corpus
 from hemiola_bridge.handlers.studio import ATLAS_SUFFIX, page_service, well_formed
@@ -33,8 +33,8 @@ _FADE_SECONDS = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayoutOptions(Options):
-    method: str = option("tsne", "how the map is laid out", choices=("tsne", "mds"))
+class LayoutOptions(ResynthOptions):
+    method: str = option("pca", "how the map is laid out", choices=("pca", "tsne", "mds"))
 
 
 def atlas_corpus(request: Request[Any]) -> "Corpus":
@@ -87,10 +87,10 @@ def _map(request: Request[IndexOptions], progress: Progress) -> Reply:
 
 
 def _layout(request: Request[LayoutOptions], progress: Progress) -> Reply:
-    """The slower layouts."""
-    from hemiola_bridge.web.layouts import by_landmarks
+    """Another layout, under the options' weights."""
+    from hemiola_bridge.web.layouts import laid_out
 
-    places = by_landmarks(atlas_corpus(request).points(), request.options.method, progress)
+    places = laid_out(atlas_corpus(request).points(request.options), request.options.method, progress)
     return Reply("Laid out", detail={"axes": [_packed(axis) for axis in places.T]})
 
 

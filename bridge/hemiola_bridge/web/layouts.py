@@ -22,13 +22,19 @@ def principal(points: Floats, count: int) -> Floats:
     return np.asarray(centred @ axes.astype(np.float32))
 
 
-def by_landmarks(points: Floats, method: str, progress: Progress) -> Floats:
+def laid_out(points: Floats, method: str, progress: Progress) -> Floats:
+    """By `pca`, `tsne` or `mds`. Points with a single descriptor lie on a line."""
+    points = np.pad(points, ((0, 0), (0, max(0, 2 - points.shape[1]))))
+    return principal(points, 2) if method == "pca" else _by_landmarks(points, method, progress)
+
+
+def _by_landmarks(points: Floats, method: str, progress: Progress) -> Floats:
     """t-SNE or metric MDS of a seeded sample. Every other point lies among its nearest landmarks."""
     from sklearn.neighbors import NearestNeighbors
 
     points = principal(points, _COMPONENTS)
     chosen = np.sort(np.random.default_rng(0).permutation(len(points))[: _LANDMARKS[method]])
-    if len(np.unique(points[chosen], axis=0)) <= _NEIGHBOURS:
+    if len(np.unique(points[chosen], axis=0)) <= _NEIGHBOURS or not points[:, 1].any():
         return points[:, :2]
     progress(0.1, "Laying out the map")
     anchors = (_tsne if method == "tsne" else _mds)(points[chosen])

@@ -4,16 +4,18 @@ import asyncio
 import json
 import re
 import shutil
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from aiohttp import web
 
+from hemiola.adaptive.options import SHIPPED_PRESETS
 from hemiola.errors import HemiolaError
-from hemiola.options import Options
+from hemiola.options import Options, Spec
 from hemiola.progress import Progress
-from hemiola_bridge import limits
+from hemiola_bridge import home, limits
 from hemiola_bridge.exchange import AudioSource, Request, Service
 from hemiola_bridge.handlers.studio import ATLAS_SUFFIX
 from hemiola_bridge.services import find
@@ -27,10 +29,21 @@ _RENDER_STAMP = re.compile(r" \d{4}-\d\d-\d\d \d{6} [0-9a-f]{6}(?=\.)")
 async def declarations(request: web.Request) -> web.Response:
     def described(service: Service[Any]) -> dict[str, Any]:
         specs = service.options.specs().values()
-        options = [asdict(spec) | {"kind": spec.kind.__name__} for spec in specs]
+        options = [
+            asdict(spec) | {"kind": spec.kind.__name__, "choices": _choices(service.name, spec)}
+            for spec in specs
+        ]
         return {"help": service.help, "paths": service.paths, "options": options}
 
     return web.json_response({name: described(each) for name, each in request.app[STUDIO].services.items()})
+
+
+def _choices(service: str, spec: Spec) -> Sequence[str]:
+    """Adapt's preset is declared as text, since users add their own. The page still offers a menu."""
+    if (service, spec.name) != ("adapt", "preset"):
+        return spec.choices
+    own = sorted(path.stem for path in (home.data_folder() / "presets").glob("*.toml"))
+    return list(dict.fromkeys([*SHIPPED_PRESETS, *own]))
 
 
 async def run(request: web.Request) -> web.StreamResponse:

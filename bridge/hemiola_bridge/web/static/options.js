@@ -9,7 +9,7 @@ const words = (name) =>
   (name[0].toUpperCase() + name.slice(1))
     .replace(/_(ms|db|hz)$/, "")
     .replaceAll("_", " ")
-    .replace(/^Lfo/, "LFO");
+    .replace(/^(Lfo|Midi|Csv)/, (initials) => initials.toUpperCase());
 const spelled = (value) =>
   Array.isArray(value)
     ? value.join(", ")

@@ -37,7 +37,7 @@ export function drumsTab() {
     queue,
     show,
   );
-  const shownClips = ({ liked, results }) => [...new Set([...liked, ...results])];
+  const shownClips = ({ liked, results }) => [...new Set([...results, ...liked])];
 
   async function commit(job, changes) {
     const next = { ...history.state, ...changes },

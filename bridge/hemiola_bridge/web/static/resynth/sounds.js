@@ -72,7 +72,7 @@ export class Sounds {
     this.descriptors = Object.fromEntries(
       Object.entries(detail.descriptors).map(([name, text]) => [name, unpacked(text)]),
     );
-    this.layouts = { pca: detail.axes.map(unpacked) };
+    this.principal = detail.axes.map(unpacked);
     this.colours = timbreColours(this.descriptors);
   }
 

@@ -195,7 +195,7 @@ export function resynthTab() {
       { unit, pinned, layer } = step();
     const buffer = (hearsOriginal && state.target ? state.target : rendered)?.audio.buffer;
     frame.fill();
-    layouts.use(sounds);
+    layouts.use(sounds, state.options);
     libraries.show(sounds);
     target.show(state.target?.name);
     map.show({ sounds, steps: loop.steps, numbers, bans, selected });
