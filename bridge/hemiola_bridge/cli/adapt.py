@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hemiola import adaptive
 from hemiola.adaptive import AdaptOptions
+from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs
 from hemiola_bridge.cli.flags import add_options, add_output, chosen_options, progress_line
 from hemiola_bridge.handlers.adapt import Take, find_preset, halves
@@ -42,6 +43,8 @@ def run(arguments: argparse.Namespace) -> None:
     check_outputs(outputs, inputs=[source, *[named] * is_path], force=arguments.force)
     if plot:
         plot_format(plot)
+    if output and output.suffix.lower() not in (".wav", ".flac", ".aif", ".aiff"):
+        raise HemiolaError(f"{output} cannot be written: its name must end in .wav, .flac or .aif.")
     take = Take.of_file(source)
     preset = adaptive.read_preset(named) if is_path else find_preset(options.preset)
     controllers = {}

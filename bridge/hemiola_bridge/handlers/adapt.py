@@ -41,8 +41,10 @@ class Take(NamedTuple):
             raise HemiolaError(f"{path} holds no audio.")
 
         def blocks(progress: Progress) -> "Iterator[Samples]":
-            for index, block in enumerate(read_blocks(path, frames=rate)):
-                progress(index * rate / frames, "following the playing")
+            done = 0
+            for block in read_blocks(path):
+                progress(done / frames, "following the playing")
+                done += len(block)
                 yield block
 
         return cls(blocks, rate, channels)

@@ -9,7 +9,7 @@ from hemiola.adaptive.effects.kind import Parameter, Setting
 from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
 from hemiola.adaptive.parts import Record, Values, record
 from hemiola.adaptive.preset import Preset, shipped_preset
-from hemiola.adaptive.steering import Steering
+from hemiola.adaptive.steering import PIECE_FRAMES, Steering
 from hemiola.compiled import kernel
 from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
@@ -40,7 +40,7 @@ def blocks_of(sound: Sound, progress: Progress) -> Iterator[Samples]:
 
 
 class Adapter:
-    """Processes blocks shaped (frames, channels) without latency. The result does not depend on their sizes."""
+    """Processes blocks shaped (frames, channels) without latency. Their sizes change nothing."""
 
     def __init__(
         self, options: AdaptOptions | None = None, *, preset: Preset | None = None, rate: int, channels: int
@@ -63,7 +63,7 @@ class Adapter:
         return np.concatenate([np.zeros((0, 2), np.float32), *pieces])
 
     def stream(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
-        """Process a whole take, and then its tail, which fades over its later half and stops with its sound."""
+        """Process a whole take, then its tail, which fades over its later half and stops with its sound."""
         yield from map(self.process, blocks)
         frames, unheard = round(self._options.tail * self._rate), 0
         for start in range(0, frames, _BLOCK_FRAMES):
@@ -96,11 +96,12 @@ class _Chain:
     def __init__(self, preset: Preset, setting: Setting, hop: int) -> None:
         self._hop, self._frames_into_hop = hop, 0
         self._effects = [(effect, effect.kind.start(setting)) for effect in preset.effects]
-        self._recent = {
-            parameter.default: np.zeros(2)
+        self._recent = {name: np.zeros(2) for name in preset.controls}
+        self._constants = {
+            each.default: np.full(PIECE_FRAMES, float(each.default))
             for effect in preset.effects
-            for parameter in effect.parameters.values()
-            if isinstance(parameter.default, str)
+            for each in effect.parameters.values()
+            if not isinstance(each.default, str)
         }
 
     def __call__(self, dry: Values, known: Mapping[str, Values]) -> Values:
@@ -110,13 +111,13 @@ class _Chain:
         for effect, run in self._effects:
             values = {name: self._each_frame(each, frames) for name, each in effect.parameters.items()}
             kept, added = values.pop("dry"), values.pop("wet")
-            audio = kept * audio + added * run(dry if effect.hears_dry else audio, **values)
+            audio = _mixed(kept, audio, added, run(dry if effect.hears_dry else audio, **values))
         self._frames_into_hop = (self._frames_into_hop + frames) % self._hop
         return audio
 
     def _each_frame(self, parameter: Parameter, frames: int) -> Values:
         if not isinstance(parameter.default, str):
-            return np.full(frames, float(parameter.default))
+            return self._constants[parameter.default][:frames]
         hops = self._recent[parameter.default].clip(parameter.low, parameter.high)
         return _glide(hops, self._hop, self._frames_into_hop, frames, parameter.stepped)
 
@@ -131,6 +132,14 @@ def _glide(hops: Values, hop: int, into_hop: int, frames: int, stepped: bool) ->
         into_hop += 1
         out[n] = hops[last] if stepped else hops[last] + (hops[last - 1] - hops[last]) * (1 - into_hop / hop)
     return out
+
+
+@kernel
+def _mixed(kept: Values, audio: Values, added: Values, effect: Values) -> Values:
+    for side in range(2):
+        for n in range(audio.shape[1]):
+            effect[side, n] = kept[n] * audio[side, n] + added[n] * effect[side, n]
+    return effect
 
 
 @kernel

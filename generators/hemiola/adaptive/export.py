@@ -80,8 +80,7 @@ def follow_blocks(
 
 
 def _chosen(options: AdaptOptions, preset: Preset) -> list[str]:
-    used = [each.default for effect in preset.effects for each in effect.parameters.values()]
-    names = options.streams or [*preset.streams, *(name for name in used if isinstance(name, str))]
+    names = options.streams or [*preset.streams, *preset.controls]
     for name in names:
         if name not in preset.spans:
             raise HemiolaError(f"There is no stream {name!r}; the streams are {', '.join(preset.spans)}.")

@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 
 class Operator(NamedTuple):
-    """`make` takes the argument, the input's span and those of earlier streams, and gives None if it is wrong."""
+    """`make` takes the argument, the input's span and earlier streams' spans. None means a wrong argument."""
 
     takes: str
     make: Callable[[Any, Span, Mapping[str, Span]], Step | None]

@@ -43,6 +43,16 @@ class History:
         return sliding_window_view(joined, self._length, axis=0)
 
 
+class Frames:
+    """Gives the `size` samples that lead up to the end of each hop."""
+
+    def __init__(self, size: int) -> None:
+        self._samples = History(size)
+
+    def __call__(self, hops: Values) -> NDArray[np.float32]:
+        return self._samples(hops.astype(np.float32).ravel())[hops.shape[1] - 1 :: hops.shape[1]]
+
+
 def two_poles(count: int) -> Record:
     """The states of `count` filters for `two_pole`."""
     return records(count, "band low")

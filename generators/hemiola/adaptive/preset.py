@@ -26,6 +26,7 @@ _INPUTS = ("chain", "dry")
 class Stream(NamedTuple):
     source: str
     steps: tuple[Step, ...]
+    names_used: frozenset[str]
 
 
 class Effect(NamedTuple):
@@ -43,6 +44,16 @@ class Preset(NamedTuple):
     streams: Mapping[str, Stream]
     effects: tuple[Effect, ...]
     spans: Mapping[str, Span]
+
+    @property
+    def controls(self) -> list[str]:
+        """The features and streams that reach an effect."""
+        routed = [each.default for effect in self.effects for each in effect.parameters.values()]
+        return [name for name in routed if isinstance(name, str)]
+
+    @property
+    def names_used(self) -> set[str]:
+        return set(self.controls).union(*(stream.names_used for stream in self.streams.values()))
 
 
 class _Mistake(Exception):
@@ -79,7 +90,7 @@ def shipped_preset(name: str) -> Preset:
 def _stream(table: Any, key: str, spans: Mapping[str, Span]) -> tuple[Stream, Span]:
     _table(table, key, ("from", "steps"))
     source = _choice(table.get("from"), f"{key}.from", spans)
-    span, steps = spans[source], []
+    span, steps, names = spans[source], [], {source}
     listed = _several(table, "steps", list, "a list, as in [{ smooth = 0.1 }]", within=f"{key}.")
     for number, each in enumerate(listed, 1):
         place = f"{key}.steps[{number}]"
@@ -91,7 +102,9 @@ def _stream(table: Any, key: str, spans: Mapping[str, Span]) -> tuple[Stream, Sp
                 raise _wrong(f"{place}.{name}", takes, argument)
             steps.append(step)
             span = step.span
-    return Stream(source, tuple(steps)), span
+            if isinstance(argument, str):
+                names.add(argument)
+    return Stream(source, tuple(steps), frozenset(names)), span
 
 
 def _effect(table: Any, key: str, spans: Mapping[str, Span]) -> Effect:

@@ -16,7 +16,7 @@ from hemiola.sound import Samples
 
 _LOWEST_RATE = 8000
 _LARGEST_SAMPLE = 1e6
-_PIECE_FRAMES = 2**14
+PIECE_FRAMES = 2**15
 _POLARITY_SECONDS = 0.05
 
 
@@ -29,8 +29,11 @@ class Steering:
             raise HemiolaError(f"The audio has {channels} channels, and the limit is {MAX_STRINGS} strings.")
         self.hop = hop_frames(rate)
         self._channels, self._preset = channels, preset
-        self._whole = Listener(options, rate)
-        self._listeners = [Listener(options, rate) for _ in range(self.strings if self.strings > 1 else 0)]
+        wanted = {*options.streams, *preset.names_used}
+        self._whole = Listener(options, rate, wanted)
+        self._listeners = [
+            Listener(options, rate, wanted) for _ in range(self.strings if self.strings > 1 else 0)
+        ]
         self._steps = [
             {
                 name: [step.start(self.hop / rate) for step in each.steps]
@@ -46,8 +49,8 @@ class Steering:
         for block in blocks:
             if block.ndim != 2 or block.shape[1] != self._channels:
                 raise HemiolaError(f"Each block must be shaped (frames, {self._channels}).")
-            for start in range(0, len(block), _PIECE_FRAMES):
-                piece = np.array(block[start : start + _PIECE_FRAMES].T, np.float64, order="C")
+            for start in range(0, len(block), PIECE_FRAMES):
+                piece = np.array(block[start : start + PIECE_FRAMES].T, np.float64, order="C")
                 piece[~(np.abs(piece) < _LARGEST_SAMPLE)] = 0
                 yield piece
 

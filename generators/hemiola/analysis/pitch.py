@@ -21,8 +21,11 @@ def midi_pitch(hz: Floats) -> Floats:
     return np.asarray(69 + 12 * np.log2(np.maximum(hz, 1) / 440), dtype=np.float32)
 
 
-def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200) -> Pitch:
-    """YIN (de Cheveigné and Kawahara, 2002) on frames shaped (..., size). A frame must hold two periods."""
+def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200, fine: bool = False) -> Pitch:
+    """YIN (de Cheveigné and Kawahara, 2002) on frames shaped (..., size). A frame must hold two periods.
+
+    `fine` measures dips between the lags, which keeps high notes in their octave at a low rate.
+    """
     size = frames.shape[-1]
     half = size // 2
     spectra = scipy.fft.rfft(frames) * scipy.fft.rfft(frames[..., :half], size).conj()
@@ -38,7 +41,11 @@ def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200) -> Pit
     inner = relative[..., 1:-1]
     is_dip = (inner <= relative[..., :-2]) & (inner < relative[..., 2:]) & (lags[1:-1] >= rate / highest_hz)
     dips = np.where(is_dip, inner, 1)
-    best = np.argmax(dips <= dips.min(axis=-1, keepdims=True) + _DIP, axis=-1)[..., None]
+    if fine:
+        before, after = relative[..., :-2][is_dip], relative[..., 2:][is_dip]
+        dips[is_dip] -= (before - after) * _vertex(-before, -dips[is_dip], -after) / 4
+    tolerance = _DIP / 2 if fine else _DIP
+    best = np.argmax(dips <= dips.min(axis=-1, keepdims=True) + tolerance, axis=-1)[..., None]
     left, middle, right = (np.take_along_axis(difference, best + k, axis=-1)[..., 0] for k in range(3))
     period = lags[best[..., 0] + 1] + _vertex(-left, -middle, -right)
     clarity = 1 - np.take_along_axis(dips, best, axis=-1)[..., 0]

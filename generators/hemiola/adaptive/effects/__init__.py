@@ -1,1 +1,1 @@
-"""The effects that a preset can chain. Each takes stereo shaped (2, frames), and a value a frame for each parameter."""
+"""What presets chain. Each effect takes stereo shaped (2, frames), and parameters shaped (frames,)."""

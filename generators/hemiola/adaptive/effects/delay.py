@@ -9,6 +9,7 @@ import numpy as np
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
 from hemiola.adaptive.parts import Record, Values, flushed, record, tuning, two_pole, two_poles
 from hemiola.compiled import kernel
+from hemiola.sound import Samples
 
 _LONGEST_SECONDS = 8
 _LONGEST_WAIT_SECONDS = 0.2
@@ -30,7 +31,7 @@ def _start(setting: Setting) -> Callable[..., Values]:
 
 @kernel
 def _delay(
-    state: Record, loop: Values, heard: Values, filters: Record, tunings: Values, audio: Values,
+    state: Record, loop: Samples, heard: Samples, filters: Record, tunings: Values, audio: Values,
     beats: Values, feedback: Values, send: Values, wait: Values, cross: Values, tuned: Values, tonic: Values,
 ) -> Values:  # fmt: skip
     out = np.empty_like(audio)

@@ -11,6 +11,7 @@ from hemiola.compiled import kernel
 
 _PHASER_STAGES = 6
 _SWEEP_OCTAVES = 1.2
+_RETUNING_FRAMES = 8
 
 
 @kernel
@@ -31,10 +32,13 @@ def _phaser(
 ) -> Values:
     out = np.empty_like(audio)
     for n in range(audio.shape[1]):
-        state.turns = (state.turns + rate[n] / state.sample_rate) % 1
-        hz = centre[n] * 2 ** (_SWEEP_OCTAVES * math.sin(2 * math.pi * state.turns))
-        tuned = tuning(hz, state.sample_rate)
-        gain = (tuned - 1) / (tuned + 1)
+        state.turns += rate[n] / state.sample_rate
+        state.wait -= 1
+        if state.wait <= 0:
+            hz = centre[n] * 2 ** (_SWEEP_OCTAVES * math.sin(2 * math.pi * state.turns))
+            tuned = tuning(hz, state.sample_rate)
+            state.gain, state.wait = (tuned - 1) / (tuned + 1), _RETUNING_FRAMES
+        gain = state.gain
         for side in range(2):
             sample = audio[side, n]
             for stage in range(_PHASER_STAGES):
@@ -57,7 +61,7 @@ def _filter(sides: Record, rate: float, audio: Values, cutoff: Values, resonance
 PAN = Kind(lambda _: _pan, {"position": Parameter(0, -1, 1)}, dry=0)
 PHASER = Kind(
     lambda setting: partial(
-        _phaser, record("turns", sample_rate=setting.rate), np.zeros((2, _PHASER_STAGES))
+        _phaser, record("turns gain wait", sample_rate=setting.rate), np.zeros((2, _PHASER_STAGES))
     ),
     {"depth": Parameter(1, 0, 1), "rate": Parameter(0.5, 0, 20), "centre": Parameter(800, 50, 8000)},
     dry=0,

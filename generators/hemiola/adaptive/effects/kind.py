@@ -22,7 +22,7 @@ class Setting(NamedTuple):
 
 
 class Kind(NamedTuple):
-    """`start` gives a function with fresh state, from audio and parameters by name to the effect's sound alone.
+    """`start` gives a function with fresh state, from audio and named parameters to the effect's sound.
 
     `dry` is how much of the chain so far is kept beside that sound, unless the preset says otherwise.
     """

@@ -30,7 +30,8 @@ def _start(setting: Setting) -> Callable[..., Values]:
 @kernel
 def _sustain(
     state: Record, voices: Record, tables: Values, heard: Values, places: Values, audio: Values,
-    capture: Values, clear: Values, pitch: Values, index: Values, ratio: Values, decay: Values, spread: Values,
+    capture: Values, clear: Values, pitch: Values,
+    index: Values, ratio: Values, decay: Values, spread: Values,
 ) -> Values:  # fmt: skip
     out = np.zeros_like(audio)
     played = 0

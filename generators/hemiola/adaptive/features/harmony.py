@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 
 from hemiola.adaptive.features import CHROMA, HOP_SECONDS
-from hemiola.adaptive.parts import History, Record, Values, record
+from hemiola.adaptive.parts import Frames, Record, Values, record
 from hemiola.analysis import pitch, spectra
 from hemiola.compiled import kernel
 
@@ -17,23 +17,22 @@ _LEAD = 1.04  # by which a key must fit better than the one that holds
 # Krumhansl and Kessler's probe-tone ratings. The thesis's scale templates cannot tell G major from E minor.
 _MAJOR = (6.35, 2.23, 3.48, 2.33, 4.38, 4.09, 2.52, 5.19, 2.39, 3.66, 2.29, 2.88)
 _MINOR = (6.33, 2.68, 3.52, 5.38, 2.60, 3.53, 2.54, 4.75, 3.98, 2.69, 3.34, 3.17)
-_KEYS = np.array([np.roll(profile, tonic) for profile in (_MAJOR, _MINOR) for tonic in range(12)])
-_KEYS = (_KEYS - _KEYS.mean(axis=1, keepdims=True)) / _KEYS.std(axis=1, keepdims=True)
+_RATINGS = np.array([np.roll(profile, tonic) for profile in (_MAJOR, _MINOR) for tonic in range(12)])
+_KEYS = (_RATINGS - _RATINGS.mean(axis=1, keepdims=True)) / _RATINGS.std(axis=1, keepdims=True)
 
 
 class Harmony:
     def __init__(self, rate: float) -> None:
         self._rate, self._hops_done = rate, 0
-        self._frames = History(2 * scipy.fft.next_fast_len(round(_FRAME_SECONDS * rate / 2), real=True))
+        self._frames = Frames(2 * scipy.fft.next_fast_len(round(_FRAME_SECONDS * rate / 2), real=True))
         self._state, self._running = record("key"), np.zeros(12)
         self._latest = np.zeros((1, 13))
 
-    def __call__(self, hops: spectra.Floats, playing: Values) -> dict[str, Values]:
+    def __call__(self, hops: Values, playing: Values) -> dict[str, Values]:
         """Measure samples shaped (hops, size). The key starts as C major, and holds through rests."""
-        size = hops.shape[1]
         due = (self._hops_done + np.arange(len(hops))) % _EVERY_HOPS == 0
         self._hops_done += len(hops)
-        frames = self._frames(hops.ravel())[size - 1 :: size][due]
+        frames = self._frames(hops)[due]
         rows = self._latest
         if len(frames):
             chroma = pitch.chroma(spectra.magnitudes(frames), self._rate) * playing[due, None]

@@ -10,26 +10,25 @@ from hemiola.analysis.spectra import TINY, hann
 from hemiola.compiled import kernel
 
 _PEAK_HOPS = 5  # a period of a bass guitar's lowest note
-_WEIGHTS = hann(12)[1:].astype(np.float64) / 6
+_WINDOW = hann(11).astype(np.float64) / 5.5  # at each hop's start
 _MOTION_HOPS = 10  # a difference over this long ignores ripple
 _LEAST_LEVEL = 0.005  # so that the hiss before the first note is not taken for the playing
 _FORGETTING = 10 ** (-0.2 * HOP_SECONDS / 20)  # 0.2 dB a second
-_CLEAR_SKEW = 0.15
+_CLEAR_SKEW, _SKEW_HOPS = 0.15, 6  # an attack alone can skew a wave, but not for this long
 
 
 class Levels:
     def __init__(self, options: AdaptOptions, hop_seconds: float) -> None:
         self._options, self._motion_seconds = options, _MOTION_HOPS * hop_seconds
-        self._extremes, self._moments = History(_PEAK_HOPS), History(len(_WEIGHTS))
+        self._extremes, self._moments = History(_PEAK_HOPS), History(len(_WINDOW))
         self._motion = History(2 * _MOTION_HOPS + 1)
         self._take = record("", level=_LEAST_LEVEL)
+        self._skews = History(_SKEW_HOPS)
         self._up, self._down = record("value"), record("value")
 
     def __call__(self, hops: Values, least_level: Values | float) -> dict[str, Values]:
         """Measure samples shaped (hops, size). The take's level is taken to be at least `least_level`."""
-        squares = hops * hops
-        powers = np.stack([power.mean(axis=1) for power in (hops, squares, squares * hops)], axis=1)
-        mean, square, cube = _weighted(self._moments(powers)).T
+        mean, square, cube = _windowed(self._moments(_powers(hops))).T
         # Moments about the mean, because a constant offset would otherwise decide the sign.
         rms = np.sqrt(np.maximum(square - mean**2, 0))
         third = (cube - 3 * mean * square + 2 * mean**3) * (-1 if self._options.flip_bow else 1)
@@ -57,13 +56,33 @@ class Levels:
 
     def _direction(self, skew: Values) -> Values:
         """1 or -1 from the last stroke with a clear sign, and 0 before the first."""
-        up = schmitt(self._up, skew, -_CLEAR_SKEW, _CLEAR_SKEW)
-        return up - schmitt(self._down, -skew, -_CLEAR_SKEW, _CLEAR_SKEW)
+        recent = self._skews(skew)
+        lasting = np.maximum(recent.min(axis=1), 0) + np.minimum(recent.max(axis=1), 0)
+        up = schmitt(self._up, lasting, -_CLEAR_SKEW, _CLEAR_SKEW)
+        return up - schmitt(self._down, -lasting, -_CLEAR_SKEW, _CLEAR_SKEW)
 
 
-def _weighted(windows: Values) -> Values:
+@kernel
+def _powers(hops: Values) -> Values:
+    """Each hop's means of the first three powers, under a falling and a rising ramp: (hops, 2, 3).
+
+    Ramps join into a smooth window. A stepped one would beat with pitches near a multiple of the hop rate.
+    """
+    sums, size = np.zeros((len(hops), 2, 3)), hops.shape[1]
+    for n in range(len(hops)):
+        for index in range(size):
+            power, ramp = 1 / size, index / size
+            for order in range(3):
+                power *= hops[n, index]
+                sums[n, 0, order] += (1 - ramp) * power
+                sums[n, 1, order] += ramp * power
+    return sums
+
+
+def _windowed(powers: Values) -> Values:
     """Summed in a fixed order, so that rounding does not depend on how many hops come at once."""
-    return np.asarray(sum(weight * windows[..., age] for age, weight in enumerate(_WEIGHTS)))
+    ends = enumerate(zip(_WINDOW, np.roll(_WINDOW, -1), strict=True))
+    return np.asarray(sum(start * powers[:, 0, :, n] + end * powers[:, 1, :, n] for n, (start, end) in ends))
 
 
 @kernel

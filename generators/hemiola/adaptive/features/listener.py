@@ -3,25 +3,24 @@
 import numpy as np
 import scipy.fft
 
-from hemiola.adaptive.features import HOP_SECONDS
+from hemiola.adaptive.features import CHROMA, HOP_SECONDS
+from hemiola.adaptive.features.fundamental import Pitch
 from hemiola.adaptive.features.harmony import Harmony
 from hemiola.adaptive.features.levels import Levels
 from hemiola.adaptive.features.notes import Notes
 from hemiola.adaptive.features.picking import pick_position
-from hemiola.adaptive.features.quadrature import PhaseTracker
 from hemiola.adaptive.operators import sample_and_hold
 from hemiola.adaptive.options import AdaptOptions
-from hemiola.adaptive.parts import History, Values, butterworth, low_pass, record, tuning
-from hemiola.analysis import pitch, spectra
+from hemiola.adaptive.parts import Frames, History, Values, butterworth, low_pass, record, tuning
+from hemiola.analysis import spectra
 from hemiola.analysis.spectra import TINY, Floats
 
 _ANALYSIS_RATE = 22_050  # roughly: the signal's own rate is divided by a whole number
 _TOP_HZ = 9000
 _FRAME_SECONDS = 0.052  # two periods of a bass guitar's lowest note
-_CLEAR = 0.8
-_BANDS = 10
+_BANDS, _BANDS_OF_A_SLUR = 10, 3
 _ATTACK_FLOOR = 2e-3  # of the take's level
-_LAG_HOPS, _MEMORY_HOPS = 2, 6
+_LAG_HOPS, _MEMORY_HOPS = 2, 3
 _USUAL_POSITION = 0.2
 
 
@@ -34,16 +33,19 @@ def hop_frames(rate: int) -> int:
 
 
 class Listener:
-    def __init__(self, options: AdaptOptions, rate: int) -> None:
+    """Costly features are left out unless they are `wanted`."""
+
+    def __init__(self, options: AdaptOptions, rate: int, wanted: set[str]) -> None:
+        self._wanted = wanted
         self._step = _decimation(rate)
         self._rate = rate / self._step
         self._sections, self._tuned = butterworth(8), tuning(_TOP_HZ, rate)
         self._size = 4 * scipy.fft.next_fast_len(round(_FRAME_SECONDS * self._rate / 4), real=True)
-        self._frames, self._spectra = History(self._size), History(2)
+        self._frames, self._spectra = Frames(self._size), History(2)
         self._bands, self._settled = History(_LAG_HOPS + _MEMORY_HOPS), History(2)
         self._bank = spectra.mel_bank(self._size // 4 + 1, self._rate, _BANDS)
         self._levels, self._notes = Levels(options, hop_frames(rate) / rate), Notes(options)
-        self._tracker, self._harmony = PhaseTracker(self._rate), Harmony(self._rate)
+        self._pitch, self._harmony = Pitch(self._rate, self._size), Harmony(self._rate)
         self._position = record("trigger", value=_USUAL_POSITION)
 
     def __call__(self, hops: Values, whole: dict[str, Values] | None = None) -> dict[str, Values]:
@@ -55,30 +57,28 @@ class Listener:
         found = self._levels(hops, 0.0 if whole is None else whole["level"] / 2)
         signal = low_pass(self._sections, hops.ravel(), self._tuned)[self._step - 1 :: self._step]
         hops = np.ascontiguousarray(signal).reshape(len(hops), -1)
-        singles = hops.astype(np.float32)
-        frames = self._frames(singles.ravel())[hops.shape[1] - 1 :: hops.shape[1]]
-        frames = frames - frames.mean(axis=1, keepdims=True)
-
-        # Reversed, so that YIN compares the newest samples and not the oldest.
-        rough_hz, clarity = pitch.fundamental(np.ascontiguousarray(frames[:, ::-1]), self._rate)
-        found["clarity"] = clarity.astype(np.float64)
-        hz = self._tracker(hops, np.where(clarity > _CLEAR, rough_hz, 0).astype(np.float64))
+        frames = self._frames(hops)
+        hz, found["clarity"] = self._pitch(hops)
         attack = self._attack(frames[:, self._size // 2 :], found["level"])
         found |= self._notes(peak=found["peak"], level=found["level"], attack=attack, hz=hz)
 
-        magnitudes = spectra.magnitudes(frames)
-        found |= self._tone(magnitudes, found["phrase"])
-        found["pick_position"] = self._pick_position(magnitudes, found["note"], found["pitch"])
-        if whole is None:
-            return found | self._harmony(singles, found["phrase"]) | {"string": np.zeros(len(hops))}
-        return whole | found | {"phrase": whole["phrase"]}
+        if self._wanted & {"centroid", "rolloff", "flux"}:
+            found |= self._tone(_magnitudes(frames), found["phrase"])
+        if "pick_position" in self._wanted:
+            found["pick_position"] = self._pick_position(frames, found["note"], found["pitch"])
+        if whole is not None:
+            return whole | found | {"phrase": whole["phrase"]}
+        if self._wanted & {"key", "minor", *CHROMA}:
+            found |= self._harmony(hops, found["phrase"])
+        return found | {"string": np.zeros(len(hops))}
 
     def _attack(self, frames: Floats, level: Values) -> Values:
-        """The rise of a few wide bands over their recent maximum. A slur moves partials within a band."""
-        bands = np.sqrt(_singly(spectra.magnitudes(frames) ** 2) @ self._bank)[:, 0]
+        """The rise of wide bands over their recent maximum, but for the few that a slur could raise."""
+        bands = np.sqrt(_singly(_magnitudes(frames) ** 2) @ self._bank)[:, 0]
         recent = self._bands(bands)[..., :_MEMORY_HOPS].max(axis=2)
         floor = (_ATTACK_FLOOR * level[:, None]).astype(np.float32)
-        return spectra.flux(np.log10(bands + floor), np.log10(recent + floor)).astype(np.float64)
+        rises = np.sort(np.log10((bands + floor) / (recent + floor)).clip(min=0), axis=1)
+        return np.asarray(rises[:, :-_BANDS_OF_A_SLUR].mean(axis=1), np.float64)
 
     def _tone(self, magnitudes: Floats, playing: Values) -> dict[str, Values]:
         rise = spectra.flux(magnitudes, self._spectra(magnitudes)[..., 0])
@@ -89,11 +89,15 @@ class Listener:
             "flux": playing * rise / (magnitudes.mean(axis=1) + TINY),
         }
 
-    def _pick_position(self, magnitudes: Floats, note: Values, hz: Values) -> Values:
+    def _pick_position(self, frames: Floats, note: Values, hz: Values) -> Values:
         positions = np.full(len(note), np.nan)
         for hop in np.flatnonzero(np.diff(self._settled(note))[:, 0] > 0):
-            positions[hop] = pick_position(magnitudes[hop], hz[hop] * self._size / self._rate)
+            positions[hop] = pick_position(_magnitudes(frames[hop]), hz[hop] * self._size / self._rate)
         return sample_and_hold(self._position, positions, np.isfinite(positions).astype(np.float64))
+
+
+def _magnitudes(frames: Floats) -> Floats:
+    return spectra.magnitudes(frames - frames.mean(axis=-1, keepdims=True))
 
 
 def _singly(rows: Floats) -> Floats:

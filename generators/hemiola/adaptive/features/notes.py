@@ -14,23 +14,26 @@ _FOUND = "phrase onset picked slurred note dynamic accent pitch"
 _LONG_AGO = 1e9
 
 _HYSTERESIS = 10 ** (10 / 20)
-_NOISE_SHARE, _NOISE_PEAK = 0.1, 0.02  # unpitched sound below either of these is noise, not playing
+# Unpitched sound is noise if it is far below the take's level, or is quiet and near the quietest so far.
+_NOISE_SHARE, _NOISE_PEAK, _NOISE_MARGIN = 0.1, 0.02, 10
 _REST_HOPS, _NOISE_HOPS = 12, 40
-_ATTACK_RISE = 0.12
+_ATTACK_RISE = 0.08
 _GAP_HOPS, _CALM_HOPS = 12, 3
 _STEADY_SEMITONES, _STEADY_HOPS = 0.4, 6
 _SLUR_SEMITONES = 0.75
 _LEAP_SEMITONES, _LEAP_HOPS = 11.5, 20  # a leap this wide is more often a slip of the pitch tracker
 _CENTRE_HOPS = 60
 _ACCENT_HOPS, _SETTLING_HOPS, _SWELL_HOPS = 6, 9, 30
-_DYNAMIC_STEP_DB, _ACCENT_DB = 3.0, 2.5
+_DYNAMIC_STEP_DB, _ACCENT_DB = 3.0, 3.0
 _USUAL_NOTES = 6
 
 
 class Notes:
     def __init__(self, options: AdaptOptions) -> None:
         self._state = record(
-            "phrase resting noisy waiting anchor steady hz centre centred peak dynamic accent usual_db notes",
+            "phrase resting noisy lull waiting anchor steady hz centre centred "
+            "peak dynamic accent usual_db notes",
+            quietest=_NOISE_PEAK,
             gate=10 ** (options.gate / 20),
             least_attack=_ATTACK_RISE * 9 ** (0.5 - options.sensitivity),
             calm=_LONG_AGO,
@@ -78,13 +81,18 @@ def _follow(state: Record, hops: Record, found: Record) -> None:
 @kernel
 def _follow_phrase(state: Record, hop: Record) -> bool:
     """A Schmitt trigger on the envelope that is deaf to quiet noise. True as a phrase begins."""
-    is_noise = not hop.hz and hop.peak < max(_NOISE_SHARE * hop.level, _NOISE_PEAK)
+    state.quietest = min(state.quietest, hop.peak)
+    loudest_noise = max(_NOISE_SHARE * hop.level, min(_NOISE_PEAK, _NOISE_MARGIN * state.quietest))
+    is_noise = not hop.hz and hop.peak < loudest_noise
     state.resting = state.resting + 1 if hop.peak < state.gate * hop.level else 0
     state.noisy = state.noisy + 1 if is_noise else 0
     if state.phrase:
         state.phrase = state.resting < _REST_HOPS and state.noisy < _NOISE_HOPS
+        state.lull = hop.peak
         return False
-    state.phrase = hop.peak > _HYSTERESIS * state.gate * hop.level and not is_noise
+    # A dying chord that regains a pitch is no new phrase, so one must rise out of the lull.
+    state.lull, state.dynamic = min(state.lull, hop.peak), 0
+    state.phrase = hop.peak > max(_HYSTERESIS * state.gate * hop.level, 2 * state.lull) and not is_noise
     return bool(state.phrase)
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from hemiola.analysis.spectra import TINY, Floats
 
-_POSITIONS = np.arange(0.03, 0.5001, 0.005)
+# Every position is tried with notches of several depths, since a real string's are never empty.
+_POSITIONS, _DEPTHS = (each.ravel() for each in np.meshgrid(np.arange(6, 101) / 200, [0.01, 0.04, 0.12]))
 _MOST_HARMONICS, _FEWEST_HARMONICS = 20, 6
-_NOTCH_DEPTH = 0.08  # a real string's notches are never empty
 _FAINTEST = 1e-3
 
 
@@ -24,8 +24,11 @@ def pick_position(spectrum: Floats, fundamental_bins: float) -> float:
     heights = spectrum[near].max(axis=1).astype(np.float64) + TINY
     heard = max(_FEWEST_HARMONICS, numbers[heights > _FAINTEST * heights.max()][-1])
     numbers, heights = numbers[:heard], heights[:heard]
-    combs = np.hypot(np.sin(np.pi * np.outer(numbers, _POSITIONS)), _NOTCH_DEPTH)
-    misfits = np.log(heights[:, None] / combs)
+    combs = np.hypot(np.sin(np.pi * np.outer(numbers, _POSITIONS)), _DEPTHS)
+    # A notch's exact depth is chance, so it has little say.
+    beside = np.pad(heights, 1, mode="edge")
+    weights = np.sqrt(np.minimum(1, 3 * heights / np.maximum(beside[:-2], beside[2:])))[:, None]
+    misfits = weights * np.log(heights[:, None] / combs)
     # The string's and the pickup's tone may tilt and bend the spectrum freely.
-    tone = np.linalg.qr(np.column_stack([np.ones(heard), np.log(numbers), numbers]))[0]
+    tone = np.linalg.qr(weights * np.column_stack([np.ones(heard), np.log(numbers), numbers]))[0]
     return float(_POSITIONS[np.abs(misfits - tone @ (tone.T @ misfits)).sum(axis=0).argmin()])

@@ -17,10 +17,11 @@ _DAMPING = 0.5
 _RETUNING_RATIO = 1.05  # retuning disturbs the phase, so vibrato must not cause it
 _SHORTEST_SECONDS = 0.012
 _AGREEMENT = 0.015  # a quarter of a semitone
+_TRUSTED_HZ = 400  # lower down, the band-pass is slow and YIN follows vibrato better
 
 
 def all_pass_pair(rate: float) -> Record:
-    """Sections for `quadrature`: an elliptic half-band filter's two branches, moved by a quarter of the rate."""
+    """Sections for `quadrature`: an elliptic half-band filter's branches, moved by a quarter of the rate."""
     selectivity = math.tan(math.pi * (0.25 - _LOWEST_HZ / rate)) ** 2
     angles = 2 * ellipk(selectivity**2) * np.arange(1, _SECTIONS + 1) / (2 * _SECTIONS + 1)
     sn, cn, dn, _ = ellipj(angles, selectivity**2)
@@ -58,7 +59,8 @@ class PhaseTracker:
     def __call__(self, hops: Values, rough_hz: Values) -> Values:
         """Hertz at the end of each of (hops, size). Where the fundamental is too weak, the rough value."""
         hz = _track(self._state, self._filters, self._pair, self._advances, hops, rough_hz, self._rate)
-        return np.where(np.abs(hz - rough_hz) < _AGREEMENT * rough_hz, hz, rough_hz)
+        trust = np.minimum(rough_hz / _TRUSTED_HZ, 1) ** 2 * (np.abs(hz - rough_hz) < _AGREEMENT * rough_hz)
+        return np.asarray(rough_hz + trust * (hz - rough_hz))
 
 
 @kernel
