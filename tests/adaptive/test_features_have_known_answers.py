@@ -177,6 +177,12 @@ def test_accents_are_relative_to_the_notes_before(rate):
     assert list(heard.at("accent", 0.2 * np.arange(7) + 0.1)) == [0, 0, 0, 1, 0, -1, 0]
 
 
+def test_a_scrape_before_the_take_does_not_make_every_note_an_accent():
+    note = pluck(57, 0.2, 44_100, 1)
+    heard = Heard([note * peak for peak in (0.01, 0.5, 0.5, 0.5)], 44_100, "accent")
+    assert list(heard.at("accent", [0.5, 0.7])) == [0, 0]
+
+
 @each_rate
 @pytest.mark.parametrize("pitch", [40, 64])
 def test_picking_position(rate, pitch):

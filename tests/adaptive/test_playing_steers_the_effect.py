@@ -108,6 +108,12 @@ def test_sustain_keeps_the_captured_wave_and_modulates_loud_notes_more():
     assert soft < 0.01 < 0.1 < middling < loud / 1.5
 
 
+@pytest.mark.parametrize("preset", ["sustain", "gesture-shaper"])
+def test_no_offset_is_left(preset):
+    out = rendered([stroke(57, 1, RATE) * np.linspace(1, 0.2, RATE)], RATE, preset, tail=0)
+    assert strength(out, 0, 0.5, 0.9) < 0.002
+
+
 def test_the_seed_places_the_voices():
     one, same, other = (
         rendered([pluck(60, 0.2, RATE)], RATE, "sustain", seed=n, tail=0.5) for n in (1, 1, 2)

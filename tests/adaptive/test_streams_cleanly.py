@@ -123,6 +123,8 @@ def test_any_shape_of_sound_works(rate, channels, frames):
 def test_what_cannot_be_processed_is_refused():
     with pytest.raises(HemiolaError, match="16 strings"):
         adaptive.Adapter(AdaptOptions(strings=True), rate=RATE, channels=17)
+    with pytest.raises(HemiolaError, match="too many effects"):
+        adaptive.Adapter(AdaptOptions(strings=True), rate=768_000, channels=16)
     with pytest.raises(HemiolaError, match="8000 Hz"):
         adaptive.Adapter(rate=100, channels=1)
     with pytest.raises(HemiolaError, match=r"\(frames, 1\)"):

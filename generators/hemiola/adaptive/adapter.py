@@ -11,10 +11,12 @@ from hemiola.adaptive.parts import Record, Values, record
 from hemiola.adaptive.preset import Preset, shipped_preset
 from hemiola.adaptive.steering import PIECE_FRAMES, Steering
 from hemiola.compiled import kernel
+from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
 
 _BLOCK_FRAMES = 2**16
+_MOST_EFFECT_FRAMES = 16 * 6 * 96_000  # a second; this bounds the memory of the delay lines
 _CEILING = 0.98
 _HOLD_SECONDS, _RELEASE_SECONDS = 0.03, 0.25
 _INAUDIBLE = 1e-5
@@ -48,6 +50,10 @@ class Adapter:
         self._options = options = options or AdaptOptions()
         preset = preset or shipped_preset(options.preset)
         self._steering = Steering(options, preset, rate=rate, channels=channels)
+        if len(preset.effects) * self._steering.strings * rate > _MOST_EFFECT_FRAMES:
+            raise HemiolaError(
+                f"The preset {preset.name} has too many effects for so many strings at {rate} Hz."
+            )
         self._rate, self._channels = rate, channels
         self._chains = [
             _Chain(

@@ -13,6 +13,7 @@ Values = NDArray[np.float64]
 Record = Any  # numpy records, whose fields kernels read and write by name
 
 _NEGLIGIBLE = 1e-30
+_DC_HZ = 15
 
 
 def records(count: int, fields: str) -> Record:
@@ -79,6 +80,16 @@ def two_pole(state: Record, sample: float, tuned: float, damping: float) -> tupl
     low = state.low + tuned * band
     state.band, state.low = flushed(2 * band - state.band), flushed(2 * low - state.low)
     return low, damping * band
+
+
+@kernel
+def remove_dc(means: Values, audio: Values, rate: float) -> Values:
+    """A gentle high-pass, in place, on audio shaped (2, frames)."""
+    for side in range(2):
+        for n in range(audio.shape[1]):
+            means[side] = flushed(means[side] + 2 * math.pi * _DC_HZ / rate * (audio[side, n] - means[side]))
+            audio[side, n] -= means[side]
+    return audio
 
 
 def butterworth(order: int) -> Record:

@@ -6,27 +6,26 @@ from collections.abc import Callable
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, Values, butterworth, flushed, low_pass, record, tuning
+from hemiola.adaptive.parts import Record, Values, butterworth, low_pass, record, remove_dc, tuning
 from hemiola.compiled import kernel
 
 # Fifth-order polynomials widen a band five times, so nothing below this can alias.
 _TOP_HZ = 4000
-_HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.05
-_DC_HZ = 25
+_HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.04
+_NEAR = 0.99
 
 
 def _start(setting: Setting) -> Callable[..., Values]:
     rate = setting.rate
-    sides = [(butterworth(8), record("peak held mean", rate=rate)) for _ in range(2)]
-    tuned = tuning(min(_TOP_HZ, rate / 11), rate)
+    sides = [(butterworth(8), record("peak held envelope", rate=rate)) for _ in range(2)]
+    tuned, means = tuning(min(_TOP_HZ, rate / 11), rate), np.zeros(2)
 
     def shape(audio: Values, *, drive: Values, even: Values, amount: Values) -> Values:
-        return np.stack(
-            [
-                _shape(state, low_pass(sections, signal, tuned), drive, even, amount)
-                for (sections, state), signal in zip(sides, audio, strict=True)
-            ]
-        )
+        shaped = [
+            _shape(state, low_pass(sections, signal, tuned), drive, even, amount)
+            for (sections, state), signal in zip(sides, audio, strict=True)
+        ]
+        return remove_dc(means, np.stack(shaped), float(rate))
 
     return shape
 
@@ -35,14 +34,14 @@ def _start(setting: Setting) -> Callable[..., Values]:
 def _shape(state: Record, signal: Values, drive: Values, even: Values, amount: Values) -> Values:
     """The wave is shaped at full scale and given its envelope back, which also gates the rests."""
     out = np.empty_like(signal)
-    release, leak = math.exp(-1 / (_RELEASE_SECONDS * state.rate)), 2 * math.pi * _DC_HZ / state.rate
+    release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))
     for n in range(len(signal)):
-        state.held = state.held - 1 if abs(signal[n]) < 0.99 * state.peak else _HOLD_SECONDS * state.rate
+        state.held = state.held - 1 if abs(signal[n]) < _NEAR * state.peak else _HOLD_SECONDS * state.rate
         state.peak = max(abs(signal[n]), state.peak * (1 if state.held > 0 else release), 1e-12)
-        x = drive[n] * signal[n] / state.peak
-        shaped = amount[n] * state.peak * (even[n] * _even(x) + (1 - even[n]) * _odd(x))
-        state.mean = flushed(state.mean + leak * (shaped - state.mean))
-        out[n] = shaped - state.mean
+        # The held peak falls in steps, which would tick.
+        state.envelope = max(state.peak, state.peak + release * (state.envelope - state.peak))
+        x = drive[n] * signal[n] / state.envelope
+        out[n] = amount[n] * state.envelope * (even[n] * _even(x) + (1 - even[n]) * _odd(x))
     return out
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, Values, record, records
+from hemiola.adaptive.parts import Record, Values, record, records, remove_dc
 from hemiola.compiled import kernel
 
 _VOICES = 8
@@ -24,7 +24,9 @@ def _start(setting: Setting) -> Callable[..., Values]:
     voices = records(_SLOTS, "number held gain target fading phase step swing swing_step index left right")
     heard = np.zeros(1 << (setting.rate // _LOWEST_HZ + 4).bit_length())
     places = np.random.default_rng(setting.seed).uniform(-1, 1, 251)
-    return partial(_sustain, state, voices, np.zeros((_SLOTS, _TABLE)), heard, places)
+    play, means = partial(_sustain, state, voices, np.zeros((_SLOTS, _TABLE)), heard, places), np.zeros(2)
+    # A sideband can land on zero hertz.
+    return lambda audio, **parameters: remove_dc(means, play(audio, **parameters), float(setting.rate))
 
 
 @kernel

@@ -26,6 +26,7 @@ _CENTRE_HOPS = 60
 _ACCENT_HOPS, _SETTLING_HOPS, _SWELL_HOPS = 6, 9, 30
 _DYNAMIC_STEP_DB, _ACCENT_DB = 3.0, 3.0
 _USUAL_NOTES = 6
+_FRESH_START_DB = 18  # what came before so loud a note was a breath or a scrape
 
 
 class Notes:
@@ -160,5 +161,5 @@ def _weigh_note(state: Record, hop: Record) -> None:
     if state.since_onset == _ACCENT_HOPS:
         above_db = peak_db - state.usual_db
         state.accent = np.sign(above_db) if state.notes and abs(above_db) > _ACCENT_DB else 0.0
-        state.notes = min(state.notes + 1, _USUAL_NOTES)
+        state.notes = 1 if above_db > _FRESH_START_DB else min(state.notes + 1, _USUAL_NOTES)
         state.usual_db += above_db / state.notes
