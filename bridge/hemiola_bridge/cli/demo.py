@@ -13,6 +13,7 @@ from hemiola.files.safe import write_bytes
 from hemiola_bridge import daemon, home
 from hemiola_bridge.cli.flags import progress_line
 from hemiola_bridge.osc.client import Client
+from hemiola_bridge.services import SERVICES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +30,9 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 async def _demo(folder: Path) -> None:
-    async with daemon.running(port=0, web_port=None) as up:
+    # Only these are warmed up, which keeps the first run short.
+    services = {name: SERVICES[name] for name in ("drums", "resynth", "transcribe")}
+    async with daemon.running(port=0, web_port=None, services=services) as up:
         await asyncio.to_thread(_drive, up.port, folder)
 
 

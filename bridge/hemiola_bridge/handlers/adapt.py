@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from hemiola import adaptive
-from hemiola.adaptive.options import SHIPPED_PRESETS, AdaptOptions
+from hemiola.adaptive.options import LOWEST_RATE, SHIPPED_PRESETS, AdaptOptions
 from hemiola.errors import HemiolaError
 from hemiola.options import option
 from hemiola.progress import Progress
@@ -39,6 +39,8 @@ class Take(NamedTuple):
         frames, channels, rate = audio_info(path)
         if not frames:
             raise HemiolaError(f"{path} holds no audio.")
+        if rate < LOWEST_RATE:
+            raise HemiolaError(f"{path} has a sample rate of {rate} Hz, and Adapt needs {LOWEST_RATE}.")
 
         def blocks(progress: Progress) -> "Iterator[Samples]":
             done = 0

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from hemiola.options import Options, option
 
 SHIPPED_PRESETS = ("bow-delay", "gesture-shaper", "sustain", "accent-delay")
+LOWEST_RATE = 8000
 MAX_STRINGS = 16  # one MIDI channel each
 USUAL_BPM = 120.0
 

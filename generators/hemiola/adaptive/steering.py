@@ -7,14 +7,13 @@ import numpy as np
 
 from hemiola.adaptive.features.listener import Listener, hop_frames
 from hemiola.adaptive.operators import LARGEST
-from hemiola.adaptive.options import MAX_STRINGS, AdaptOptions
+from hemiola.adaptive.options import LOWEST_RATE, MAX_STRINGS, AdaptOptions
 from hemiola.adaptive.parts import Record, Values, flushed, record
 from hemiola.adaptive.preset import Preset
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
 from hemiola.sound import Samples
 
-_LOWEST_RATE = 8000
 _LARGEST_SAMPLE = 1e6
 PIECE_FRAMES = 2**15
 _POLARITY_SECONDS = 0.05
@@ -22,8 +21,8 @@ _POLARITY_SECONDS = 0.05
 
 class Steering:
     def __init__(self, options: AdaptOptions, preset: Preset, *, rate: int, channels: int) -> None:
-        if rate < _LOWEST_RATE or channels < 1:
-            raise HemiolaError(f"Adapt needs at least one channel and a sample rate of {_LOWEST_RATE} Hz.")
+        if rate < LOWEST_RATE or channels < 1:
+            raise HemiolaError(f"Adapt needs at least one channel and a sample rate of {LOWEST_RATE} Hz.")
         self.strings = channels if options.strings else 1
         if self.strings > MAX_STRINGS:
             raise HemiolaError(f"The audio has {channels} channels, and the limit is {MAX_STRINGS} strings.")
