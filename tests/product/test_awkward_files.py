@@ -12,8 +12,13 @@ MIDI_COMMANDS = ("drums", "transcribe")
 # Copies that keep every sample, or every tick, of the first.
 AUDIO_TWINS = ("16bit-44100.wav", "24bit.aif", "aiff-named.wav", "Ó 查找 #1.WAV")
 MIDI_TWINS = (
-    "type-0.mid", "type-1.mid", "riff.rmi", "running-status.mid", "no-end-of-track.mid", "Ó ドラム shift-jis.mid",
-)  # fmt: skip
+    "type-0.mid",
+    "type-1.mid",
+    "riff.rmi",
+    "running-status.mid",
+    "no-end-of-track.mid",
+    "Ó ドラム shift-jis.mid",
+)
 
 
 def essence(folder, printed):
