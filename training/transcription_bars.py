@@ -24,7 +24,7 @@ from training.transcription_playing import amateur_habits, concert_habits, play
 from training.transcription_pop import PARTS, pop_piece
 from training.transcription_scores import excerpt, read_scores, rearranged
 
-HIDDEN, EPOCHS, MOST_CANDIDATES = 64, 12, 80
+HIDDEN, EPOCHS, MOST_CANDIDATES = 64, 16, 80
 ODD_METRES = (Metre(5, 4), Metre(7, 8), Metre(5, 8), Metre(7, 4))
 
 
@@ -44,7 +44,7 @@ def examples(played):
     """For each passage: the candidates' rows, and the F-measure of the bar lines that each would draw."""
     beliefs, named = listen(played.take), None if played.metre in METRES else played.metre
     listener = Listener(played.take, beliefs, TranscribeOptions(metre=str(named or "auto")))
-    reading = listener.first_reading(silent, metres_tried=1)
+    reading = listener.best_reading(1, None, silent)
     onsets = onsets_of(played.take, reading, beliefs)
     first = (played.ticks % bar_ticks(played.metre) == 0) & ~played.ornament & ~reading.ornament
     _, bars = np.unique(played.ticks[first], return_index=True)
@@ -86,7 +86,7 @@ def fit(rows, merits):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--takes", type=int, default=6000)
+    parser.add_argument("--takes", type=int, default=4000)
     takes = parser.parse_args().takes
     torch.set_num_threads(1)
     pieces = read_scores(DATA / "piano" / "scores")

@@ -44,9 +44,10 @@ def concert_habits(piece, rng):
     steps = [np.diff(np.unique(piece.notes[piece.notes[:, HAND] == hand, TICK])) for hand in (RIGHT, LEFT)]
     quick = np.percentile(np.concatenate([*steps, [QUARTER]]), 20) / QUARTER
     usual = {"2/2": 0.36, "3/8": 0.6, "6/8": 0.6, "2/4": 0.62}.get(str(piece.metre), 0.56)
+    quick_seconds = 0.12 if (piece.notes[:, TICK] % 3 != 0).mean() > 0.15 else 0.17  # triplets tend to run
     tempi = np.geomspace(0.16, 2.6, 80)
     weights = np.exp(
-        -0.5 * (np.log(tempi / usual) / 0.95) ** 2 - 0.5 * (np.log(tempi * quick / 0.17) / 0.6) ** 2
+        -0.5 * (np.log(tempi / usual) / 0.95) ** 2 - 0.5 * (np.log(tempi * quick / quick_seconds) / 0.6) ** 2
     )
     weights = weights * (tempi * quick > 0.06) + 1e-12
     quarter_seconds = rng.choice(tempi, p=weights / weights.sum())

@@ -81,11 +81,11 @@ def rearranged(piece, rng):
     if chance < 0.05 and (notes[:, HAND] == RIGHT).any():
         notes = notes[notes[:, HAND] == RIGHT]
         notes = notes[np.diff(notes[:, TICK], append=-1) != 0]  # the tune alone
-    elif chance < 0.28:
+    elif chance < 0.27:
         notes = _refigured(metre, notes, rng)
-    elif chance < 0.42 and not is_compound(metre):
+    elif chance < 0.45 and not is_compound(metre):
         notes = _in_triplets(notes, rng)
-    elif 0.42 < chance < 0.55 and metre.numerator in (6, 9, 12) and not (notes[:, TICK] % 6).any():
+    elif 0.45 < chance < 0.58 and metre.numerator in (6, 9, 12) and not (notes[:, TICK] % 6).any():
         metre = Metre(metre.numerator // 3, 4)
         notes = np.column_stack([notes[:, :PITCH] * 2 // 3, notes[:, PITCH:]])
         notes = _refigured(metre, notes, rng, divisions=(2, 2, 4))
@@ -108,7 +108,7 @@ def _some_pulses(notes, pulse, bar, rng):
 def _in_triplets(notes, rng):
     """Give one hand three notes to a quarter wherever it had two or four."""
     notes, added = notes.copy(), []
-    hand, span = rng.integers(2), QUARTER if rng.random() < 0.8 else QUARTER // 2
+    hand, span = rng.integers(2), QUARTER if rng.random() < 0.65 else QUARTER // 2
     own = np.flatnonzero(notes[:, HAND] == hand)
     own = own[np.argsort(notes[own, TICK], kind="stable")]
     ticks = notes[own, TICK]
@@ -133,7 +133,9 @@ def _refigured(metre, notes, rng, divisions=None):
     """Replace one hand by even arpeggios, runs or repeated chords on the harmony that is sounding."""
     pulse, bar = pulse_of(metre), bar_ticks(metre)
     hand = LEFT if rng.random() < 0.6 else RIGHT
-    division = rng.choice(divisions or ((3, 3, 6, 6, 2) if is_compound(metre) else (3, 3, 3, 3, 2, 4, 4, 6)))
+    division = rng.choice(
+        divisions or ((3, 3, 6, 6, 2, 4) if is_compound(metre) else (3, 3, 3, 3, 2, 4, 4, 6, 6))
+    )
     period = rng.choice([n for n in (1, 2, 3, 4) if bar // pulse % n == 0 and n * division <= 12])
     style = rng.choice(
         ["arpeggio", "run", "chords"], p=[0.65, 0.25, 0.1] if hand == RIGHT else [0.8, 0.08, 0.12]

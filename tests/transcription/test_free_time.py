@@ -133,6 +133,14 @@ def test_a_rolled_chord_starts_together():
     assert starts(result.score)[sorted(added)] == pytest.approx(24)
 
 
+def test_a_pause_is_marked_or_written_out_and_the_bars_go_on():
+    rows = accompanied(3, tune=(0, 2))
+    held = [(beat + 2.5 * (beat >= 12), *rest) for beat, *rest in rows]
+    result = transcribe(played(held), TranscribeOptions(metre="3/4"))
+    assert starts(result.score) % 3 == pytest.approx(written(rows) % 3)
+    assert result.marks.pauses or starts(result.score).max() > written(rows).max()
+
+
 @pytest.mark.parametrize("strength", [0, 0.5, 1])
 def test_the_tempo_map_reproduces_the_performance(samples, strength):
     clip = read_midi(samples / "piano.mid")

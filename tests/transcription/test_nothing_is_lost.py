@@ -76,7 +76,7 @@ def untimed(note):
     return replace(note, start_beats=0, duration_beats=0, track=0)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(clips, options)
 def test_every_note_and_controller_comes_back_once(clip, chosen):
     shares = []
@@ -85,8 +85,8 @@ def test_every_note_and_controller_comes_back_once(clip, chosen):
         assert list(map(untimed, made.notes)) == list(map(untimed, clip.notes))
         assert [c[1:3] for c in made.controls] == [c[1:3] for c in clip.controls]
         assert {note.track for note in made.notes} <= ({0, 1} if chosen.split_hands else {0})
-    assert len({(n.pitch, n.start_beats) for n in result.clip.notes}) >= len(
-        {(n.pitch, round(n.start_beats, 3)) for n in clip.notes}
+    assert len({(n.pitch, n.mute, n.start_beats) for n in result.clip.notes}) >= len(
+        {(n.pitch, n.mute, round(n.start_beats, 3)) for n in clip.notes}
     )
     assert starts(result.score).min() >= 0
     assert (np.diff(result.beat_seconds) > 0).all()

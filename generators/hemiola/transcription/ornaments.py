@@ -36,13 +36,10 @@ def written_beats(take: Take, reading: Reading, timeline: Timeline) -> Floats:
     for side in (RIGHT, LEFT):
         plain = np.flatnonzero((reading.hand == side) & ~reading.ornament)
         ornaments = np.flatnonzero((reading.hand == side) & reading.ornament)
-        bounds, following = (
-            np.concatenate([[-np.inf], beats[plain], [np.inf]]),
-            np.searchsorted(plain, ornaments) + 1,
-        )
-        beats[ornaments] = played[ornaments].clip(
-            bounds[following - 1] + _NEAREST_BEATS, bounds[following] - _NEAREST_BEATS
-        )
+        bounds = np.concatenate([[-np.inf], beats[plain], [np.inf]])
+        before = np.searchsorted(plain, ornaments)
+        earliest, latest = bounds[before] + _NEAREST_BEATS, bounds[before + 1] - _NEAREST_BEATS
+        beats[ornaments] = played[ornaments].clip(earliest, latest)
     return beats
 
 
@@ -73,16 +70,16 @@ def _alternates(take: Take, trill: list[int], note: int) -> bool:
 
 
 def _rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[int]:
-    """The notes of chords that one hand spread slowly upwards."""
-    for side in (RIGHT, LEFT):
-        for _, group in groupby(np.flatnonzero((hand == side) & ~ornament).tolist(), beats.__getitem__):
-            chord = list(group)
-            if (
-                len(chord) >= 3
-                and take.onset_seconds[chord[-1]] - take.onset_seconds[chord[0]] > _ROLLED_SECONDS
-            ):
+    """The notes of chords that were spread slowly upwards, by one hand or by both."""
+    for line in (hand == RIGHT, hand == LEFT, np.ones_like(ornament)):
+        for _, group in groupby(np.flatnonzero(line & ~ornament).tolist(), beats.__getitem__):
+            if len(chord := list(group)) >= 3:
                 gaps = np.diff(take.onset_seconds[chord])
-                if (np.diff(take.pitch[chord]) > 0).all() and gaps.min() > 0.012:
+                if (
+                    gaps.sum() > _ROLLED_SECONDS
+                    and gaps.min() > 0.012
+                    and np.diff(take.pitch[chord]).min() > 0
+                ):
                     yield from chord
 
 

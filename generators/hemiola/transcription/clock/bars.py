@@ -17,7 +17,7 @@ from .bar_features import Candidates, Onsets, candidates, onsets_of, tick_second
 _PASSAGE_ONSETS, _FEWEST_ONSETS = 96, 6
 _SAME_BAR_SIGMA = 0.15  # of log seconds
 _NEIGHBOURS = 12  # passages on either side that have a say in the length of a bar
-POWER = 3.0
+_NEIGHBOURS_WEIGHT = 3.0
 
 
 class Bars(NamedTuple):
@@ -79,5 +79,5 @@ def _agreed(log_seconds: Floats, chances: Floats) -> list[int]:
         near = slice(max(0, index - _NEIGHBOURS), index + _NEIGHBOURS + 1)
         alike = np.exp(-0.5 * ((sizes[:, None, None] - log_seconds[near]) / _SAME_BAR_SIGMA) ** 2)
         support = np.log((alike * chances[near]).sum(axis=2) + 0.03).mean(axis=1)
-        chosen.append(int(np.argmax(np.log(chances[index] + 0.03) + POWER * support)))
+        chosen.append(int(np.argmax(np.log(chances[index] + 0.03) + _NEIGHBOURS_WEIGHT * support)))
     return chosen

@@ -20,15 +20,15 @@ from .rhythms import rhythm_model
 from .timing import Timing
 
 # The network knows nothing of the click, so only what holds at any tempo and phase is taken from it.
-WEIGHTS = Weights(tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3)
-TIMING = Timing(
+_WEIGHTS = Weights(hand=1.5, tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3)
+_TIMING = Timing(
     floor_seconds=0.5,
     sigma=0.06,
     drift=0.0,
     first_variance=0.0,
     recovery=0.3,
     rolled_share=0.1,
-    advance_gain=-1.0,
+    advance_cost=1.0,
     own_weight=0.0,
 )
 _WIDTH = 24
@@ -62,15 +62,17 @@ def read_click(
     """The click should be free of steady lag and of swing. A second pass knows the player's habits."""
     beats, beat_seconds, metre = click
     places = open_places(metre, options.smallest, options.triplets)
-    notes = note_evidence(take, beliefs, WEIGHTS, options)._replace(
+    notes = note_evidence(take, beliefs, _WEIGHTS, options)._replace(
         click=beats * QUARTER, seconds=beats * beat_seconds
     )
     tick_seconds = beat_seconds / QUARTER
     prior = 0.3 * _place_prior(metre)
 
     def attempt(sigma_seconds: float, earlier: Reading | None, report: Progress) -> Reading:
-        rhythms = rhythm_model(metre, WEIGHTS.hand_rhythm, WEIGHTS.rhythm, earlier)
-        model = Model(metre, places, rhythms, TIMING._replace(click_sigma_ticks=sigma_seconds / tick_seconds))
+        rhythms = rhythm_model(metre, _WEIGHTS.hand_rhythm, _WEIGHTS.rhythm, earlier)
+        model = Model(
+            metre, places, rhythms, _TIMING._replace(click_sigma_ticks=sigma_seconds / tick_seconds)
+        )
         _, reading = decode(
             notes,
             lambda some: np.tile(prior, (len(beats[some]), 1)),

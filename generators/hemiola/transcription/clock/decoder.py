@@ -26,6 +26,7 @@ _MARGIN = 11.0
 _BEHIND_SECONDS = 0.16
 _LONGEST_REST_TICKS = 32 * QUARTER
 _SAME_KEY_COST = 8.0
+_NEVER = -(2**40)  # the place of a hand that has not played yet
 _FIRST_TEMPO, _TEMPO_SPACING = TEMPO_LOG_SECONDS[0], TEMPO_LOG_SECONDS[1] - TEMPO_LOG_SECONDS[0]
 
 # The arrays are by line: right hand, left hand and both, for which they describe the clock itself.
@@ -80,7 +81,7 @@ def decode(
         starts += np.round((notes.click[0] - starts) / bar).astype(int) * bar
     beam = np.zeros(len(starts) * len(tempi), _HYPOTHESIS)
     beam["tick"][:, BOTH_HANDS], beam["tempo"] = np.repeat(starts, len(tempi)), np.tile(tempi, len(starts))
-    beam["tick"][:, :BOTH_HANDS] = beam["tick"][:, BOTH_HANDS:] - 2 * LONGEST_TICKS
+    beam["tick"][:, :BOTH_HANDS] = _NEVER
     beam["seconds"], beam["tempo_variance"] = notes.seconds[0], model.timing.first_variance
     to_next = _distances_to_next(model.places)
 
@@ -136,7 +137,7 @@ def _advance(
                 if shared + ceiling < floor:
                     continue
                 if tick < clock:
-                    shared += changes[BEHIND] + steps[0] - timing.behind_cost
+                    shared += changes[BEHIND] + steps[0]
                 else:
                     shared += _line_fit(old, BOTH_HANDS, tick, changes, rhythms)
                     shared += steps[STEP_ANSWERS[min(tick - clock, LONGEST_TICKS)]]
@@ -197,6 +198,8 @@ def _reach(
 def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Floats) -> float:
     """What the network and the score model make of a line's next interval."""
     last, before = old["tick"][line], old["interval"][line]
+    if last == _NEVER:
+        return 0.0
     interval = min(tick - last, LONGEST_TICKS)
     rhythm = rhythms[line, last % rhythms.shape[1], STEP_ANSWERS[before], STEP_ANSWERS[interval]]
     return float(changes[CHANGE_ANSWERS[before, interval]] + rhythm)
@@ -242,6 +245,7 @@ def _play(
         new["seconds"][BOTH_HANDS] += 0.5 * gap
     new["seconds"][hand] = now
     for line in (hand, BOTH_HANDS):
-        if tick > new["tick"][line]:
-            new["interval"][line] = min(tick - new["tick"][line], LONGEST_TICKS)
+        last = new["tick"][line]
+        if tick > last:
+            new["interval"][line] = 0 if last == _NEVER else min(tick - last, LONGEST_TICKS)
             new["tick"][line] = tick

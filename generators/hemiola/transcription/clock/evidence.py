@@ -23,27 +23,29 @@ _DOWNBEATS = [pulse_answers(metre)[0] for metre in METRES]
 class Weights(NamedTuple):
     """The answers overlap, and neighbouring notes repeat each other's, so most count for less than 1."""
 
-    hand: float = 1.5
+    hand: float = 3.0
     ornament: float = 1.5
     ornament_cost: float = 5.0
     phase: float = 0.4
     pulse: float = 0.45
     tempo: float = 0.15
     step: float = 0.05
-    change: float = 0.6
-    hand_change: float = 0.3
+    change: float = 0.35
+    hand_change: float = 0.6
     rhythm: float = 0.2
     hand_rhythm: float = 0.4
     metre: float = 0.05
-    downbeat: float = 1.0
-    bar_tempo: float = 0.4
-    barred_pulse: float = 0.2
+    downbeat: float = 0.6
+    bar_tempo: float = 0.15
+    odd_cost: float = 1.0  # of an interval with no answer of its own, which shares the last with many others
     doubt: float = 0.003  # added to every probability, since the network never heard a real player
 
 
 def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: TranscribeOptions) -> Evidence:
-    def weighed(name: str, weight: float) -> Floats:
-        return np.asarray(weight * np.log(beliefs[name] + 10 * weights.doubt / ANSWERS[name], dtype=float))
+    def weighed(name: str, weight: float, odd_cost: float = 0) -> Floats:
+        chances = np.log(beliefs[name] + 10 * weights.doubt / ANSWERS[name], dtype=float)
+        chances[:, -1] -= odd_cost
+        return np.asarray(weight * chances)
 
     ornament = np.log(beliefs["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
     if options.smallest not in _FINE_GRIDS:
@@ -55,9 +57,9 @@ def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: Trans
         hand=weights.hand * np.log(beliefs["hand"] + 1e-9, dtype=float),
         ornament=weights.ornament * ornament - weights.ornament_cost,
         tempo=weighed("tempo", weights.tempo) * _shares(take),
-        step=weighed("step", weights.step),
-        change=weighed("change", weights.change),
-        hand_change=weighed("hand_change", weights.hand_change),
+        step=weighed("step", weights.step, weights.odd_cost),
+        change=weighed("change", weights.change, weights.odd_cost),
+        hand_change=weighed("hand_change", weights.hand_change, weights.odd_cost),
     )
 
 
@@ -72,10 +74,8 @@ def place_evidence(
             _phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float
         )
         # Against the metre's mean pulse, or a short bar would win by having fewer pulses to choose from.
-        chances = pulse_chances(beliefs["pulse"][notes], metre)[:, ::pulse] + weights.doubt
-        by_pulse = (weights.barred_pulse if bars else weights.pulse) * np.log(
-            chances / chances.mean(axis=1, keepdims=True)
-        )
+        chances = _pulse_chances(beliefs["pulse"][notes], metre)[:, ::pulse] + weights.doubt
+        by_pulse = weights.pulse * np.log(chances / chances.mean(axis=1, keepdims=True))
         by_pulse += weights.metre * np.log(chances.sum(axis=1, keepdims=True))
         fits += np.repeat(by_pulse, pulse, axis=1)
         if bars:
@@ -92,7 +92,7 @@ def bar_tempo_evidence(take: Take, bars: Bars, metre: Metre, weights: Weights) -
     return np.asarray(-weights.bar_tempo * np.log1p((errors / 0.25) ** 2) * _shares(take))
 
 
-def pulse_chances(pulse: Singles, metre: Metre) -> Singles:
+def _pulse_chances(pulse: Singles, metre: Metre) -> Singles:
     """(notes, ticks of a bar). For a metre that the network never met, it can still tell a first beat."""
     if metre in METRES:
         return pulse.take(pulse_answers(metre), axis=1)

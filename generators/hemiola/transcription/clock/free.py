@@ -1,6 +1,5 @@
 """Reading free playing, in three passes: for the rhythm, for the metre, and with the piece's own habits."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,25 +12,32 @@ from ..grid import METRES, Flags, Floats, bar_ticks, open_places
 from ..network import Beliefs
 from ..options import TranscribeOptions
 from ..questions import TEMPO_LOG_SECONDS, change_answers, pulse_answers
-from ..stages import stage
+from ..stages import equal_stages, stage
 from ..take import Reading, Take
+from ..timeline import Timeline
 from .bars import Bars, find_bars
 from .decoder import Model, decode
 from .evidence import Weights, bar_tempo_evidence, note_evidence, place_evidence
 from .rhythms import rhythm_model
 from .timing import Timing
 
-WEIGHTS, TIMING, WIDTH, TRIED, SECOND, LAST, BIAS = Weights(), Timing(), 32, 3, 5, 128, 0.0
+_WEIGHTS, _TIMING = Weights(), Timing()
+_WIDTH, _LAST_WIDTH = 32, 96
+_FIRST_METRES, _SECOND_METRES = 3, 7
 _HINT_SIGMA = 0.25  # of log tempo
+_DOUBLED = {Metre(2, 4): (Metre(4, 4), 72), Metre(3, 8): (Metre(3, 4), 92)}
+_OPENING_NOTES, _OPENING_TEMPI = 30, 12
 
 
 def read_free(take: Take, beliefs: Beliefs, options: TranscribeOptions, progress: Progress) -> Reading:
     listener = Listener(take, beliefs, options)
-    reading = listener.first_reading(stage(progress, 0, 0.25))
+    reading = listener.best_reading(_FIRST_METRES, None, stage(progress, 0, 0.25))
     bars = find_bars(take, reading, beliefs, stage(progress, 0.25, 0.35))
     if bars:
-        reading = listener.best_reading(listener.metres(bars)[:SECOND], bars, stage(progress, 0.35, 0.75))
-    _, reading = listener.read(reading.metre, bars, reading, stage(progress, 0.75, 1))
+        reading = listener.best_reading(_SECOND_METRES, bars, stage(progress, 0.35, 0.85))
+    _, reading = listener.read(reading.metre, bars, reading, stage(progress, 0.85, 1))
+    if not options.named_metre and not options.tempo:
+        reading = _in_usual_values(reading, take)
     ticks = reading.ticks * listener.factor.numerator // listener.factor.denominator
     return replace(
         reading, metre=options.named_metre or reading.metre, ticks=ticks, doubt=_doubt(reading, beliefs)
@@ -43,36 +49,19 @@ class Listener:
 
     def __init__(self, take: Take, beliefs: Beliefs, options: TranscribeOptions) -> None:
         self._take, self._beliefs, self._options = take, beliefs, options
-        self._named, self.factor = (
-            _respelled(options.named_metre) if options.named_metre else (None, Fraction(1))
-        )
-        self._notes = note_evidence(take, beliefs, WEIGHTS, options)
+        named = options.named_metre
+        self._metres = [_respelled(named)] if named else _likeliest_first(beliefs)
+        self.factor = Fraction(self._metres[0].denominator, named.denominator) if named else Fraction(1)
+        self._notes = note_evidence(take, beliefs, _WEIGHTS, options)
         if options.tempo:
-            hint = (
-                -0.5
-                * ((TEMPO_LOG_SECONDS - np.log(60 / options.tempo * float(self.factor))) / _HINT_SIGMA) ** 2
-            )
+            errors = TEMPO_LOG_SECONDS - np.log(60 / options.tempo * float(self.factor))
+            hint = -0.5 * (errors / _HINT_SIGMA) ** 2
             self._notes = self._notes._replace(tempo=np.tile(hint - hint.max(), (len(take.pitch), 1)))
 
-    def metres(self, bars: Bars | None) -> list[Metre]:
-        """The likeliest first."""
-        if self._named:
-            return [self._named]
-        pulses = self._beliefs["pulse"].mean(axis=0)
-
-        def likelihood(metre: Metre) -> float:
-            return float(np.log(pulses[np.unique(pulse_answers(metre))].sum() + 0.01))
-
-        return sorted(METRES, key=likelihood, reverse=True)
-
-    def first_reading(self, progress: Progress, metres_tried: int = 0) -> Reading:
-        return self.best_reading(self.metres(None)[: metres_tried or TRIED], None, progress)
-
-    def best_reading(self, metres: Sequence[Metre], bars: Bars | None, progress: Progress) -> Reading:
-        parts = np.linspace(0, 1, len(metres) + 1).tolist()
-        tried = (
-            self.read(metre, bars, None, stage(progress, *parts[k : k + 2])) for k, metre in enumerate(metres)
-        )
+    def best_reading(self, most_metres: int, bars: Bars | None, progress: Progress) -> Reading:
+        metres = self._metres[:most_metres]
+        reports = equal_stages(progress, len(metres))
+        tried = (self.read(metre, bars, None, report) for metre, report in zip(metres, reports, strict=True))
         return max(tried, key=lambda pair: pair[0])[1]
 
     def read(
@@ -81,16 +70,14 @@ class Listener:
         """A score, and the reading. After an earlier one, the search is wider."""
         notes = self._notes
         if bars:
-            notes = notes._replace(tempo=notes.tempo + bar_tempo_evidence(self._take, bars, metre, WEIGHTS))
-        places = place_evidence(self._take, self._beliefs, bars, metre, WEIGHTS)
-        model = Model(
-            metre,
-            self._places(metre),
-            rhythm_model(metre, WEIGHTS.hand_rhythm, WEIGHTS.rhythm, earlier),
-            TIMING,
+            notes = notes._replace(tempo=notes.tempo + bar_tempo_evidence(self._take, bars, metre, _WEIGHTS))
+        places = place_evidence(self._take, self._beliefs, bars, metre, _WEIGHTS)
+        rhythms = rhythm_model(metre, _WEIGHTS.hand_rhythm, _WEIGHTS.rhythm, earlier)
+        model = Model(metre, self._places(metre), rhythms, _TIMING)
+        tempi = TEMPO_LOG_SECONDS[np.argsort(-notes.tempo[:_OPENING_NOTES].sum(axis=0))[:_OPENING_TEMPI]]
+        return decode(
+            notes, places, model, tempi, width=_LAST_WIDTH if earlier else _WIDTH, progress=progress
         )
-        tempi = TEMPO_LOG_SECONDS[np.argsort(-notes.tempo[:30].sum(axis=0))[:12]]
-        return decode(notes, places, model, tempi, width=LAST if earlier else WIDTH, progress=progress)
 
     def _places(self, metre: Metre) -> Flags:
         """Those that the options leave open, once the note values are the user's again."""
@@ -102,12 +89,24 @@ class Listener:
         return np.asarray(open_places(metre) & allowed[ticks] & (remainders == 0))
 
 
-def _respelled(metre: Metre) -> tuple[Metre, Fraction]:
-    """The same metre in the note values that the models know, and the factor that leads back."""
+def _likeliest_first(beliefs: Beliefs) -> list[Metre]:
+    pulses = beliefs["pulse"].mean(axis=0)
+    return sorted(METRES, key=lambda metre: -pulses[np.unique(pulse_answers(metre))].sum())
+
+
+def _respelled(metre: Metre) -> Metre:
+    """The same metre in the note values that the models know: 3/2 as 3/4, and 12/16 as 12/8."""
     if metre in METRES:
-        return metre, Fraction(1)
-    denominator = 8 if metre.numerator in (6, 9, 12) or metre.denominator >= 8 else 4
-    return Metre(metre.numerator, denominator), Fraction(denominator, metre.denominator)
+        return metre
+    return Metre(metre.numerator, 8 if metre.numerator in (6, 9, 12) or metre.denominator >= 8 else 4)
+
+
+def _in_usual_values(reading: Reading, take: Take) -> Reading:
+    """Slow 2/4 and 3/8 sound the same as 4/4 and 3/4 at twice the tempo, which players now expect."""
+    doubled, slower_than_bpm = _DOUBLED.get(reading.metre, (reading.metre, 0))
+    if Timeline.through(reading, take, 120).tempo_bpm >= slower_than_bpm:
+        return reading
+    return replace(reading, metre=doubled, ticks=2 * reading.ticks)
 
 
 def _doubt(reading: Reading, beliefs: Beliefs) -> Floats:

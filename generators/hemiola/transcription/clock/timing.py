@@ -20,9 +20,8 @@ class Timing(NamedTuple):
     rolled_seconds: float = 0.05
     rolled_share: float = 0.2
     recovery: float = 0.25  # the share of a note's error that the next note takes back
-    own_weight: float = 0.3  # of a hand's own evenness, where the other hand plays in between
-    behind_cost: float = 0.0  # of a note played after one that follows it in the score
-    advance_gain: float = -2.0
+    own_weight: float = 0.6  # of a hand's own evenness, where the other hand plays in between
+    advance_cost: float = 2.0  # of a note at a new place, against one that joins a chord
     click_sigma_ticks: float = 0.0  # 0 in free time
 
 
@@ -57,7 +56,7 @@ def interval_fit(played_seconds: float, due_seconds: float, tempo_variance: floa
     return (
         fit
         - 0.5 * math.log(variance * (max(played_seconds, 0.0) + timing.floor_seconds) ** 2)
-        + timing.advance_gain
+        - timing.advance_cost
     )
 
 

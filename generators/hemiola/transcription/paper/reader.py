@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import median_filter
+from scipy.special import expit
 
 from hemiola.clip import Metre
 from hemiola.compiled import kernel
@@ -12,7 +13,7 @@ from hemiola.progress import Progress
 from ..beam import Path
 from ..grid import CELL, QUARTER, Flags, Floats, Ints, bar_ticks, open_places
 from ..options import TranscribeOptions
-from ..stages import stage
+from ..stages import equal_stages, stage
 from ..stored import stored_arrays
 from ..take import Reading, Take
 from . import tables
@@ -21,8 +22,8 @@ from .reconcile import Voices, reconcile
 
 _METRES = (Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8))
 _WIDTH, _MARGIN = 400, 14.0
-_TEMPO_SIGMA = 0.033
-_SIGMA_SHARE = 0.1
+_TEMPO_SIGMA = 0.05  # of log tempo at each note
+_SIGMA_SHARE = 0.07  # added to the paper's fixed 20 ms, which long notes far exceed
 _CHORD_SECONDS = 0.0101
 
 
@@ -33,33 +34,27 @@ def read_with_paper_model(take: Take, hands: Ints, options: TranscribeOptions, p
         scores = [tables.metrical_model(metre) for metre in metres]
     else:
         scores = [tables.note_model(voices=2 if options.model == "merged" else 1)]
+    reports = equal_stages(stage(progress, 0, 0.8), len(scores))
     paths = [
-        _decode(
-            take,
-            score,
-            options.tempo,
-            stage(progress, 0.8 * index / len(scores), 0.8 * (index + 1) / len(scores)),
-        )
-        for index, score in enumerate(scores)
+        _decode(take, score, options.tempo, report) for score, report in zip(scores, reports, strict=True)
     ]
     best = int(np.argmax([path.score for path in paths]))
-    path, voices = paths[best], _voices(take.onset_seconds, paths[best], scores[best])
-    metre = metres[best]
+    path, metre = paths[best], metres[best]
     places = open_places(metre, options.smallest, options.triplets)
-    if options.model == "metrical":
-        ticks = reconcile(
-            voices, places, tables.bar_places(metre)[path.choices[:1]], stage(progress, 0.8, 1)
-        ).choices
-    else:
-        ticks = reconcile(voices, places, np.flatnonzero(places[:QUARTER]), stage(progress, 0.8, 1)).choices
+    knows_bars = options.model == "metrical"
+    starts = tables.bar_places(metre)[path.choices[:1]] if knows_bars else np.flatnonzero(places[:QUARTER])
+    voices = _voices(take.onset_seconds, path, scores[best])
+    ticks = reconcile(voices, places, starts, stage(progress, 0.8, 1)).choices
+    if not knows_bars:
         metre, shift = _bar_lines(ticks, metres, places)
         ticks += shift
-    doubt = 1 / (1 + np.exp(np.minimum(path.gains - np.median(path.gains) + 6, 50)))
+    # A note is doubtful if it was far less probable than the others.
+    doubt = expit(np.median(path.gains) - path.gains - 6)
     hands = path.labels if options.model == "merged" else hands
     return Reading(metre, ticks, hands, np.zeros(len(ticks), bool), doubt)
 
 
-def performance_model(tempo_bpm: float | None) -> PerformanceModel:
+def _performance_model(tempo_bpm: float | None) -> PerformanceModel:
     """Section 4.1: 50 tempi from 40 to 200 bpm, or around the hint."""
     slowest, fastest = (tempo_bpm / 1.4, tempo_bpm * 1.4) if tempo_bpm else (40, 200)
     quarter_seconds = np.geomspace(60 / fastest, 60 / slowest, 50)
@@ -76,7 +71,9 @@ def _decode(take: Take, score: ScoreModel, tempo_bpm: float | None, progress: Pr
         lowest, highest = sounding_range(take.onset_seconds, take.release_seconds, take.pitch, 0.03)
         voice = tables.voice_chances(tables.reach(take.pitch, lowest, highest))
     notes = Observed(take.onset_seconds, take.pitch, voice)
-    return decode(notes, score, performance_model(tempo_bpm), width=_WIDTH, margin=_MARGIN, progress=progress)
+    return decode(
+        notes, score, _performance_model(tempo_bpm), width=_WIDTH, margin=_MARGIN, progress=progress
+    )
 
 
 @kernel
@@ -86,10 +83,8 @@ def sounding_range(onsets: Floats, releases: Floats, pitch: Ints, slack: float) 
     for note in range(len(pitch)):
         for other in range(max(0, note - 32), min(len(pitch), note + 16)):
             if onsets[other] <= onsets[note] + slack and releases[other] > onsets[note]:
-                lowest[note], highest[note] = (
-                    min(lowest[note], pitch[other]),
-                    max(highest[note], pitch[other]),
-                )
+                lowest[note] = min(lowest[note], pitch[other])
+                highest[note] = max(highest[note], pitch[other])
     return lowest, highest
 
 
@@ -113,12 +108,12 @@ def _bar_lines(ticks: Ints, metres: Sequence[Metre], places: Flags) -> tuple[Met
     """The metre and shift under which the notes fall most where the training scores' do."""
     fits = {}
     for metre in metres:
-        bar = bar_ticks(metre)
-        counts = stored_arrays("counts").get(f"places {metre}")
+        bar, counts = bar_ticks(metre), stored_arrays("counts").get(f"places {metre}")
         chances = np.ones(bar)
-        chances[tables.bar_places(metre)] += (
-            counts.sum(axis=1) if counts is not None else np.arange(bar)[tables.bar_places(metre)] == 0
-        )
+        if counts is None:
+            chances[0] += 1
+        else:
+            chances[tables.bar_places(metre)] += counts.sum(axis=1)
         for shift in range(0, bar, CELL):
             if places[(ticks + shift) % len(places)].all():
                 fits[metre, shift] = np.log(chances / chances.mean())[(ticks + shift) % bar].sum()
