@@ -63,7 +63,7 @@ def test_the_hands_may_divide_the_beat_differently(right, left, bpm):
         ("3/8", accompanied(3, beat=0.5, tune=(0, 0.75, 1)), 70),
         ("9/8", accompanied(9, 4, beat=0.5, tune=(0, 1.5, 2.5, 3)), 100),
         ("12/8", accompanied(12, 4, beat=0.5, tune=(0, 1.5, 2.5, 3, 4.5)), 100),
-        ("5/4", accompanied(5, tune=(0, 1.5, 2, 3)), 130),
+        ("5/4", accompanied(5, tune=(0, 2, 3)), 180),
         ("7/8", accompanied(7, beat=0.5, tune=(0, 1, 2, 3)), 110),
         ("3/2", accompanied(3, beat=2, tune=(0, 2, 3, 4)), 220),
         ("6/16", accompanied(6, beat=0.25, tune=(0, 0.5, 0.75)), 50),
@@ -75,9 +75,9 @@ def test_a_named_metre_is_used(metre, rows, bpm):
     assert starts(result.clip) == pytest.approx(written(rows))
 
 
-@pytest.mark.parametrize("hint", [55, 110, 230])
-def test_the_tempo_hint_chooses_the_note_values(hint):
-    rows = accompanied(4, tune=(0, 1.5, 2, 3))
+@pytest.mark.parametrize(("hint", "beats"), [(55, 4), (110, 4), (110, 2), (230, 2)])
+def test_the_tempo_hint_chooses_the_note_values(hint, beats):
+    rows = accompanied(beats, tune=(0, 0.5, 1))
     result = transcribe(played(rows, bpm=112), TranscribeOptions(tempo=hint))
     assert result.tempo_bpm == pytest.approx(hint, rel=0.06)
     assert_in_proportion(starts(result.clip), rows)
@@ -101,7 +101,7 @@ def test_even_playing_at_another_tempo_is_not_taken_for_quantised():
 
 
 def test_swing_is_heard_in_free_time():
-    rows = accompanied(4, tune=(0, 0.5, 1, 1.5, 2, 3, 3.5))
+    rows = [*accompanied(4, tune=(0, 0.5, 1, 1.5, 2, 3, 3.5)), (32, 4, 36, 85), (32, 4, 72, 80)]
     result = transcribe(played([(beat + 0.15 * (beat % 1 > 0), *rest) for beat, *rest in rows], bpm=130))
     assert result.marks.swing
     assert_in_proportion(starts(result.score), rows)

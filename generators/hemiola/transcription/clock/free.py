@@ -22,8 +22,8 @@ from .rhythms import rhythm_model
 from .timing import Timing
 
 _WEIGHTS, _TIMING = Weights(), Timing()
-_WIDTH, _LAST_WIDTH = 32, 96
-_FIRST_METRES, _SECOND_METRES = 3, 7
+_WIDTH, _LAST_WIDTH = 32, 64
+_FIRST_METRES, _SECOND_METRES = 3, 5
 _HINT_SIGMA = 0.25  # of log tempo
 _DOUBLED = {Metre(2, 4): (Metre(4, 4), 72), Metre(3, 8): (Metre(3, 4), 92)}
 _OPENING_NOTES, _OPENING_TEMPI = 30, 12
@@ -95,9 +95,7 @@ def _likeliest_first(beliefs: Beliefs) -> list[Metre]:
 
 
 def _respelled(metre: Metre) -> Metre:
-    """The same metre in the note values that the models know: 3/2 as 3/4, and 12/16 as 12/8."""
-    if metre in METRES:
-        return metre
+    """The same metre in the note values that the models know best: 2/2 as 2/4, and 12/16 as 12/8."""
     return Metre(metre.numerator, 8 if metre.numerator in (6, 9, 12) or metre.denominator >= 8 else 4)
 
 
@@ -115,4 +113,4 @@ def _doubt(reading: Reading, beliefs: Beliefs) -> Floats:
     doubt = beliefs["ornament"][:, 0].astype(float)
     doubt[plain] = 1 - beliefs["change"][plain, change_answers(reading.ticks[plain])]
     doubt[plain[:2]] = 0  # these have no interval before them to compare with
-    return doubt
+    return doubt**2

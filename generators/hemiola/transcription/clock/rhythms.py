@@ -1,5 +1,7 @@
 """The score model: how likely each interval is, after the one before and from its place in the pulse."""
 
+from functools import cache
+
 import numpy as np
 
 from hemiola.clip import Metre
@@ -29,20 +31,23 @@ def rhythm_model(
     metre: Metre, hand_weight: float, both_weight: float, earlier: Reading | None = None
 ) -> Floats:
     """Weighted log probabilities. A piece repeats its own rhythms, so an earlier reading adapts them."""
-    counts = stored_arrays("counts")["compound" if is_compound(metre) else "simple"].astype(float)
-    counts = counts[:, np.arange(SHAPE[1]) % (SHAPE[1] if is_compound(metre) else QUARTER)]
-    chances = _smoothed(counts, np.full(SHAPE, 1 / SHAPE[-1]))
+    chances = _trained_chances(is_compound(metre))[:, : pulse_ticks(metre)]
     if earlier:
         plain = ~earlier.ornament
+        counts = count_rhythms(metre, earlier.ticks[plain], earlier.hand[plain])[:, : pulse_ticks(metre)]
         # What happened only once may be the earlier reading's own mistake.
-        repeated = np.maximum(count_rhythms(metre, earlier.ticks[plain], earlier.hand[plain]) - 1, 0)
-        chances = _smoothed(repeated, chances, backoff=False)
-    chances[..., -1] /= _ODD_INTERVALS
-    weights = np.reshape([hand_weight, hand_weight, both_weight], (-1, 1, 1, 1))
-    return np.asarray(weights * np.log(chances[:, : pulse_ticks(metre)]))
+        chances = _smoothed(np.maximum(counts - 1, 0), chances)
+    logs = np.log(chances)
+    logs[..., -1] -= np.log(_ODD_INTERVALS)
+    return np.asarray(logs * np.reshape([hand_weight, hand_weight, both_weight], (-1, 1, 1, 1)))
 
 
-def _smoothed(counts: Floats, prior: Floats, *, backoff: bool = True) -> Floats:
-    for seen in (counts.sum(axis=2, keepdims=True), counts) if backoff else (counts,):
-        prior = (seen + _PRIOR_NOTES * prior) / (seen.sum(axis=3, keepdims=True) + _PRIOR_NOTES)
-    return prior
+@cache
+def _trained_chances(compound: bool) -> Floats:
+    counts = stored_arrays("counts")["compound" if compound else "simple"].astype(float)
+    by_phase = _smoothed(counts.sum(axis=2, keepdims=True), np.full(SHAPE, 1 / SHAPE[-1]))
+    return _smoothed(counts, by_phase)
+
+
+def _smoothed(counts: Floats, prior: Floats) -> Floats:
+    return np.asarray((counts + _PRIOR_NOTES * prior) / (counts.sum(axis=3, keepdims=True) + _PRIOR_NOTES))
