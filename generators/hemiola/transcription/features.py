@@ -124,7 +124,9 @@ def _touch(take: Take) -> list[Floats]:
     stress = [np.tanh((loudness - local_mean(loudness, reach)) / 2) * 2 for reach in (3, 24)]
 
     def moves(times: Floats, start: float, stop: float) -> Floats:
-        return np.minimum(np.searchsorted(times, onsets + stop) - np.searchsorted(times, onsets + start), 1.0)
+        return np.asarray(
+            np.minimum(np.searchsorted(times, onsets + stop) - np.searchsorted(times, onsets + start), 1.0)
+        )
 
     down, up = take.pedal_down_seconds, take.pedal_up_seconds
     pedalled = np.searchsorted(down, onsets) - np.searchsorted(up, onsets)

@@ -97,7 +97,9 @@ def _pulse_chances(pulse: Singles, metre: Metre) -> Singles:
     if metre in METRES:
         return pulse.take(pulse_answers(metre), axis=1)
     first = pulse[:, _DOWNBEATS].sum(axis=1, keepdims=True)
-    return np.where(np.arange(bar_ticks(metre)) < pulse_ticks(metre), first, (1 - first).clip(0) / 2)
+    return np.asarray(
+        np.where(np.arange(bar_ticks(metre)) < pulse_ticks(metre), first, (1 - first).clip(0) / 2)
+    )
 
 
 def _phase_chances(phase: Singles, metre: Metre) -> Singles:

@@ -113,4 +113,4 @@ def _doubt(reading: Reading, beliefs: Beliefs) -> Floats:
     doubt = beliefs["ornament"][:, 0].astype(float)
     doubt[plain] = 1 - beliefs["change"][plain, change_answers(reading.ticks[plain])]
     doubt[plain[:2]] = 0  # these have no interval before them to compare with
-    return doubt**2
+    return np.asarray(doubt**2)
