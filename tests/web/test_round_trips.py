@@ -108,3 +108,15 @@ def test_without_a_device_the_page_says_what_to_do_and_keeps_no_render(visit, ho
     studio.press("Try the sample")
     assert "press Studio on the device" in studio.press("Send to Live")
     assert set(home.glob("renders/*")) == renders
+
+
+@pytest.mark.parametrize("name", ["Fold", "Adapt"])
+def test_an_effects_render_returns_as_a_clip(device, visit, samples, name):
+    song = Song()
+    track = song.add_track(midi=False)
+    audio_clip(track, samples / "loops/house.flac", 8)
+    host = device(name, track)
+    send(open_studio(host, visit), host)
+    result = song.tracks[-1].session_clips[-1]
+    assert (result.name, result.warping) == (f"Loop {name}", 1)
+    assert np.abs(read_audio(result.file_path).samples).max() > 0.05
