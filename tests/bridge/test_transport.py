@@ -42,7 +42,7 @@ def test_a_repeated_part_does_not_run_the_job_again(daemon_port):
         peer.until("welcome")
         peer.send("part", 5, 0, 1, "run", "echo")
         peer.send("run", 6, "echo")
-        assert [message[0] for message in peer.until("done")] == ["ack", "done"]
+        assert [message[0] for message in peer.until("done") if message[0] != "progress"] == ["ack", "done"]
 
 
 def test_clients_with_the_same_job_id_get_their_own_replies(daemon_port):

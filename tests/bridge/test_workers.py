@@ -57,7 +57,7 @@ def test_a_waiting_job_can_be_cancelled_without_harm_to_the_running_one(port):
 def test_a_job_that_ignores_its_cancel_loses_its_worker(port):
     before = worker_pid(port)
     with Peer(port) as peer:
-        peer.send("run", 1, "trial", "seconds", 0.02, "then", "hang")
+        peer.send("run", 1, "trial", "seconds", 0.09, "then", "hang")
         until_working(peer)
         peer.send("hello", peer.port)
         peer.until("welcome")

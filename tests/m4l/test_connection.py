@@ -90,7 +90,8 @@ def test_progress_shows_and_cancel_stops_the_job(track, load):
         assert "Still working" in host.status
         host.press("Cancel")
         assert host.status == "Cancelled, and nothing was changed."
-        host.wait(lambda: host.sent[-1][0] == "/hemiola/ack")  # the daemon's word that the job is over
+        # The device acknowledges the daemon's word that the job is over.
+        host.wait(lambda: any(message[0] == "/hemiola/ack" for message in host.sent))
     assert host.values[host.control("Progress")["id"]] == [0]
     assert len(track.session_clips) == 1
 

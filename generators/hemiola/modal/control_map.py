@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import expit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
+from threadpoolctl import threadpool_limits
 
 from hemiola.errors import HemiolaError
 from hemiola.modal.hearing import from_bark, to_bark
@@ -65,7 +66,8 @@ def _trained(inputs: Floats, targets: Floats) -> MLPRegressor:
         tol=1e-7,
         random_state=0,
     )
-    with warnings.catch_warnings():
+    # Training magnifies rounding, which differs with the number of threads.
+    with warnings.catch_warnings(), threadpool_limits(1):
         warnings.simplefilter("ignore", ConvergenceWarning)
         network.fit(inputs, targets)
     # Backpropagation is slow over the last few cents. The output layer is linear, so it is solved for, with
