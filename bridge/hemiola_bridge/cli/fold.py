@@ -1,19 +1,13 @@
 """`hemiola fold`: run a file of any length through the wavefolder."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from hemiola import fold
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs
 from hemiola.fold import FoldOptions
-from hemiola.progress import Progress
 from hemiola_bridge.cli.flags import add_options, add_output, chosen_options, progress_line
-
-if TYPE_CHECKING:
-    from hemiola.sound import Samples
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from hemiola.files.audio import audio_info, write_blocks
+    from hemiola.files.audio import audio_info, read_blocks, write_blocks
 
     options, source, output = chosen_options(arguments, FoldOptions), arguments.source, arguments.output
     check_outputs([output], inputs=[source], force=arguments.force)
@@ -32,16 +26,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise HemiolaError(f"{source} holds no audio.")
     floating = options.circuit or output.suffix.lower() != ".flac"
     with progress_line() as progress:
-        folded = fold.Folder(options, rate=rate, channels=channels).stream(_blocks(source, frames, progress))
+        blocks = read_blocks(source, progress=progress, words="folding")
+        folded = fold.Folder(options, rate=rate, channels=channels).stream(blocks)
         write_blocks(output, folded, rate=rate, channels=channels, floating=floating)
     print(output)
-
-
-def _blocks(path: Path, frames: int, progress: Progress) -> "Iterator[Samples]":
-    from hemiola.files.audio import read_blocks
-
-    done = 0
-    for block in read_blocks(path):
-        progress(done / frames, "folding")
-        done += len(block)
-        yield block

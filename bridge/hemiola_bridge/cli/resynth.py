@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from hemiola import resynthesis
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs
+from hemiola.progress import stage
 from hemiola.resynthesis import RenderOptions, ResynthOptions
 from hemiola_bridge.cli.flags import add_options, add_output, chosen_options, progress_line
-from hemiola_bridge.handlers.resynth import loaded_corpus, within
+from hemiola_bridge.handlers.resynth import loaded_corpus
 
 if TYPE_CHECKING:
     from hemiola.resynthesis import Recipe
@@ -63,7 +64,7 @@ def _rebuilt(arguments: argparse.Namespace, options: ResynthOptions) -> "list[Re
 
     sound = read_audio(arguments.target)
     with progress_line() as progress:
-        corpus = loaded_corpus(arguments.corpus, options, within(progress, 0, 0.9), rescan=True)
+        corpus = loaded_corpus(arguments.corpus, options, stage(progress, 0, 0.9), rescan=True)
         try:
             recipes = resynthesis.rebuild(sound, corpus, options, source=arguments.target)
         except HemiolaError as error:

@@ -9,7 +9,7 @@ from hemiola import adaptive
 from hemiola.adaptive.options import LOWEST_RATE, SHIPPED_PRESETS, AdaptOptions
 from hemiola.errors import HemiolaError
 from hemiola.options import option
-from hemiola.progress import Progress
+from hemiola.progress import Progress, stage
 from hemiola_bridge import home
 from hemiola_bridge.exchange import Atom, Reply, Request, Service
 
@@ -43,11 +43,7 @@ class Take(NamedTuple):
             raise HemiolaError(f"{path} has a sample rate of {rate} Hz, and Adapt needs {LOWEST_RATE}.")
 
         def blocks(progress: Progress) -> "Iterator[Samples]":
-            done = 0
-            for block in read_blocks(path):
-                progress(done / frames, "following the playing")
-                done += len(block)
-                yield block
+            return read_blocks(path, progress=progress, words="following the playing")
 
         return cls(blocks, rate, channels)
 
@@ -79,11 +75,7 @@ def find_preset(name: str) -> "Preset":
 
 def halves(progress: Progress, *, both: bool) -> tuple[Progress, Progress]:
     """Progress for following and for rendering, which share the bar if both are done."""
-    if not both:
-        return progress, progress
-    return lambda share, stage: progress(share / 2, stage), lambda share, stage: progress(
-        (1 + share) / 2, stage
-    )
+    return (stage(progress, 0, 0.5), stage(progress, 0.5, 1)) if both else (progress, progress)
 
 
 def _take(request: Request[AdaptServiceOptions]) -> Take:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hemiola import resynthesis
 from hemiola.errors import HemiolaError
-from hemiola.progress import Progress
+from hemiola.progress import Progress, equal_stages, stage
 from hemiola.resynthesis import IndexOptions, ResynthOptions
 from hemiola_bridge import home
 from hemiola_bridge.exchange import Reply, Request, Service
@@ -53,11 +53,6 @@ def corpus_summary(corpus: "Corpus") -> str:
     return f"{_counted(len(corpus), 'sound')} in {_counted(len(corpus.files), 'file')}{skipped}"
 
 
-def within(progress: Progress, start: float, stop: float) -> Progress:
-    """Report a stage's progress as a part of the whole."""
-    return lambda share, stage: progress(start + share * (stop - start), stage)
-
-
 def _index(request: Request[IndexOptions], progress: Progress) -> Reply:
     corpus = loaded_corpus(_folder(request), request.options, progress, rescan=True)
     return Reply(corpus_summary(corpus), facts=_facts(corpus), detail={"skipped": dict(corpus.skipped)})
@@ -70,12 +65,12 @@ def _resynth(request: Request[ResynthOptions], progress: Progress) -> Reply:
     options = replace(request.options, tempo=request.options.tempo or request.tempo_bpm)
     source, folder = request.need_audio(), _folder(request)
     sound = heard_sound(request)
-    corpus = loaded_corpus(folder, options, within(progress, 0, 0.7))
+    corpus = loaded_corpus(folder, options, stage(progress, 0, 0.7))
     recipes = resynthesis.rebuild(
-        sound, corpus, options, source=source.path, progress=within(progress, 0.7, 0.8)
+        sound, corpus, options, source=source.path, progress=stage(progress, 0.7, 0.8)
     )
     if not all(unit.source.exists() for r in recipes for s in r.steps for unit in (s.unit, s.layer) if unit):
-        corpus = loaded_corpus(folder, options, within(progress, 0.8, 0.8), rescan=True)
+        corpus = loaded_corpus(folder, options, stage(progress, 0.8, 0.8), rescan=True)
         recipes = resynthesis.rebuild(sound, corpus, options, source=source.path)
     if source.region or source.warp:
         # The file is not what was heard, so a recipe that blends the target in needs a copy of that.
@@ -85,8 +80,8 @@ def _resynth(request: Request[ResynthOptions], progress: Progress) -> Reply:
         recipes = [replace(recipe, dry=dry) for recipe in recipes]
 
     loops, others, clips = [], [], []
-    for number, recipe in enumerate(recipes):
-        report = within(progress, *(0.8 + 0.2 * n / len(recipes) for n in (number, number + 1)))
+    reports = equal_stages(stage(progress, 0.8, 1), len(recipes))
+    for number, (recipe, report) in enumerate(zip(recipes, reports, strict=True)):
         path = home.new_render(f"{source.path.stem} resynth {number + 1}", ".wav")
         write_audio(path, resynthesis.render(recipe, dry=sound, progress=report))
         resynthesis.write_recipe(path.with_suffix(".json"), recipe)

@@ -8,7 +8,7 @@ from hemiola import transcription
 from hemiola.clip import Clip, Note
 from hemiola.files.safe import write_bytes
 from hemiola.options import option
-from hemiola.progress import Progress
+from hemiola.progress import Progress, stage
 from hemiola.transcription.options import TranscribeOptions
 from hemiola_bridge import home
 from hemiola_bridge.exchange import Reply, Request, Service
@@ -26,7 +26,6 @@ class TranscribeServiceOptions(TranscribeOptions):
 def run(request: Request[TranscribeServiceOptions], progress: Progress) -> Reply:
     from hemiola.files.midi import pitched_part
     from hemiola.transcription import notation
-    from hemiola.transcription.stages import stage
 
     options, clip = request.options, pitched_part(request.need_clip())
     notated = options.musicxml or options.engrave

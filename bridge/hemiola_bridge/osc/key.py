@@ -1,11 +1,11 @@
 """`/tonic`, `/mode` and `/pcset`: a key that any program can set for later resynthesis."""
 
+from hemiola.resynthesis.options import TONICS
 from hemiola_bridge.exchange import Atom
 from hemiola_bridge.services import Table, find
 
 ADDRESSES = ("/tonic", "/mode", "/pcset")
 _SERVICE = "resynth"
-_TONICS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 
 class SharedKey:
@@ -21,7 +21,7 @@ class SharedKey:
             self._settings.pop(name, None)
             return
         if name == "tonic" and values[0] in range(128):
-            values = [_TONICS[int(values[0]) % 12]]
+            values = [TONICS[int(values[0]) % 12]]
         find(self._services, _SERVICE).options.specs()[name].convert(values)
         # A set of pitch classes and a named key exclude each other, and the later one wins.
         self._settings.pop("tonic" if name == "pcset" else "pcset", None)

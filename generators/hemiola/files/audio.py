@@ -12,6 +12,7 @@ import soundfile
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike, open_input, replacing
 from hemiola.limits import MAX_AUDIO_SAMPLES, MAX_RATE
+from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
 
 AUDIO_SUFFIXES = frozenset({".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".mp3", ".caf"})
@@ -46,10 +47,15 @@ def read_audio(path: PathLike, *, start_frame: int = 0, stop_frame: int | None =
         return Sound(samples, file.samplerate)
 
 
-def read_blocks(path: PathLike, *, frames: int = 65_536) -> Iterator[Samples]:
-    """Yield a file of any length as blocks shaped (frames, channels)."""
+def read_blocks(
+    path: PathLike, *, frames: int = 65_536, progress: Progress = silent, words: str = "reading"
+) -> Iterator[Samples]:
+    """Yield a file of any length as blocks shaped (frames, channels). `words` go to `progress`."""
     with _opened(path) as file:
+        done = 0
         while len(block := _read(file, frames)):
+            progress(done / file.frames, words)
+            done += len(block)
             yield block
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hemiola.clip import Clip
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import DRUM_CHANNEL
-from hemiola.progress import Progress, silent
+from hemiola.progress import Progress, silent, stage
 
 from .carrying import Targets, midi_clip, score_clip
 from .grid import QUARTER, Floats, Ints, nearest_place, open_places
@@ -17,7 +17,6 @@ from .options import TranscribeOptions
 from .ornaments import find_marks, written_beats
 from .placing import place
 from .result import Transcription
-from .stages import stage
 from .take import LEFT, RIGHT, take_of
 from .timeline import Timeline, seconds_in
 

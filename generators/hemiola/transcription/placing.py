@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hemiola.clip import Clip, Metre
-from hemiola.progress import Progress
+from hemiola.progress import Progress, stage
 
 from .clock.click import Click, read_click, steady_lag_beats
 from .clock.free import read_free
@@ -14,7 +14,6 @@ from .grid import QUARTER, Flags, Floats, bar_ticks, nearest_place, open_places,
 from .network import Beliefs, listen, no_beliefs
 from .options import TranscribeOptions
 from .paper.reader import read_with_paper_model
-from .stages import stage
 from .swing import Swing, find_swing
 from .take import Reading, Take
 from .timeline import Timeline

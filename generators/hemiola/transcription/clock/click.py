@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.clip import Metre
-from hemiola.progress import Progress
+from hemiola.progress import Progress, stage
 
 from ..features import chord_starts
 from ..grid import CELL, QUARTER, Floats, bar_ticks, is_compound, open_places, pulse_ticks
 from ..network import Beliefs
 from ..options import TranscribeOptions
-from ..stages import stage
 from ..take import Reading, Take
 from .decoder import Model, decode
 from .evidence import Weights, note_evidence

@@ -6,13 +6,12 @@ from fractions import Fraction
 import numpy as np
 
 from hemiola.clip import Metre
-from hemiola.progress import Progress
+from hemiola.progress import Progress, equal_stages, stage
 
 from ..grid import METRES, Flags, Floats, bar_ticks, open_places
 from ..network import Beliefs
 from ..options import TranscribeOptions
 from ..questions import TEMPO_LOG_SECONDS, change_answers, pulse_answers
-from ..stages import equal_stages, stage
 from ..take import Reading, Take
 from ..timeline import Timeline
 from .bars import Bars, find_bars

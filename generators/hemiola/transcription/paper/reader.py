@@ -8,12 +8,11 @@ from scipy.special import expit
 
 from hemiola.clip import Metre
 from hemiola.compiled import kernel
-from hemiola.progress import Progress
+from hemiola.progress import Progress, equal_stages, stage
 
 from ..beam import Path
 from ..grid import CELL, QUARTER, Flags, Floats, Ints, bar_ticks, open_places
 from ..options import TranscribeOptions
-from ..stages import equal_stages, stage
 from ..stored import stored_arrays
 from ..take import Reading, Take
 from . import tables
