@@ -78,13 +78,12 @@ class _Worker:
     def perform(
         self, job: worker.Job, forward: Callable[[worker.Report], None], cancelled: threading.Event
     ) -> Reply | HemiolaError:
-        if not self._process.is_alive():
-            self._restart()
         try:
-            self._pipe.send(job)
-            if not self._pipe.poll(0.5):
-                forward(worker.Report(0.0, "warming up, which is slow only the first time"))
-            self._pipe.recv()  # STARTED. Until then the worker is compiling, which is never worth killing.
+            try:
+                self._hand_over(job, forward)
+            except (EOFError, OSError):  # it died while idle or warming up, so the job is not to blame
+                self._restart()
+                self._hand_over(job, forward)
             give_up_at = None
             while give_up_at is None or time.monotonic() < give_up_at:
                 if cancelled.is_set() and give_up_at is None:
@@ -106,6 +105,12 @@ class _Worker:
         with self._changing:
             self._closed = True
             self._stop()
+
+    def _hand_over(self, job: worker.Job, forward: Callable[[worker.Report], None]) -> None:
+        self._pipe.send(job)
+        if not self._pipe.poll(0.5):
+            forward(worker.Report(0.0, "warming up, which is slow only the first time"))
+        self._pipe.recv()  # STARTED. Until then the worker is compiling, which is never worth killing.
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")

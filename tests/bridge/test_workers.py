@@ -82,6 +82,17 @@ def test_a_worker_killed_while_idle_costs_no_job(port):
     assert worker_pid(port) != worker.pid
 
 
+def test_a_worker_that_dies_before_it_takes_up_a_job_costs_no_job(port):
+    worker = psutil.Process(worker_pid(port))
+    worker.suspend()
+    with Peer(port) as peer:
+        peer.send("run", 1, "trial")
+        while "warming up" not in peer.until("progress")[-1][-1]:
+            pass
+        worker.kill()
+        assert peer.outcome() == ("done", peer.id, 1, "tried")
+
+
 def serve(port):
     command = [
         sys.executable,
