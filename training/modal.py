@@ -72,7 +72,7 @@ def main():
     corners = ((0, 0), (1, 0), (0, 1), (1, 1))
     for design, rows, corner in zip((bell, kettle, table, lamp), pictures, corners, strict=True):
         hertz, dampings, gains = design()
-        order, name = np.argsort(hertz), design.__name__
+        order, name = np.argsort(hertz, kind="stable"), design.__name__
         model = Model(
             hertz[order].round(2), dampings[order].round(2), (gains / gains.sum())[order].round(4), name
         )

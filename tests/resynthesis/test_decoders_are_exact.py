@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hemiola.resynthesis.list_viterbi import list_decode
 from hemiola.resynthesis.paths import shortest_paths
 from hemiola.resynthesis.search import Search
+from hemiola.ties import COST_STEP
 
 
 def total(costs, joins, path):
@@ -40,11 +41,15 @@ def test_the_two_decoders_agree_on_a_large_trellis():
 
 
 @pytest.mark.parametrize("by_tree", [False, True])
-def test_search_ranks_as_sorting_every_distance_does(by_tree):
+@pytest.mark.parametrize("offset", [0, 30])  # far from the origin, a matrix product loses most digits
+@pytest.mark.parametrize("different", [400, 14])
+def test_search_ranks_as_sorting_every_distance_does_with_twins_in_order(by_tree, offset, different):
     random = np.random.default_rng(2)
     rows, queries, weights = (random.random((n, 6), np.float32) for n in (400, 5, 5))
+    rows, queries = np.resize(rows[:different], rows.shape) + offset, queries + offset
     weights[0, :2] = 0
     allowed, ranks = np.arange(0, 400, 2), random.integers(30, size=(5, 4))
-    order = (((rows[allowed] - queries[:, None]) ** 2) * weights[:, None]).sum(axis=2).argsort(axis=1)
+    every = np.sqrt((((rows[allowed] - queries[:, None]) ** 2) * weights[:, None]).sum(axis=2))
+    order = np.round(every / COST_STEP).argsort(axis=1, kind="stable")
     found = Search(rows, allowed, by_tree).ranked(queries, weights, ranks)
     assert np.array_equal(found, allowed[np.take_along_axis(order, ranks, axis=1)])

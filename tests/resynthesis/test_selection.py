@@ -7,6 +7,8 @@ import pytest
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio
 from hemiola.resynthesis import ResynthOptions, index_folder, rebuild, render
+from hemiola.resynthesis.target import analyse_target
+from hemiola.resynthesis.trellis import join_costs
 from hemiola.sound import Sound
 from tests.resynthesis.drums import PATTERN, RATE, hit, kinds, loop, note, played, write_kits
 
@@ -83,6 +85,13 @@ def test_a_heavy_smooth_join_plays_a_file_straight_through(corpus_of):
     chosen = units(rebuild(loop(("kick", "kick", "snare", "snare")), corpus, options)[0])
     assert all(b.start_seconds in (a.start_seconds, a.stop_seconds) for a, b in pairwise(chosen))
     assert len(set(chosen)) > 2
+
+
+def test_a_smooth_join_is_free_only_for_staying_or_playing_on(corpus_of):
+    corpus, options = corpus_of(twice=loop(PATTERN * 2)), ResynthOptions(join="smooth", continuity=10)
+    target = analyse_target(loop(("kick", "snare"), kit=1), corpus, options)
+    (joins,) = join_costs(target, corpus, np.tile(np.arange(16), (2, 1)), options)
+    assert np.array_equal(joins == 0, np.eye(16) + np.eye(16, k=-1))
 
 
 def test_variety_strays_and_the_seed_alone_decides_where(corpus):

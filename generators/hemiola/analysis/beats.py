@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from hemiola.analysis.onsets import FLUX_RATE, Seconds, onset_curve
 from hemiola.analysis.spectra import TINY, Floats
 from hemiola.sound import Samples
+from hemiola.ties import rounded
 
 _USUAL_BPM = 112
 _TIGHTNESS = 200
@@ -30,8 +31,9 @@ def beat_seconds(signal: Samples) -> Seconds:
     curve /= curve.std() + TINY
     period = _beat_period(curve)
     gaps = np.arange(period // 2, 2 * period)
-    strain = _TIGHTNESS * np.log(gaps / period) ** 2
-    scores = np.concatenate([np.zeros(2 * period), curve])
+    # Through a silence, the same gaps in any order score alike.
+    strain = rounded(_TIGHTNESS * np.log(gaps / period) ** 2)
+    scores = np.concatenate([np.zeros(2 * period), rounded(curve)])
     previous = np.zeros(len(scores), int)
     # No beat depends on another within half a period, so that many are scored at once.
     for first in range(2 * period, len(scores), gaps[0]):

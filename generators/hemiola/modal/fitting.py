@@ -60,7 +60,7 @@ def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress =
     kept = most_audible(
         hertz, dampings, gains, count, first=[index for index in partials if index is not None]
     )
-    kept = kept[np.argsort(hertz[kept])]
+    kept = kept[np.argsort(hertz[kept], kind="stable")]
     return Model(hertz[kept], dampings[kept], gains[kept])
 
 
@@ -99,7 +99,7 @@ class _Decay:
         angles = 2 * np.pi * bins / size
         is_peak = (energies == ndimage.maximum_filter1d(energies, 7)) & (energies > _PEAK_OVER_FLOOR * floor)
         found = np.flatnonzero(is_peak & (self._lowest < angles) & (angles < self._highest))
-        found = found[np.argsort(-energies[found])[:count]]
+        found = found[np.argsort(-energies[found], kind="stable")[:count]]
         return [(energies[each], complex(-damping, angles[each])) for each in found]
 
     def _is_apart(self, exponent: complex, modes: list[_Mode], most_overlap: float) -> bool:

@@ -54,7 +54,7 @@ def most_audible(
 
 def _strongest_partials(hertz: Floats, strengths: Floats) -> list[int]:
     partials: list[int] = []
-    for index in np.argsort(-strengths):
+    for index in np.argsort(-strengths, kind="stable"):
         if (np.abs(hertz[partials] / hertz[index] - 1) > _SAME_PARTIAL).all():
             partials.append(int(index))
     return partials

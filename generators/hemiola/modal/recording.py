@@ -6,6 +6,7 @@ from scipy import fft, ndimage, signal
 from hemiola.errors import HemiolaError
 from hemiola.modal.model import Floats
 from hemiola.sound import Sound
+from hemiola.ties import rounded
 
 _LONGEST_SECONDS, _SHORTEST_SECONDS, _FRAME_SECONDS = 6.0, 0.02, 0.01
 _HIGHEST_RATE = 48_000
@@ -44,7 +45,7 @@ def strongest_partials_hz(samples: Floats, rate: int) -> list[float]:
             levels, levels.max() - _RANGE_DB, prominence=_PROMINENCE_DB, wlen=size // 50 + 3
         )[0]
         found: list[float] = []
-        for peak in hertz[peaks[np.argsort(-levels[peaks])]]:
+        for peak in hertz[peaks[np.argsort(-rounded(levels[peaks]), kind="stable")]]:
             if (
                 len(found) < _PARTIALS
                 and peak > _LOWEST_HZ

@@ -25,6 +25,7 @@ from hemiola.resynthesis.search import distances
 from hemiola.resynthesis.slicing import sounding, unit_spans
 from hemiola.resynthesis.weights import likeness_weights, step_weights
 from hemiola.sound import Sound
+from hemiola.ties import rounded
 
 MAX_STEPS = 10_000
 _LOUDEST_DB = -10  # about a normalised sample's loudness
@@ -102,7 +103,7 @@ def recurring(target: Target, alone: Indices) -> Indices:
     pitched = target.wanted[:, COLUMNS["clarity"].start] > PITCHED_CLARITY
     likeness = likeness_weights(target.wanted, target.weights)
     # Loud steps lead, because they are the least coloured by their neighbours.
-    for leader in np.argsort(-target.wanted[:, COLUMNS["loudness"].start], kind="stable"):
+    for leader in np.argsort(-rounded(target.wanted[:, COLUMNS["loudness"].start]), kind="stable"):
         if groups[leader] >= 0:
             continue
         free = np.flatnonzero(groups < 0)
@@ -140,6 +141,6 @@ def _snapped(target: Target, cell_seconds: float, loop_seconds: float) -> Target
     """Steps on the grid. Of several in one cell the loudest stays, and one at the very end wraps."""
     cells = np.round(target.times / cell_seconds)
     cells[cells * cell_seconds > loop_seconds - cell_seconds / 8] = 0
-    order = np.lexsort((-target.wanted[:, COLUMNS["loudness"].start], cells))
+    order = np.lexsort((-rounded(target.wanted[:, COLUMNS["loudness"].start]), cells))
     kept = order[np.unique(cells[order], return_index=True)[1]]
     return replace(target.only(kept), times=cells[kept] * cell_seconds)

@@ -10,6 +10,7 @@ from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.search import distances
 from hemiola.resynthesis.target import Target
 from hemiola.resynthesis.weights import column_weights
+from hemiola.ties import COST_STEP, rounded
 
 MAX_JOINS = 2**26  # 256 MB
 
@@ -33,6 +34,7 @@ def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthO
     """A contour join costs nothing when two units differ just as the target's two steps do.
 
     A smooth join costs the distance between the units, and nothing if one follows the other in its file.
+    A jump to an identical twin costs a little, so that it never ties with playing on.
     """
     steps, width = units.shape
     joins = np.empty((steps - 1, width, width), np.float32)
@@ -41,12 +43,13 @@ def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthO
         pair = slice(step, step + 2)
         weights = target.weights[pair].min(axis=0) if own_weights is None else own_weights
         centres = target.wanted[pair, None] if options.join == "contour" else target.wanted[step]
-        before, after = (corpus.descriptors[units[pair]] - centres) * np.sqrt(weights)
+        # In float32 the difference below would leave 0.001 between a unit and itself.
+        before, after = ((corpus.descriptors[units[pair]] - centres) * np.sqrt(weights)).astype(np.float64)
         squared = (after**2).sum(axis=1)[:, None] + (before**2).sum(axis=1) - 2 * after @ before.T
-        joins[step] = options.continuity * np.sqrt(np.maximum(squared, 0))
+        joins[step] = rounded(np.sqrt(np.maximum(squared, 0)))
         if options.join == "smooth":
             earlier, later = units[step], units[step + 1, :, None]
-            joins[
-                step, (later == earlier + 1) & (corpus.file_numbers[later] == corpus.file_numbers[earlier])
-            ] = 0
+            follows = (later == earlier + 1) & (corpus.file_numbers[later] == corpus.file_numbers[earlier])
+            joins[step] = np.where(follows | (later == earlier), 0, np.maximum(joins[step], COST_STEP))
+    joins *= options.continuity
     return joins

@@ -201,7 +201,7 @@ def _among_alike(values: Floats, likeness: tuple[ArrayLike, ...]) -> list[ArrayL
     places = np.arange(len(order))[:, None] + np.arange(-4, 5)
     near = np.clip(places, 0, len(order) - 1)
     alike = np.where((near == places) & (kind[near] == kind[:, None]), values[order][near], np.nan)
-    alike = alike[np.argsort(order)]
+    alike = alike[np.argsort(order, kind="stable")]
     return [
         *(summary(alike, axis=1) for summary in (np.nanmean, np.nanmin, np.nanmax)),
         np.isfinite(alike).mean(axis=1),
