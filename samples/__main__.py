@@ -3,20 +3,21 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from hemiola.arrays import Floats
 from hemiola.files.midi import write_midi
 from samples import pieces, voices
-from samples.voices import RATE, Wave
+from samples.voices import RATE
 
 FOLDER = Path(__file__).parent
 
 
-def save(name: str, wave: Wave) -> None:
+def save(name: str, wave: Floats) -> None:
     path = FOLDER / f"{name}.flac"
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, wave, RATE, subtype="PCM_16")
 
 
-def mixed(sounds: list[tuple[float, Wave]], seconds: float) -> Wave:
+def mixed(sounds: list[tuple[float, Floats]], seconds: float) -> Floats:
     """Sounds at their start times, with tails wrapped round to the beginning."""
     mix = np.zeros(round(seconds * RATE))
     for start_seconds, wave in sounds:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import signal
 
+from hemiola.arrays import Floats
+
 RATE = 44_100
-Wave = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -27,20 +27,20 @@ KITS = {
 }
 
 
-def kit(character: Character, rng: np.random.Generator) -> dict[str, Wave]:
+def kit(character: Character, rng: np.random.Generator) -> dict[str, Floats]:
     tuning, ring = character.tuning, character.ring
 
-    def skin(hertz: float, seconds: float) -> Wave:
+    def skin(hertz: float, seconds: float) -> Floats:
         time = _time(seconds * ring)
         phase = 2 * np.pi * np.cumsum(hertz * tuning * (1 + 1.5 * np.exp(-time / 0.015))) / RATE
         body = np.sin(phase) + 0.3 * character.noise * np.sin(1.59 * phase)
         stick = _band(rng.normal(size=len(time)), 800, 5000) * np.exp(-time / 0.006)
         return _decaying(body + character.noise * stick)
 
-    def rattle(low_hertz: float, high_hertz: float, seconds: float) -> Wave:
+    def rattle(low_hertz: float, high_hertz: float, seconds: float) -> Floats:
         return _decaying(_band(rng.normal(size=len(_time(seconds * ring))), low_hertz * tuning, high_hertz))
 
-    def metal(low_hertz: float, seconds: float) -> Wave:
+    def metal(low_hertz: float, seconds: float) -> Floats:
         time = _time(seconds * ring)
         squares = signal.square(2 * np.pi * np.outer(time, rng.uniform(250, 900, 6) * tuning)).mean(axis=1)
         return _decaying(_band(squares + 0.5 * character.noise * rng.normal(size=len(time)), low_hertz, 15e3))
@@ -65,7 +65,7 @@ def kit(character: Character, rng: np.random.Generator) -> dict[str, Wave]:
     }
 
 
-def pluck(pitch: int, seconds: float, position: float) -> Wave:
+def pluck(pitch: int, seconds: float, position: float) -> Floats:
     """A string plucked at `position`, a share of its length from the bridge."""
     time, hertz = _time(seconds), 440 * 2 ** ((pitch - 69) / 12)
     harmonics = np.arange(1, int(8000 / hertz))
@@ -75,7 +75,7 @@ def pluck(pitch: int, seconds: float, position: float) -> Wave:
     return peaked(string * np.minimum(1, time / 0.002) * np.minimum(1, time[::-1] / 0.03), 1)
 
 
-def bell(hertz: float, seconds: float) -> Wave:
+def bell(hertz: float, seconds: float) -> Floats:
     time = _time(seconds)
     ratios = np.array([0.5, 1, 1.19, 1.5, 2, 2.51, 2.99, 4.07, 5.33, 6.74])
     gains = np.array([0.5, 0.7, 0.8, 0.25, 1, 0.3, 0.5, 0.35, 0.2, 0.1])
@@ -85,19 +85,19 @@ def bell(hertz: float, seconds: float) -> Wave:
     return peaked(partials @ gains, 0.8)
 
 
-def peaked(wave: Wave, peak: float) -> Wave:
+def peaked(wave: Floats, peak: float) -> Floats:
     return wave * (peak / float(np.abs(wave).max()))
 
 
-def _time(seconds: float) -> Wave:
+def _time(seconds: float) -> Floats:
     return np.arange(round(seconds * RATE), dtype=np.float64) / RATE
 
 
-def _decaying(wave: Wave) -> Wave:
+def _decaying(wave: Floats) -> Floats:
     progress = np.linspace(0, 1, len(wave))
     return wave * np.exp(-5 * progress) * (1 - progress**4)
 
 
-def _band(wave: Wave, low_hertz: float, high_hertz: float) -> Wave:
+def _band(wave: Floats, low_hertz: float, high_hertz: float) -> Floats:
     sections = signal.butter(2, (low_hertz, high_hertz), "bandpass", fs=RATE, output="sos")
     return np.asarray(signal.sosfilt(sections, wave))

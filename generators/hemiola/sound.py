@@ -1,28 +1,57 @@
 """Audio in memory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import soxr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from hemiola.arrays import Singles
 from hemiola.errors import HemiolaError
 
-Samples = NDArray[np.float32]
+Samples = Singles
+
+_MAX_CHANNELS = 1024  # as in libsndfile
+# No real sound has so few frames on so many channels, so such an array is (channels, frames).
+_FEW_CHANNELS, _MANY_CHANNELS = 32, 64
+
+
+def from_pcm(samples: ArrayLike) -> NDArray[Any]:
+    """Integers of 8, 16 or 32 bits scaled so that full scale is 1. Other numbers are left as they are."""
+    array = np.asarray(samples)
+    if array.dtype.kind not in "iu" or array.dtype.itemsize > 4:
+        return array
+    full_scale = 2.0 ** (8 * array.dtype.itemsize - 1)
+    silence = full_scale if array.dtype.kind == "u" else 0
+    return np.asarray((array.astype(np.float32) - silence) / full_scale)
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    """Float32 samples shaped (frames, channels), full scale at 1. One-dimensional input is taken as mono."""
+    """Float32 samples shaped (frames, channels), full scale at 1.
+
+    It also takes mono shaped (frames,), librosa's (channels, frames) when that is longer than 64 frames,
+    and integers of 8, 16 or 32 bits, whose whole range is full scale.
+    """
 
     samples: Samples
     rate: int
 
     def __post_init__(self) -> None:
-        samples = np.asarray(self.samples, dtype=np.float32)
+        samples = np.asarray(from_pcm(self.samples), dtype=np.float32)
         if samples.ndim not in (1, 2) or self.rate <= 0:
             raise HemiolaError("A sound needs samples shaped (frames, channels) and a positive rate.")
-        object.__setattr__(self, "samples", samples[:, None] if samples.ndim == 1 else samples)
+        if samples.ndim == 1:
+            samples = samples[:, None]
+        elif 0 < samples.shape[0] <= _FEW_CHANNELS and samples.shape[1] > _MANY_CHANNELS:
+            samples = np.ascontiguousarray(samples.T)
+        if not 1 <= samples.shape[1] <= _MAX_CHANNELS:
+            raise HemiolaError(
+                f"A sound needs samples shaped (frames, channels), with 1 to {_MAX_CHANNELS} channels, "
+                f"not {samples.shape}."
+            )
+        object.__setattr__(self, "samples", samples)
 
     @property
     def frames(self) -> int:

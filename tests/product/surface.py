@@ -9,6 +9,7 @@ import inspect
 from importlib import import_module
 from pathlib import Path
 
+import hemiola
 from hemiola.options import Options
 from hemiola_bridge import cli
 from hemiola_bridge.osc import key, records
@@ -19,6 +20,7 @@ from tests.m4l.host import DEVICES
 FROZEN = Path(__file__).parents[1] / "frozen" / "surface.txt"
 GENERATORS = ("drums", "transcription", "resynthesis", "fold", "modal", "adaptive")
 CORE = {
+    "hemiola": [name for name in hemiola.__all__ if name not in GENERATORS] + ["__version__"],
     "hemiola.clip": ("Clip", "Note", "Control", "Metre", "TempoChange"),
     "hemiola.sound": ("Sound",),
     "hemiola.errors": ("HemiolaError",),

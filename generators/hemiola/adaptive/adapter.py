@@ -7,9 +7,10 @@ import numpy as np
 
 from hemiola.adaptive.effects.kind import Parameter, Setting
 from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
-from hemiola.adaptive.parts import Record, Values, record
+from hemiola.adaptive.parts import Record, record
 from hemiola.adaptive.preset import Preset, shipped_preset
 from hemiola.adaptive.steering import PIECE_FRAMES, Steering
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
@@ -83,14 +84,14 @@ class Adapter:
             else:
                 unheard += len(block)
 
-    def _process(self, piece: Values) -> Samples:
+    def _process(self, piece: Floats) -> Samples:
         mix, out = self._options.mix, np.zeros((2, piece.shape[1]))
         strings = self._steering(piece) or [{}] * len(self._chains)
         for chain, dry, known in zip(self._chains, self._stereo_strings(piece), strings, strict=True):
             out += mix * chain(dry, known) + (1 - mix) * dry
         return _limited(self._limiter, out)
 
-    def _stereo_strings(self, piece: Values) -> list[Values]:
+    def _stereo_strings(self, piece: Floats) -> list[Floats]:
         if len(self._chains) > 1:
             return [np.stack([string, string]) for string in piece]
         return [piece if len(piece) == 2 else np.stack([piece.mean(axis=0)] * 2)]
@@ -110,7 +111,7 @@ class _Chain:
             if not isinstance(each.default, str)
         }
 
-    def __call__(self, dry: Values, known: Mapping[str, Values]) -> Values:
+    def __call__(self, dry: Floats, known: Mapping[str, Floats]) -> Floats:
         frames, audio = dry.shape[1], dry
         for name, recent in self._recent.items():
             self._recent[name] = np.concatenate([recent[-2:], known.get(name, [])])
@@ -121,7 +122,7 @@ class _Chain:
         self._frames_into_hop = (self._frames_into_hop + frames) % self._hop
         return audio
 
-    def _each_frame(self, parameter: Parameter, frames: int) -> Values:
+    def _each_frame(self, parameter: Parameter, frames: int) -> Floats:
         if not isinstance(parameter.default, str):
             return self._constants[parameter.default][:frames]
         hops = self._recent[parameter.default].clip(parameter.low, parameter.high)
@@ -129,7 +130,7 @@ class _Chain:
 
 
 @kernel
-def _glide(hops: Values, hop: int, into_hop: int, frames: int, stepped: bool) -> Values:
+def _glide(hops: Floats, hop: int, into_hop: int, frames: int, stepped: bool) -> Floats:
     """During each hop, go from the value before the last to the last."""
     out, last = np.empty(frames), 1
     for n in range(frames):
@@ -141,7 +142,7 @@ def _glide(hops: Values, hop: int, into_hop: int, frames: int, stepped: bool) ->
 
 
 @kernel
-def _mixed(kept: Values, audio: Values, added: Values, effect: Values) -> Values:
+def _mixed(kept: Floats, audio: Floats, added: Floats, effect: Floats) -> Floats:
     for side in range(2):
         for n in range(audio.shape[1]):
             effect[side, n] = kept[n] * audio[side, n] + added[n] * effect[side, n]
@@ -149,7 +150,7 @@ def _mixed(kept: Values, audio: Values, added: Values, effect: Values) -> Values
 
 
 @kernel
-def _limited(state: Record, audio: Values) -> Samples:
+def _limited(state: Record, audio: Floats) -> Samples:
     """From (2, frames) to (frames, 2). Sound that stays under the ceiling is untouched."""
     out = np.empty((audio.shape[1], 2), np.float32)
     release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))

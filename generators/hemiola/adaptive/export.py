@@ -10,9 +10,9 @@ from hemiola.adaptive.adapter import blocks_of
 from hemiola.adaptive.features import PULSE_HOPS
 from hemiola.adaptive.operators import Span
 from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
-from hemiola.adaptive.parts import Values
 from hemiola.adaptive.preset import Preset, shipped_preset
 from hemiola.adaptive.steering import Steering
+from hemiola.arrays import Floats
 from hemiola.clip import Clip, Control
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import write_midi
@@ -33,10 +33,10 @@ class Streams:
     `spans` are their usual ranges, and `outline` is the waveform's least and greatest, shaped (hops, 2).
     """
 
-    seconds: Values
-    values: Mapping[str, Values]
+    seconds: Floats
+    values: Mapping[str, Floats]
     spans: Mapping[str, Span]
-    outline: Values
+    outline: Floats
 
 
 def follow(

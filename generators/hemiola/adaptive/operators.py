@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hemiola.adaptive.parts import Record, Values, flushed, record
+from hemiola.adaptive.parts import Record, flushed, record
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 Span = tuple[float, float]
-Known = Mapping[str, Values]
-Running = Callable[[Values, Known], Values]
+Known = Mapping[str, Floats]
+Running = Callable[[Floats, Known], Floats]
 
 LARGEST = 1e9
-_CURVES: dict[str, Callable[[Values], Values]] = {
+_CURVES: dict[str, Callable[[Floats], Floats]] = {
     "log": lambda values: np.log2(np.maximum(values, 2.0**-10)),
     "exp": lambda values: np.exp2(np.minimum(values, 30)),
 }
@@ -44,13 +45,13 @@ def _pair(value: object) -> Span | None:
     return None
 
 
-def _curve(function: Callable[[Values], Values], span: Span) -> Step:
+def _curve(function: Callable[[Floats], Floats], span: Span) -> Step:
     """A step without memory that only rises."""
     low, high = function(np.array(span, np.float64)).clip(-LARGEST, LARGEST)
     return Step((low, high), lambda _: lambda values, known: function(values))
 
 
-def _remembering(span: Span, run: Callable[[Record, Values, Known, float], Values]) -> Step:
+def _remembering(span: Span, run: Callable[[Record, Floats, Known, float], Floats]) -> Step:
     def start(hop_seconds: float) -> Running:
         state = record("value trigger wait started")
         return lambda values, known: run(state, values, known, hop_seconds)
@@ -140,7 +141,7 @@ OPERATORS = {
 
 
 @kernel
-def schmitt(state: Record, values: Values, low: float, high: float) -> Values:
+def schmitt(state: Record, values: Floats, low: float, high: float) -> Floats:
     """1 from when the values pass `high` until they fall below `low`, and otherwise 0."""
     out = np.empty(len(values))
     for n in range(len(values)):
@@ -150,7 +151,7 @@ def schmitt(state: Record, values: Values, low: float, high: float) -> Values:
 
 
 @kernel
-def sample_and_hold(state: Record, values: Values, triggers: Values) -> Values:
+def sample_and_hold(state: Record, values: Floats, triggers: Floats) -> Floats:
     """The value at the last time that the trigger rose past one half."""
     out = np.empty(len(values))
     for n in range(len(values)):
@@ -161,7 +162,7 @@ def sample_and_hold(state: Record, values: Values, triggers: Values) -> Values:
 
 
 @kernel
-def _over_peak(state: Record, values: Values) -> Values:
+def _over_peak(state: Record, values: Floats) -> Floats:
     out = np.empty(len(values))
     for n in range(len(values)):
         state.value = max(state.value, abs(values[n]), 1 / LARGEST)
@@ -170,7 +171,7 @@ def _over_peak(state: Record, values: Values) -> Values:
 
 
 @kernel
-def _smoothed(state: Record, values: Values, rise_speed: float, fall_speed: float) -> Values:
+def _smoothed(state: Record, values: Floats, rise_speed: float, fall_speed: float) -> Floats:
     out = np.empty(len(values))
     if not state.started:
         state.value, state.started = values[0], 1
@@ -182,7 +183,7 @@ def _smoothed(state: Record, values: Values, rise_speed: float, fall_speed: floa
 
 
 @kernel
-def _debounced(state: Record, values: Values, hops: float) -> Values:
+def _debounced(state: Record, values: Floats, hops: float) -> Floats:
     """A change passes at once, and the next one waits out the blackout."""
     out = np.empty(len(values))
     for n in range(len(values)):

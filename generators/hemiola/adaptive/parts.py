@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Singles
 from hemiola.compiled import kernel
 
-Values = NDArray[np.float64]
 Record = Any  # numpy records, whose fields kernels read and write by name
 
 _NEGLIGIBLE = 1e-30
@@ -50,7 +50,7 @@ class Frames:
     def __init__(self, size: int) -> None:
         self._samples = History(size)
 
-    def __call__(self, hops: Values) -> NDArray[np.float32]:
+    def __call__(self, hops: Floats) -> Singles:
         return self._samples(hops.astype(np.float32).ravel())[hops.shape[1] - 1 :: hops.shape[1]]
 
 
@@ -83,7 +83,7 @@ def two_pole(state: Record, sample: float, tuned: float, damping: float) -> tupl
 
 
 @kernel
-def remove_dc(means: Values, audio: Values, rate: float) -> Values:
+def remove_dc(means: Floats, audio: Floats, rate: float) -> Floats:
     """A gentle high-pass, in place, on audio shaped (2, frames)."""
     for side in range(2):
         for n in range(audio.shape[1]):
@@ -100,7 +100,7 @@ def butterworth(order: int) -> Record:
 
 
 @kernel
-def low_pass(sections: Record, signal: Values, tuned: float) -> Values:
+def low_pass(sections: Record, signal: Floats, tuned: float) -> Floats:
     out = signal.copy()
     for n in range(len(out)):
         for section in sections:

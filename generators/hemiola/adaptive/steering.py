@@ -8,11 +8,12 @@ import numpy as np
 from hemiola.adaptive.features.listener import Listener, hop_frames
 from hemiola.adaptive.operators import LARGEST
 from hemiola.adaptive.options import LOWEST_RATE, MAX_STRINGS, AdaptOptions
-from hemiola.adaptive.parts import Record, Values, flushed, record
+from hemiola.adaptive.parts import Record, flushed, record
 from hemiola.adaptive.preset import Preset
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
-from hemiola.sound import Samples
+from hemiola.sound import Samples, from_pcm
 
 _LARGEST_SAMPLE = 1e6
 PIECE_FRAMES = 2**15
@@ -43,17 +44,17 @@ class Steering:
         self._pending = np.zeros((channels, 0))
         self._polarity = record("product energy", speed=1 / (_POLARITY_SECONDS * rate))
 
-    def pieces(self, blocks: Iterable[Samples]) -> Iterator[Values]:
+    def pieces(self, blocks: Iterable[Samples]) -> Iterator[Floats]:
         """Blocks of any length as short ones shaped (channels, frames), in which every sample is a number."""
         for block in blocks:
             if block.ndim != 2 or block.shape[1] != self._channels:
                 raise HemiolaError(f"Each block must be shaped (frames, {self._channels}).")
             for start in range(0, len(block), PIECE_FRAMES):
-                piece = np.array(block[start : start + PIECE_FRAMES].T, np.float64, order="C")
+                piece = np.array(from_pcm(block[start : start + PIECE_FRAMES]).T, np.float64, order="C")
                 piece[~(np.abs(piece) < _LARGEST_SAMPLE)] = 0
                 yield piece
 
-    def __call__(self, piece: Values) -> list[dict[str, Values]]:
+    def __call__(self, piece: Floats) -> list[dict[str, Floats]]:
         """Each string's values for the hops that this piece completes. With no such hop, there are none."""
         audio = np.concatenate([self._pending, piece], axis=1)
         audio, self._pending = np.split(audio, [audio.shape[1] // self.hop * self.hop], axis=1)
@@ -73,14 +74,14 @@ class Steering:
                 known[name] = values
         return strings
 
-    def _summed(self, audio: Values) -> Values:
+    def _summed(self, audio: Floats) -> Floats:
         if self.strings == 1 and self._channels == 2:
             return _mid(self._polarity, np.ascontiguousarray(audio))
         return np.asarray(audio.sum(axis=0) * self.strings / self._channels)
 
 
 @kernel
-def _mid(state: Record, audio: Values) -> Values:
+def _mid(state: Record, audio: Floats) -> Floats:
     """The mean of two channels. A right one that opposes the left is inverted, or they would cancel."""
     out = np.empty(audio.shape[1])
     for n in range(len(out)):

@@ -7,7 +7,8 @@ import scipy.fft
 from scipy.ndimage import gaussian_filter1d
 
 from hemiola.analysis.onsets import FLUX_RATE, Seconds, onset_curve
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Singles
 from hemiola.sound import Samples
 from hemiola.ties import rounded
 
@@ -48,7 +49,7 @@ def beat_seconds(signal: Samples) -> Seconds:
     return (np.array(beats[::-1], np.float64) - 2 * period) / FLUX_RATE
 
 
-def _beat_period(curve: Floats) -> int:
+def _beat_period(curve: Singles) -> int:
     """The lag, in frames, at whose multiples the curve best repeats, leaning to usual tempi."""
     lags = np.arange(FLUX_RATE * 60 // 200, FLUX_RATE * 60 // 55)
     size = scipy.fft.next_fast_len(len(curve) + 4 * int(lags[-1]) + 1)

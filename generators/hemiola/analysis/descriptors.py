@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from hemiola.analysis import envelopes, pitch, spectra, with_essentia
 from hemiola.analysis.onsets import Seconds
 from hemiola.analysis.ring import less_ring
-from hemiola.analysis.spectra import ANALYSIS_RATE, TINY, Flags, Floats
+from hemiola.analysis.spectra import ANALYSIS_RATE, TINY
+from hemiola.arrays import Flags, Indices, Ints, Singles
 from hemiola.sound import Samples
 
 _SIZE, _HOP, _BANDS, _COEFFICIENTS = 1024, 256, 40, 13
@@ -58,9 +58,9 @@ class _Frames(NamedTuple):
     `stands_out` is false for a hit so faint beside the ring that the pitch is not its own.
     """
 
-    numbers: NDArray[np.int_]
-    power: Floats
-    levels: Floats
+    numbers: Ints
+    power: Singles
+    levels: Singles
     stands_out: Flags
 
 
@@ -71,7 +71,7 @@ def describe(
     cepstrum: str = "root",
     extractor: str = "builtin",
     without_ring: bool = False,
-) -> Floats:
+) -> Singles:
     """Rows shaped (spans, WIDTH) for (start, stop) seconds of a signal at `ANALYSIS_RATE`.
 
     `without_ring` takes away what was already sounding before each span, which leaves the new hit alone.
@@ -94,13 +94,13 @@ def describe(
     return rows
 
 
-def covered(seconds: Seconds, edges: NDArray[np.int_]) -> Floats:
+def covered(seconds: Seconds, edges: Ints) -> Singles:
     """The share of each stretch between `edges` that spans of these lengths reach: (spans, stretches)."""
     shares = (seconds[:, None] / FRAME_SECONDS - edges[:-1]) / np.diff(edges)
     return np.asarray(np.clip(shares, 0, 1), dtype=np.float32)
 
 
-def _batches(lengths: NDArray[np.int_]) -> list[NDArray[np.intp]]:
+def _batches(lengths: Ints) -> list[Indices]:
     """Spans of like length together, so that little of a batch is padding."""
     batches: list[list[int]] = [[]]
     for span in np.argsort(lengths, kind="stable"):
@@ -110,17 +110,17 @@ def _batches(lengths: NDArray[np.int_]) -> list[NDArray[np.intp]]:
     return [np.array(batch) for batch in batches if batch]
 
 
-def _before(signal: Samples, starts: NDArray[np.int_]) -> Floats:
+def _before(signal: Samples, starts: Ints) -> Singles:
     """The samples that lead up to each start."""
     at = starts[:, None] + np.arange(-_SIZE - 2 * _HOP, 0)
     return np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
 
 
-def _powers(sounds: Floats, frames: NDArray[np.int_] | slice = slice(None)) -> Floats:
+def _powers(sounds: Singles, frames: Ints | slice = slice(None)) -> Singles:
     return spectra.magnitudes(sliding_window_view(sounds, _SIZE, axis=1)[:, ::_HOP][:, frames]) ** 2
 
 
-def _as_heard(sounds: Floats, lengths: NDArray[np.int_]) -> _Frames:
+def _as_heard(sounds: Singles, lengths: Ints) -> _Frames:
     """Levels need no spectra, and past the attack every other frame's is enough."""
     framed = spectra.padded(sounds, _SIZE // 2, _SIZE // 2)
     blocks = framed[:, : framed.shape[1] // _HOP * _HOP].reshape(len(sounds), -1, _HOP)
@@ -131,7 +131,7 @@ def _as_heard(sounds: Floats, lengths: NDArray[np.int_]) -> _Frames:
     return _Frames(numbers, _powers(framed, numbers), levels, np.ones(len(sounds), bool))
 
 
-def _without_ring(sounds: Floats, lengths: NDArray[np.int_], before: Floats) -> _Frames:
+def _without_ring(sounds: Singles, lengths: Ints, before: Singles) -> _Frames:
     # Cutting into a ringing note would splash like a hit, so frames keep clear of both cuts.
     power = _powers(spectra.padded(np.hstack([before[:, -_SIZE // 2 :], sounds]), 0, _SIZE // 2))
     numbers = np.arange(max(power.shape[1], PART_EDGES[2]))
@@ -143,8 +143,8 @@ def _without_ring(sounds: Floats, lengths: NDArray[np.int_], before: Floats) -> 
 
 
 def _measure(
-    sounds: Floats, lengths: NDArray[np.int_], frames: _Frames, cepstrum: str, extractor: str
-) -> dict[str, Floats]:
+    sounds: Singles, lengths: Ints, frames: _Frames, cepstrum: str, extractor: str
+) -> dict[str, Singles]:
     parts = _means(frames.power, frames.numbers, lengths, PART_EDGES)
     for part in (1, 2):  # one that a span does not reach repeats the one before it
         missing = lengths < (PART_EDGES[part] + 2) * _HOP
@@ -170,9 +170,7 @@ def _measure(
     }
 
 
-def _means(
-    values: Floats, numbers: NDArray[np.int_], lengths: NDArray[np.int_], edges: NDArray[np.int_]
-) -> Floats:
+def _means(values: Singles, numbers: Ints, lengths: Ints, edges: Ints) -> Singles:
     """Average (spans, frames, columns) over each stretch between `edges`, as far as each span reaches."""
     inside = (
         (edges[:-1, None] <= numbers)
@@ -182,7 +180,7 @@ def _means(
     return np.asarray(inside / np.maximum(inside.sum(axis=2, keepdims=True, dtype=np.float32), 1) @ values)
 
 
-def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:
+def _timbre(parts: Singles, part_bands: Singles, cepstrum: str) -> Singles:
     """Cepstra of each part's spectrum, whatever its level, in roughly equal ranges for every kind."""
     totals = part_bands.sum(axis=2, keepdims=True)
     totals = totals + 1e-4 * totals.max(axis=1, keepdims=True) + TINY
@@ -198,15 +196,15 @@ def _timbre(parts: Floats, part_bands: Floats, cepstrum: str) -> Floats:
     return with_essentia.cepstra(1e3 * np.sqrt(shares).reshape(-1, parts.shape[2]), cepstrum, _COEFFICIENTS)
 
 
-def _attack_seconds(sounds: Floats, extractor: str) -> Floats:
+def _attack_seconds(sounds: Singles, extractor: str) -> Singles:
     if extractor == "essentia":
         return with_essentia.attack_seconds(sounds)
     return envelopes.attack_seconds(envelopes.peak_envelope(sounds, block=ANALYSIS_RATE // 1000), 1000)
 
 
 def _tonal(
-    sounds: Floats, lengths: NDArray[np.int_], early: Floats, stands_out: Flags, extractor: str
-) -> dict[str, Floats]:
+    sounds: Singles, lengths: Ints, early: Singles, stands_out: Flags, extractor: str
+) -> dict[str, Singles]:
     """Pitch, clarity and harmony from three frames past the attack, where a note has settled."""
     room = np.clip(lengths - _PITCH_SIZE, 0, ANALYSIS_RATE // 4)
     starts = (room[:, None] * np.array([0.15, 0.45, 0.75])).astype(int)
@@ -229,7 +227,7 @@ def _tonal(
     }
 
 
-def _sounded(pitches: Floats, spectrum: Floats) -> Floats:
+def _sounded(pitches: Singles, spectrum: Singles) -> Singles:
     """A bell's partials share a period far below any of them, so it takes its strongest partial's pitch."""
     bins = 440 * 2 ** ((pitches - 69) / 12) * _PITCH_SIZE / ANALYSIS_RATE
     lowest_three = np.minimum(np.round(bins[:, None] * [1, 2, 3]).astype(int), spectrum.shape[1] - 1)

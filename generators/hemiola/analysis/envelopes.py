@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hemiola.analysis.spectra import Floats
+from hemiola.arrays import Singles
 
 
-def peak_envelope(signals: Floats, *, block: int) -> Floats:
+def peak_envelope(signals: Singles, *, block: int) -> Singles:
     """The peak of each block of signals shaped (..., samples), shaped (..., blocks)."""
     starts = np.arange(0, signals.shape[-1], block)
     return np.asarray(np.maximum.reduceat(np.abs(signals), starts, axis=-1))
 
 
-def attack_seconds(envelopes: Floats, rate: float) -> Floats:
+def attack_seconds(envelopes: Singles, rate: float) -> Singles:
     """The time from 20% to 90% of the peak, and at least one step of the envelope."""
     peaks = envelopes.max(axis=-1, keepdims=True)
     steps = np.argmax(envelopes >= 0.9 * peaks, axis=-1) - np.argmax(envelopes >= 0.2 * peaks, axis=-1)

@@ -7,13 +7,11 @@ earlier ones, here taken over time. A change in variance then places each attack
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from hemiola.analysis.spectra import (
     ANALYSIS_RATE,
     TINY,
-    Floats,
     analysis_signal,
     centred_frames,
     flux,
@@ -21,9 +19,10 @@ from hemiola.analysis.spectra import (
     mel_bank,
     padded,
 )
+from hemiola.arrays import Floats, Indices, Singles
 from hemiola.sound import Samples, Sound
 
-Seconds = NDArray[np.float64]
+Seconds = Floats
 
 FLUX_RATE = 125  # frames a second
 SILENCE = 1e-4  # a peak of -80 dB
@@ -47,7 +46,7 @@ class Onsets(NamedTuple):
     """`seconds` are cut points, and `strengths` the height of each one's peak above its surroundings."""
 
     seconds: Seconds
-    strengths: Floats
+    strengths: Singles
 
 
 def onset_seconds(sound: Sound, *, sensitivity: float = 0.5) -> Seconds:
@@ -75,7 +74,7 @@ def onsets_near(signal: Samples, rough_seconds: Seconds) -> Onsets:
     return _placed(signal, peaks, curve[peaks])
 
 
-def onset_curve(signal: Samples) -> Floats:
+def onset_curve(signal: Samples) -> Singles:
     """The rise of the log spectrum at `FLUX_RATE`, which does not depend on the signal's level."""
     bank = mel_bank(_SIZE // 2 + 1, ANALYSIS_RATE, _BANDS)
     batches = centred_frames(signal, size=_SIZE, hop=_HOP)
@@ -89,7 +88,7 @@ def onset_curve(signal: Samples) -> Floats:
     return curve
 
 
-def _placed(signal: Samples, peaks: NDArray[np.intp], strengths: Floats) -> Onsets:
+def _placed(signal: Samples, peaks: Indices, strengths: Singles) -> Onsets:
     """Cut each peak of the curve just ahead of the first clear rise in variance near it, if there is one."""
     offsets = np.arange(-_SEARCH_BLOCKS[0] * _BLOCK, _SEARCH_BLOCKS[1] * _BLOCK + 1)
     cuts = peaks * _HOP
@@ -108,7 +107,7 @@ def _placed(signal: Samples, peaks: NDArray[np.intp], strengths: Floats) -> Onse
     return Onsets(seconds[apart], strengths[apart])
 
 
-def _first_rise(blocks: Floats, least: Floats) -> NDArray[np.intp]:
+def _first_rise(blocks: Singles, least: Singles) -> Indices:
     """The block at which either of the energies (2, onsets, blocks) rises, or else the number of blocks.
 
     It is the likeliest split into a quiet part and a loud one, each of steady variance.

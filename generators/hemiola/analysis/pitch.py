@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Singles
 
 _DIP = 0.1  # a shorter period wins if its dip is within this of the deepest
 
@@ -13,15 +14,15 @@ _DIP = 0.1  # a shorter period wins if its dip is within this of the deepest
 class Pitch(NamedTuple):
     """`clarity` is near 1 for a steady tone, and near 0 for noise and silence."""
 
-    hz: Floats
-    clarity: Floats
+    hz: Singles
+    clarity: Singles
 
 
-def midi_pitch(hz: Floats) -> Floats:
+def midi_pitch(hz: Singles) -> Singles:
     return np.asarray(69 + 12 * np.log2(np.maximum(hz, 1) / 440), dtype=np.float32)
 
 
-def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200, fine: bool = False) -> Pitch:
+def fundamental(frames: Singles, rate: float, *, highest_hz: float = 4200, fine: bool = False) -> Pitch:
     """YIN (de Cheveigné and Kawahara, 2002) on frames shaped (..., size). A frame must hold two periods.
 
     `fine` measures dips between the lags, which keeps high notes in their octave at a low rate.
@@ -52,7 +53,7 @@ def fundamental(frames: Floats, rate: float, *, highest_hz: float = 4200, fine: 
     return Pitch(np.asarray(rate / period, dtype=np.float32), np.clip(clarity, 0, 1))
 
 
-def strongest_hz(spectra: Floats, rate: float) -> Floats:
+def strongest_hz(spectra: Singles, rate: float) -> Singles:
     """The frequency of each spectrum's highest peak."""
     below = spectra[..., 1:-1].argmax(axis=-1)[..., None]
     around = np.log(np.take_along_axis(spectra, below + np.arange(3), axis=-1) + TINY)
@@ -60,7 +61,7 @@ def strongest_hz(spectra: Floats, rate: float) -> Floats:
     return np.asarray(bins * rate / 2 / (spectra.shape[-1] - 1), dtype=np.float32)
 
 
-def chroma(spectra: Floats, rate: float, *, low_hz: float = 60, high_hz: float = 5000) -> Floats:
+def chroma(spectra: Singles, rate: float, *, low_hz: float = 60, high_hz: float = 5000) -> Singles:
     """The spectral peaks' strength in each pitch class from C, shaped (..., 12), the largest being 1."""
     step_hz = rate / 2 / (spectra.shape[-1] - 1)
     first = max(1, round(low_hz / step_hz))
@@ -73,6 +74,6 @@ def chroma(spectra: Floats, rate: float, *, low_hz: float = 60, high_hz: float =
     return np.asarray(profile / (profile.max(axis=-1, keepdims=True) + TINY), dtype=np.float32)
 
 
-def _vertex(left: Floats, middle: Floats, right: Floats) -> Floats:
+def _vertex(left: Singles, middle: Singles, right: Singles) -> Singles:
     """How far from the middle point a parabola through three points peaks."""
     return np.asarray(np.clip(0.5 * (right - left) / np.maximum(2 * middle - left - right, TINY), -0.5, 0.5))

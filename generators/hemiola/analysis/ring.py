@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Singles
 
 # Frames are 8 ms apart.
 _ATTACK = slice(1, 6)
@@ -10,7 +11,7 @@ _BODY = slice(6, 12)
 _FADE_FRAMES = 30
 
 
-def less_ring(power: Floats, ring: Floats, bank: Floats) -> Floats:
+def less_ring(power: Singles, ring: Singles, bank: Singles) -> Singles:
     """Subtract `ring` (spans, bins) from `power` (spans, frames, bins), in the bands of `bank`."""
     bands, ring = power @ bank, ring[:, None] @ bank
     risen = bands[:, _ATTACK].mean(axis=1, keepdims=True) > 1.5 * ring

@@ -9,7 +9,8 @@ import numpy as np
 import soxr
 
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import ANALYSIS_RATE, Floats
+from hemiola.analysis.spectra import ANALYSIS_RATE
+from hemiola.arrays import Singles
 from hemiola.errors import HemiolaError
 from hemiola.sound import Samples
 
@@ -44,7 +45,7 @@ def beat_seconds(signal: Samples) -> Seconds:
     return _unpadded(algorithms().BeatTrackerMultiFeature()(_padded(signal))[0], signal)
 
 
-def cepstra(spectra: Floats, kind: str, count: int) -> Floats:
+def cepstra(spectra: Singles, kind: str, count: int) -> Singles:
     """Coefficients 1 to `count` of `bfcc` or `gfcc`, in decibels, for spectra shaped (rows, bins)."""
     bands = 26 if kind == "bfcc" else 40
     extract = getattr(algorithms(), kind.upper())(
@@ -55,7 +56,7 @@ def cepstra(spectra: Floats, kind: str, count: int) -> Floats:
     return np.asarray(rows / bands**0.5, dtype=np.float32)
 
 
-def hpcp(spectra: Floats) -> Floats:
+def hpcp(spectra: Singles) -> Singles:
     """Harmonic pitch class profiles from C, shaped (rows, 12)."""
     peaks = algorithms().SpectralPeaks(sampleRate=ANALYSIS_RATE, minFrequency=40, orderBy="magnitude")
     profile = algorithms().HPCP(sampleRate=ANALYSIS_RATE, bandPreset=False, harmonics=4)
@@ -63,7 +64,7 @@ def hpcp(spectra: Floats) -> Floats:
     return np.roll(from_a, -3, axis=1)
 
 
-def attack_seconds(signals: Floats) -> Floats:
+def attack_seconds(signals: Singles) -> Singles:
     """The attack time of each row, from essentia's own envelope."""
     follow = algorithms().Envelope(sampleRate=ANALYSIS_RATE, attackTime=1)
     measure = algorithms().LogAttackTime(sampleRate=ANALYSIS_RATE)
@@ -78,6 +79,6 @@ def _padded(signal: Samples) -> Samples:
     return np.pad(soxr.resample(signal, ANALYSIS_RATE, _RATE), round(_LEAD_SECONDS * _RATE))
 
 
-def _unpadded(seconds: Floats, signal: Samples) -> Seconds:
+def _unpadded(seconds: Singles, signal: Samples) -> Seconds:
     times = np.asarray(seconds, dtype=np.float64) - _LEAD_SECONDS
     return np.unique(np.maximum(times[times < len(signal) / ANALYSIS_RATE], 0))

@@ -4,19 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints, Singles
 from hemiola.compiled import kernel
-from hemiola.drums.grid import Cells, Floats, Ints
+from hemiola.drums.grid import Cells
 from hemiola.drums.measures import directed_swap, note_syncopation
-from hemiola.drums.prior import (
-    HIDDEN_UNITS,
-    MAX_CUES,
-    Network,
-    Setting,
-    Weights,
-    families_at,
-    gather_cues,
-    log_odds,
-)
+from hemiola.drums.prior import HIDDEN_UNITS, MAX_CUES, Network, Setting, families_at, gather_cues, log_odds
 
 # The traits, which are totalled for each lane and, in a last row, for the kit.
 HITS = 0
@@ -66,7 +58,7 @@ class Board(NamedTuple):
     traits: Floats
     trail: Ints
     cues: Ints
-    scratch: Weights
+    scratch: Singles
 
 
 def new_board(problem: Problem) -> Board:

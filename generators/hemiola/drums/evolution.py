@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from deap import algorithms, base, tools
 
+from hemiola.arrays import Floats
 from hemiola.drums.board import Problem, new_board
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells
 from hemiola.drums.measures import distance
 from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.mutation import mutate_and_score

@@ -9,8 +9,9 @@ from statistics import median
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Note
-from hemiola.drums.grid import Cells, Floats, Ints
+from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import Pattern
 from hemiola.drums.prior import Model, places

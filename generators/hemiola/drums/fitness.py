@@ -6,9 +6,10 @@ much likelier the model finds the pattern than its origin, and holds it to the o
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.drums.board import CLASHES, DISTANCE, HITS, SYNCOPATION, Board, Problem, style_gain, toggle
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells
 
 _MISSED_DISTANCE_NATS = 50.0
 _STACK_NATS = 0.6

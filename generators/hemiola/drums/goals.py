@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hemiola.arrays import Flags, Floats
 from hemiola.drums.board import (
     CLASHES,
     CONTRASTS,
@@ -15,11 +16,11 @@ from hemiola.drums.board import (
     new_board,
     style_gains,
 )
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES, lane_values, select
 from hemiola.drums.measures import pulse_table
 from hemiola.drums.options import DrumOptions
-from hemiola.drums.pattern import Mask, Pattern, muted_cells, ornaments
+from hemiola.drums.pattern import Pattern, muted_cells, ornaments
 from hemiola.drums.prior import Model, setting_of
 
 # Nats for a squared miss, over the budget, in (one lane, the whole kit). These keep the source's character.
@@ -50,7 +51,7 @@ def lane_weights(pattern: Pattern, options: DrumOptions) -> Floats:
     return np.array([given.get(row, 1.0) for row in range(len(pattern.lanes))])
 
 
-def unlocked(pattern: Pattern, options: DrumOptions) -> Mask:
+def unlocked(pattern: Pattern, options: DrumOptions) -> Flags:
     """The cells outside locked lanes that hold no muted note."""
     free = ~muted_cells(pattern)
     for word in options.lock:
@@ -129,7 +130,7 @@ def _reach(trait: int, changes: float) -> float:
     return changes * (_WNBD_PER_CHANGE if trait == SYNCOPATION else 1)
 
 
-def anchors(pattern: Pattern) -> Mask:
+def anchors(pattern: Pattern) -> Flags:
     """The hits that make a groove what it is: the first kick, four on the floor, and the backbeat."""
     pulse, phase = pattern.grid.places()
     on_pulse, hits = phase == 0, pattern.cells > 0

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Metre
 from hemiola.errors import HemiolaError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Cells = NDArray[np.uint8]
 
 STEPS_PER_BEAT = {"straight": 4, "triplet": 3, "sextuplet": 6, "32nd": 8}

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
-from hemiola.drums.grid import Cells, Floats, Grid
+from hemiola.drums.grid import Cells, Grid
 
 _CLOSENESS, _TO_NEXT_PULSE, _TO_SECOND_PULSE = range(3)
 _UNREACHED = 2**40

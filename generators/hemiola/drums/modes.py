@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hemiola.arrays import Flags, Floats
 from hemiola.drums.board import CLASHES, HITS, RESTS, Problem
 from hemiola.drums.evolution import Evolution, Outcome
 from hemiola.drums.goals import lane_weights, pose, unlocked
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.measures import hamming
 from hemiola.drums.moves import Repertoire, repertoire
 from hemiola.drums.options import DrumOptions
-from hemiola.drums.pattern import Mask, Pattern, ornaments
+from hemiola.drums.pattern import Pattern, ornaments
 from hemiola.drums.prior import Model
 from hemiola.errors import HemiolaError
 
@@ -135,7 +136,7 @@ def morph(job: Commission) -> Iterator[Outcome]:
     return _series(job, free, int(free.sum()))
 
 
-def _series(job: Commission, free: Mask, total: int, *, pull: Floats | float = 0.0) -> Iterator[Outcome]:
+def _series(job: Commission, free: Flags, total: int, *, pull: Floats | float = 0.0) -> Iterator[Outcome]:
     """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
     _check_room(job, free)
     source, count = job.source, job.options.count
@@ -158,7 +159,7 @@ def _series(job: Commission, free: Mask, total: int, *, pull: Floats | float = 0
         yield outcome
 
 
-def _check_room(job: Commission, free: Mask) -> None:
+def _check_room(job: Commission, free: Flags) -> None:
     if not free.any():
         cure = "unlock a lane" if job.options.lock else "try another mode or add a lane"
         raise HemiolaError(f"Nothing in this clip is free to change, so {cure}.")

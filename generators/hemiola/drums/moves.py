@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.compiled import kernel
 from hemiola.drums.board import Board, Problem, flip, new_board, rewind, style_gain
 from hemiola.drums.fitness import strain
-from hemiola.drums.grid import Cells, Floats, Ints
+from hemiola.drums.grid import Cells
 
 # A move flips a cell, and a second one unless its TO_LANE is -1, again every PERIOD steps.
 _LANE, _STEP, _TO_LANE, _TO_STEP, _PERIOD = range(5)

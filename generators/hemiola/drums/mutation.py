@@ -6,10 +6,11 @@ So every individual stays at the requested distance from the source, and none co
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.drums.board import DISTANCE, Board, Problem, become, flip, overwrite, rewind
 from hemiola.drums.fitness import clutter, score_and_clear, strain
-from hemiola.drums.grid import Cells, Floats
+from hemiola.drums.grid import Cells
 from hemiola.drums.moves import Repertoire, follow_trail, lay_trail
 
 _AUDITIONS = 3

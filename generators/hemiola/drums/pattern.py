@@ -7,15 +7,14 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Flags, Floats
 from hemiola.clip import Clip, Note
 from hemiola.drums import measures
 from hemiola.drums.grid import STEPS_PER_BEAT, Cells, Grid, detect_steps_per_beat
 from hemiola.drums.lanes import ROLES, Lane, identify
 from hemiola.errors import HemiolaError
 
-Mask = NDArray[np.bool_]
 MAX_CELLS = 200_000
 _ORNAMENT_GAP_BEATS = 0.135  # a 32nd, played a little slow
 
@@ -39,14 +38,14 @@ class Pattern:
         return (self.velocities > 0).astype(np.uint8)
 
     @cached_property
-    def velocities(self) -> NDArray[np.float64]:
+    def velocities(self) -> Floats:
         """The loudest note of each hit and 0 elsewhere, shaped (lanes, steps)."""
         velocities = np.zeros((len(self.lanes), self.grid.steps))
         for cell, notes in self.hits.items():
             velocities[cell] = max(1, *(note.velocity for note in notes))
         return velocities
 
-    def of_family(self, *families: str) -> Mask:
+    def of_family(self, *families: str) -> Flags:
         """Which lanes belong to the given families of drums."""
         return np.array([ROLES[lane.role].family in families for lane in self.lanes])
 
@@ -117,7 +116,7 @@ def looped(clip: Clip, length_beats: float) -> Clip:
     return replace(clip, notes=tuple(notes), length_beats=length_beats)
 
 
-def ornaments(pattern: Pattern) -> Mask:
+def ornaments(pattern: Pattern) -> Flags:
     """The hits that belong to a flam, drag or roll: strokes on one drum a 32nd apart or closer."""
     strokes: defaultdict[str | int, list[tuple[float, int, int]]] = defaultdict(list)
     for (row, step), notes in pattern.hits.items():
@@ -139,7 +138,7 @@ def ornaments(pattern: Pattern) -> Mask:
     return found
 
 
-def muted_cells(pattern: Pattern) -> Mask:
+def muted_cells(pattern: Pattern) -> Flags:
     """The empty cells that hold a muted note, which a new hit would overwrite in Live."""
     rows = {lane.pitch: row for row, lane in enumerate(pattern.lanes)}
     found = np.zeros(pattern.cells.shape, dtype=bool)

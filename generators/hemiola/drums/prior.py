@@ -11,15 +11,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints, Singles
 from hemiola.compiled import kernel
-from hemiola.drums.grid import Cells, Floats, Grid, Ints
+from hemiola.drums.grid import Cells, Grid
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import Pattern
 from hemiola.errors import HemiolaError
-
-Weights = NDArray[np.float32]
 
 MODEL_PATH = Path(__file__).with_name("style.npz")
 MODEL_VERSION = 1
@@ -51,9 +49,9 @@ MAX_CUES = 8 + _LAGS + _KIT_LAGS + ROLE_COUNT + 1
 class Network(NamedTuple):
     """Two hidden layers. The last row of each array is its bias."""
 
-    first: Weights
-    second: Weights
-    last: Weights
+    first: Singles
+    second: Singles
+    last: Singles
 
 
 class Model(NamedTuple):
@@ -154,7 +152,7 @@ def gather_cues(
 
 
 @kernel
-def log_odds(network: Network, cues: Ints, count: int, scratch: Weights) -> float:
+def log_odds(network: Network, cues: Ints, count: int, scratch: Singles) -> float:
     """Run the network on the first `count` cues. `scratch` has a row for each hidden layer."""
     first, second, last = network
     for unit in range(_WIDTH):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.clip import Clip
 from hemiola.drums.evolution import Evolution
 from hemiola.drums.feel import Feel, perform
-from hemiola.drums.grid import Floats
 from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import distance
 from hemiola.drums.modes import MODES, Commission

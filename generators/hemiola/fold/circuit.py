@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import wrightomega
 
+from hemiola.arrays import Floats
 from hemiola.fold.options import FoldOptions
-
-Floats = NDArray[np.float64]
 
 EMITTER_OHMS, THERMAL_VOLTS, SATURATION_AMPS = 15_000.0, 0.026, 1e-17
 # The cascade is fed a quarter of the signal and made up afterwards, so that it folds near full scale.

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
-from hemiola.fold.circuit import Floats, antiderivative, output_volts
+from hemiola.fold.circuit import antiderivative, output_volts
 
 _KNOTS_PER_ROOT_VOLT = 1024
 _LIMIT_VOLTS = 256.0  # where inputs are clipped, far beyond the circuit's supply

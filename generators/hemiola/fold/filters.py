@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
-from hemiola.fold.circuit import Floats
 
 DC_CORNER_HZ = 5.0
 # Taps for each doubling. The first is flat to 20 kHz at 44.1 kHz, and every one stops about 100 dB.

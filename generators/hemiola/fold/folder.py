@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
-from hemiola.fold.circuit import CASCADE_GAIN, Floats
+from hemiola.fold.circuit import CASCADE_GAIN
 from hemiola.fold.curves import folding_curve, saturating_curve, shape, shape_antialiased
 from hemiola.fold.filters import DC_CORNER_HZ, Delay, Doubling, Symmetric, droop_taps, remove_dc
 from hemiola.fold.options import FoldOptions
 from hemiola.progress import Progress, silent
-from hemiola.sound import Samples, Sound
+from hemiola.sound import Samples, Sound, from_pcm
 
 _CACHED_SAMPLES = 2**14  # oversampled, in one pass
 _BLOCK_FRAMES = 2**16
@@ -49,7 +50,7 @@ class Folder:
             raise HemiolaError(f"Each block must be shaped (frames, {len(self._channels)}).")
         out, step = np.empty(block.shape, np.float32), _CACHED_SAMPLES // int(self._options.oversample)
         for index, channel in enumerate(self._channels):
-            samples = np.nan_to_num(block[:, index].astype(np.float64)).clip(
+            samples = np.nan_to_num(from_pcm(block[:, index]).astype(np.float64)).clip(
                 -_LARGEST_SAMPLE, _LARGEST_SAMPLE
             )
             for start in range(0, len(block), step):
@@ -69,7 +70,9 @@ class Folder:
 
     def _beyond(self, edge: Samples) -> Samples:
         """Audio is silent outside its ends, whereas a voltage holds."""
-        return np.repeat(edge if self._options.circuit else np.zeros_like(edge), self.latency_frames, axis=0)
+        return np.repeat(
+            edge if self._options.circuit else np.zeros(edge.shape, np.float32), self.latency_frames, axis=0
+        )
 
 
 class _Channel:

@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Complexes, Floats
 from hemiola.compiled import kernel
-from hemiola.modal.model import Floats
-
-Complexes = NDArray[np.complex128]
 
 _LANES = 4  # running sums, so that no addition waits for the one before
 _BLOCK_FRAMES = 256

@@ -11,9 +11,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
+from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
 from hemiola.modal.hearing import from_bark, to_bark
-from hemiola.modal.model import Floats, Model
+from hemiola.modal.model import Model
 
 MAX_EXAMPLES = 100
 _LEAST_HIDDEN = 32

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, ndimage
 
+from hemiola.arrays import Complexes, Floats
 from hemiola.errors import HemiolaError
-from hemiola.modal.bank import Complexes, bank_at_rest, ring
+from hemiola.modal.bank import bank_at_rest, ring
 from hemiola.modal.hearing import most_audible
-from hemiola.modal.model import Floats, Model
+from hemiola.modal.model import Model
 from hemiola.modal.options import FitOptions
 from hemiola.modal.recording import loudest_strike, strongest_partials_hz
 from hemiola.progress import Progress, silent

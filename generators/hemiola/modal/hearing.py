@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hemiola.modal.model import Floats
+from hemiola.arrays import Floats, Indices
 
 _BANDS_BARK = np.arange(0.0, 25.0, 0.5)
 _MOMENTS_SECONDS = np.geomspace(0.015, 4, 10)
@@ -32,7 +31,7 @@ def ear_weights(hertz: Floats) -> Floats:
 
 def most_audible(
     hertz: Floats, dampings: Floats, gains: Floats, count: int, *, first: Sequence[int] = ()
-) -> NDArray[np.intp]:
+) -> Indices:
     """Indices of `count` modes: half from `first` and the strongest, then whichever adds most loudness.
 
     Loudness is compressed excitation, summed over bands and moments, so a masked mode adds little.

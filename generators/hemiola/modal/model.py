@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike
 from hemiola.files.text import read_json, write_json
 from hemiola.modal.options import MAX_MODES
-
-Floats = NDArray[np.float64]
 
 KIND, VERSION = "hemiola-modal-model", 1
 _NAME_LETTERS = 60

@@ -5,12 +5,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.clip import Clip
 from hemiola.errors import HemiolaError
 from hemiola.limits import MAX_AUDIO_SAMPLES
 from hemiola.modal.bank import Bank, bank_at_rest, ring
 from hemiola.modal.hearing import ear_weights
-from hemiola.modal.model import Floats, Model
+from hemiola.modal.model import Model
 from hemiola.modal.options import PlayOptions
 from hemiola.progress import Progress, silent
 from hemiola.sound import Sound

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft, ndimage, signal
 
+from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
-from hemiola.modal.model import Floats
 from hemiola.sound import Sound
 from hemiola.ties import rounded
 

@@ -7,17 +7,14 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hemiola.analysis.descriptors import COLUMNS, PITCHED_CLARITY
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import Floats
+from hemiola.arrays import Indices, Singles
 from hemiola.errors import HemiolaError
 from hemiola.resynthesis.options import IndexOptions, ResynthOptions
 from hemiola.resynthesis.unit import Unit
 from hemiola.resynthesis.weights import column_weights
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +31,7 @@ class Corpus:
     files: tuple[str, ...]
     file_numbers: Indices
     spans: Seconds
-    descriptors: Floats
+    descriptors: Singles
     skipped: Mapping[str, str]
     digests: tuple[bytes, ...] = ()
     fingerprint: bytes = b""
@@ -50,10 +47,10 @@ class Corpus:
         source = self.folder / self.files[self.file_numbers[number]]
         return Unit(source, start, stop, round(row[COLUMNS["loudness"]].item(), 2), clear_pitch(row))
 
-    def scalars(self) -> dict[str, Floats]:
+    def scalars(self) -> dict[str, Singles]:
         """Descriptors that are one number for each unit, named with their units."""
 
-        def column(name: str) -> Floats:
+        def column(name: str) -> Singles:
             return self.descriptors[:, COLUMNS[name].start]
 
         return {
@@ -66,7 +63,7 @@ class Corpus:
             "length_seconds": np.diff(self.spans)[:, 0].astype(np.float32),
         }
 
-    def points(self, options: ResynthOptions | None = None) -> Floats:
+    def points(self, options: ResynthOptions | None = None) -> Singles:
         """The descriptors, scaled so that Euclidean distance is distance under these weights."""
         weights = column_weights(options or ResynthOptions())
         return np.asarray(self.descriptors[:, weights > 0] * np.sqrt(weights[weights > 0]))
@@ -97,7 +94,7 @@ class Corpus:
         return [f"/{file}/".casefold() for file in self.files]
 
 
-def clear_pitch(row: Floats) -> float | None:
+def clear_pitch(row: Singles) -> float | None:
     """The MIDI pitch in a row of descriptors, if it has a clear one."""
     pitched = row[COLUMNS["clarity"]].item() > PITCHED_CLARITY
     return round(row[COLUMNS["pitch"]].item(), 3) if pitched else None

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hemiola.arrays import Indices
 from hemiola.progress import silent
-from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.registers import is_doubled, is_high
 from hemiola.resynthesis.search import Search, distances

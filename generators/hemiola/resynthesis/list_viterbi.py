@@ -3,15 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hemiola.analysis.spectra import Floats
+from hemiola.arrays import Floats, Indices, Singles
 from hemiola.compiled import kernel
 from hemiola.resynthesis.paths import Paths
 
-Totals = NDArray[np.float64]
 Origins = NDArray[np.int32]
 
 
-def list_decode(costs: Floats, joins: Floats, wanted: int) -> Paths:
+def list_decode(costs: Singles, joins: Singles, wanted: int) -> Paths:
     """The same paths as `shortest_paths` gives, from one forward pass that keeps k in every state."""
     steps, states = costs.shape
     totals = np.full((states, wanted), np.inf)
@@ -31,7 +30,7 @@ def list_decode(costs: Floats, joins: Floats, wanted: int) -> Paths:
 
 
 @kernel
-def _advance(totals: Totals, order: NDArray[np.intp], joins: Floats, origins: Origins) -> Totals:
+def _advance(totals: Floats, order: Indices, joins: Singles, origins: Origins) -> Floats:
     """The k cheapest ways into each state. Earlier states are tried in `order`, the cheapest first."""
     states, wanted = totals.shape
     best = np.full((states, wanted), np.inf)
@@ -49,7 +48,7 @@ def _advance(totals: Totals, order: NDArray[np.intp], joins: Floats, origins: Or
 
 
 @kernel
-def _insert(kept: Totals, origins: Origins, total: float, origin: int) -> None:
+def _insert(kept: Floats, origins: Origins, total: float, origin: int) -> None:
     at = len(kept) - 1
     while at > 0 and kept[at - 1] > total:
         kept[at], origins[at] = kept[at - 1], origins[at - 1]

@@ -10,19 +10,18 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hemiola.analysis.spectra import Floats
+from hemiola.arrays import Floats, Indices, Singles
 
 
 class Paths(NamedTuple):
     """`choices` is shaped (paths, steps), cheapest first. Fewer than were asked for may exist."""
 
-    choices: NDArray[np.intp]
-    totals: NDArray[np.float64]
+    choices: Indices
+    totals: Floats
 
 
-def shortest_paths(costs: Floats, joins: Floats, wanted: int) -> Paths:
+def shortest_paths(costs: Singles, joins: Singles, wanted: int) -> Paths:
     """The k shortest paths by Yen's deviations (1971). With k = 1 this is Viterbi decoding.
 
     One backward pass gives the cheapest way on from every node, so no deviation needs a new search.
@@ -36,10 +35,10 @@ def shortest_paths(costs: Floats, joins: Floats, wanted: int) -> Paths:
         onward[step] += ways.min(axis=0)
 
     # Each entry stands for all paths that follow `parent` up to `step`, and there avoid `taken`.
-    heap: list[tuple[float, int, NDArray[np.intp], int, float, list[int]]] = []
+    heap: list[tuple[float, int, Indices, int, float, list[int]]] = []
     order = count()
 
-    def offer(parent: NDArray[np.intp], step: int, spent: float, taken: list[int]) -> None:
+    def offer(parent: Indices, step: int, spent: float, taken: list[int]) -> None:
         totals = spent + onward[step] + (joins[step - 1, :, parent[step - 1]] if step else 0)
         totals[taken] = np.inf
         best = int(totals.argmin())

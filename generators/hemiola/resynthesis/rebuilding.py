@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from hemiola.analysis.descriptors import COLUMNS
+from hemiola.arrays import Indices
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike
 from hemiola.progress import Progress, silent
-from hemiola.resynthesis.corpus import Corpus, Indices, clear_pitch
+from hemiola.resynthesis.corpus import Corpus, clear_pitch
 from hemiola.resynthesis.layering import NO_LAYER, choose_layers
 from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.recipe import Recipe, Step

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hemiola.analysis.descriptors import COLUMNS
-from hemiola.analysis.spectra import ANALYSIS_RATE, Flags, Floats
+from hemiola.analysis.spectra import ANALYSIS_RATE
+from hemiola.arrays import Flags, Singles
 from hemiola.sound import Samples
 
 # Parts of the descriptor `bands`.
@@ -14,14 +15,14 @@ _AIR = slice(18, None)  # above 9 kHz
 _CROSSOVER_HZ = 2200
 
 
-def is_doubled(rows: Floats) -> Flags:
+def is_doubled(rows: Singles) -> Flags:
     """True for a low drum under a hi-hat or cymbal. A beater's click lacks the metal's very top."""
     bands = rows[:, COLUMNS["bands"]]
     air = bands[:, _AIR].max(axis=1)
     return np.asarray((_share(bands[:, _LOW]) > 0.3) & (air > -31) & (air > bands[:, _CLICK].max(axis=1) - 4))
 
 
-def is_high(rows: Floats) -> Flags:
+def is_high(rows: Singles) -> Flags:
     return _share(rows[:, COLUMNS["bands"]][:, _HIGH]) > 0.4
 
 
@@ -32,5 +33,5 @@ def parted(signal: Samples) -> tuple[Samples, Samples]:
     return signal - 0.8 * upper, upper
 
 
-def _share(bands_db: Floats) -> Floats:
+def _share(bands_db: Singles) -> Singles:
     return np.asarray((10 ** (bands_db / 10)).sum(axis=1))

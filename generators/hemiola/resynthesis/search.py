@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from hemiola.analysis.spectra import Floats
-from hemiola.resynthesis.corpus import Indices
+from hemiola.arrays import Indices, Singles
 from hemiola.ties import COST_STEP, rounded
 
 _CELLS_PER_BATCH = 2**22
 _SCAN_ERROR = 1e-6  # of a float32 matrix product, as a share of its largest term
 
 
-def distances(rows: Floats, others: Floats, weights: Floats) -> Floats:
+def distances(rows: Singles, others: Singles, weights: Singles) -> Singles:
     """Weighted Euclidean distances along the last axis, with broadcasting, rounded so that twins tie."""
     return rounded(np.asarray(np.sqrt(((rows - others) ** 2 * weights).sum(axis=-1))))
 
@@ -23,11 +22,11 @@ def distances(rows: Floats, others: Floats, weights: Floats) -> Floats:
 class Search:
     """The corpus's `descriptors`, of which only the units in `allowed` may be found."""
 
-    descriptors: Floats
+    descriptors: Singles
     allowed: Indices
     by_tree: bool = False
 
-    def ranked(self, queries: Floats, weights: Floats, ranks: Indices) -> Indices:
+    def ranked(self, queries: Singles, weights: Singles, ranks: Indices) -> Indices:
         """For each query, the units at its `ranks` (shaped (queries, ...)) by distance, then number."""
         found = np.empty(ranks.shape, np.intp)
         depths = ranks.reshape(len(ranks), -1).max(axis=1) + 1
@@ -35,7 +34,7 @@ class Search:
         return self.allowed[found]
 
     def _from_scan(
-        self, queries: Floats, weights: Floats, ranks: Indices, depths: Indices, found: Indices
+        self, queries: Singles, weights: Singles, ranks: Indices, depths: Indices, found: Indices
     ) -> None:
         size = max(1, _CELLS_PER_BATCH // len(self.allowed))
         for first in range(0, len(queries), size):
@@ -46,7 +45,9 @@ class Search:
             for query, row in enumerate(scores, first):
                 found[query] = self._refined(row, queries[query], weights[query], ranks[query], depths[query])
 
-    def _refined(self, scores: Floats, query: Floats, weights: Floats, ranks: Indices, depth: int) -> Indices:
+    def _refined(
+        self, scores: Singles, query: Singles, weights: Singles, ranks: Indices, depth: int
+    ) -> Indices:
         """The rows at `ranks`, from the scan's rough scores and the true distances of those near a rank."""
         own_term = float(weights @ query**2)
         margin = 2 * (COST_STEP + math.sqrt(_SCAN_ERROR * own_term))
@@ -59,7 +60,7 @@ class Search:
         return near[np.argsort(costs, kind="stable")[ranks]]
 
     def _from_trees(
-        self, queries: Floats, weights: Floats, ranks: Indices, depths: Indices, found: Indices
+        self, queries: Singles, weights: Singles, ranks: Indices, depths: Indices, found: Indices
     ) -> None:
         """One tree, under each column's least weight, bounds every query's distances from below."""
         from scipy.spatial import KDTree  # slow to import, and not the default
@@ -78,11 +79,11 @@ class Search:
             ]
 
     @cached_property
-    def _rows(self) -> Floats:
+    def _rows(self) -> Singles:
         return (
             self.descriptors if len(self.allowed) == len(self.descriptors) else self.descriptors[self.allowed]
         )
 
     @cached_property
-    def _squares(self) -> Floats:
+    def _squares(self) -> Singles:
         return self._rows**2

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Indices, Singles
 from hemiola.progress import Progress
-from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.options import STRUCK_UNITS, ResynthOptions
 from hemiola.resynthesis.paths import shortest_paths
 from hemiola.resynthesis.search import Search, distances
@@ -74,7 +75,7 @@ def _own_units(target: Target, corpus: Corpus, search: Search, width: int) -> In
     return np.where(np.isfinite(lateness.min(axis=1)), best, -1)
 
 
-def _group_queries(target: Target, groups: Indices) -> tuple[Floats, Floats]:
+def _group_queries(target: Target, groups: Indices) -> tuple[Singles, Singles]:
     """Centres and weights whose nearest units have the least squared distance to a group's steps."""
     weights, sums = np.zeros((2, groups.max() + 1, target.wanted.shape[1]), np.float32)
     np.add.at(weights, groups, target.weights)

@@ -16,9 +16,10 @@ from hemiola.analysis.descriptors import (
     describe,
 )
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import Flags, Floats, analysis_signal
+from hemiola.analysis.spectra import analysis_signal
+from hemiola.arrays import Flags, Indices, Singles
 from hemiola.errors import HemiolaError
-from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.options import NOTE_BEATS, STRUCK_UNITS, ResynthOptions
 from hemiola.resynthesis.registers import is_doubled, parted
 from hemiola.resynthesis.search import distances
@@ -43,11 +44,11 @@ class Target:
 
     spans: Seconds
     times: Seconds
-    heard: Floats
-    wanted: Floats
-    upper: Floats
+    heard: Singles
+    wanted: Singles
+    upper: Singles
     doubled: Flags
-    weights: Floats
+    weights: Singles
     tempo_bpm: float
     lift_db: float
 
@@ -115,7 +116,7 @@ def recurring(target: Target, alone: Indices) -> Indices:
     return groups
 
 
-def _rung_out(rows: Floats, seconds: Seconds) -> Floats:
+def _rung_out(rows: Singles, seconds: Seconds) -> Singles:
     """Continue each decay curve as it would have gone had the next step not cut it short."""
     decay, reached = rows[:, COLUMNS["decay"]], covered(seconds, DECAY_EDGES) > 0
     last = reached.sum(axis=1, keepdims=True) - 1
@@ -126,7 +127,7 @@ def _rung_out(rows: Floats, seconds: Seconds) -> Floats:
     return rung
 
 
-def _adapted(rows: Floats, corpus: Corpus, amount: float) -> Floats:
+def _adapted(rows: Singles, corpus: Corpus, amount: float) -> Singles:
     """Move the steps' mean tone towards the corpus's, keeping the contrasts between them."""
     adapted = rows.copy()
     if not amount:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hemiola.analysis.spectra import Floats
-from hemiola.resynthesis.corpus import Corpus, Indices
+from hemiola.arrays import Indices, Singles
+from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.search import distances
 from hemiola.resynthesis.target import Target
@@ -19,18 +19,18 @@ class Trellis(NamedTuple):
     """`units` and `costs` are shaped (steps, candidates), and `joins` as the decoders take them."""
 
     units: Indices
-    costs: Floats
-    joins: Floats
+    costs: Singles
+    joins: Singles
 
 
-def target_costs(target: Target, corpus: Corpus, units: Indices) -> Floats:
+def target_costs(target: Target, corpus: Corpus, units: Indices) -> Singles:
     costs = np.empty(units.shape, np.float32)
     for step, candidates in enumerate(units):
         costs[step] = distances(corpus.descriptors[candidates], target.wanted[step], target.weights[step])
     return costs
 
 
-def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthOptions) -> Floats:
+def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthOptions) -> Singles:
     """A contour join costs nothing when two units differ just as the target's two steps do.
 
     A smooth join costs the distance between the units, and nothing if one follows the other in its file.

@@ -13,7 +13,7 @@ from hemiola.analysis.descriptors import (
     covered,
 )
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.spectra import Flags, Floats
+from hemiola.arrays import Flags, Singles
 from hemiola.errors import HemiolaError
 from hemiola.resynthesis.options import GROUPS, STRUCK_UNITS, ResynthOptions
 
@@ -34,7 +34,7 @@ _PART_STARTS = [0, 3, 6]  # in the decay curve
 _NOTE_EMPHASIS = 30
 
 
-def column_weights(options: ResynthOptions, only: Collection[str] = ()) -> Floats:
+def column_weights(options: ResynthOptions, only: Collection[str] = ()) -> Singles:
     """What each column's squared difference is multiplied by. `only` weighs the named groups alone."""
     weights = np.zeros(WIDTH, np.float32)
     for group in only or GROUPS:
@@ -45,7 +45,7 @@ def column_weights(options: ResynthOptions, only: Collection[str] = ()) -> Float
     return weights
 
 
-def step_weights(rows: Floats, seconds: Seconds, options: ResynthOptions) -> Floats:
+def step_weights(rows: Singles, seconds: Seconds, options: ResynthOptions) -> Singles:
     """Weights for each step, shaped like `rows`.
 
     A step cut short by the next says nothing of its tail, so those columns do not count for it.
@@ -67,7 +67,7 @@ def step_weights(rows: Floats, seconds: Seconds, options: ResynthOptions) -> Flo
     return weights
 
 
-def likeness_weights(rows: Floats, weights: Floats) -> Floats:
+def likeness_weights(rows: Singles, weights: Singles) -> Singles:
     """For telling whether two steps are one sound: without the faint detail that neighbours colour."""
     likeness = weights.copy()
     likeness[:, COLUMNS["bands"]] = likeness[:, COLUMNS["loudness"]] = 0
@@ -77,7 +77,7 @@ def likeness_weights(rows: Floats, weights: Floats) -> Floats:
     return likeness
 
 
-def _is_note(rows: Floats) -> Flags:
+def _is_note(rows: Singles) -> Flags:
     """True for rows with a clear pitch above the drums', which is held for a tenth of a second."""
     clear = rows[:, COLUMNS["clarity"].start] > (1 + PITCHED_CLARITY) / 2
     held = rows[:, COLUMNS["decay"].start + 4] > -6

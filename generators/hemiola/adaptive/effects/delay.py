@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, Values, flushed, record, tuning, two_pole, two_poles
+from hemiola.adaptive.parts import Record, flushed, record, tuning, two_pole, two_poles
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.sound import Samples
 
@@ -19,7 +20,7 @@ _OVERLAP = 1.03  # the peak gain of the four filters together
 _HEADROOM = 2.0
 
 
-def _start(setting: Setting) -> Callable[..., Values]:
+def _start(setting: Setting) -> Callable[..., Floats]:
     state = record("count", rate=setting.rate, beat_frames=60 * setting.rate / setting.tempo_bpm, tonic=-1)
     # Powers of two, so that a mask wraps them.
     loop, heard = (
@@ -31,9 +32,9 @@ def _start(setting: Setting) -> Callable[..., Values]:
 
 @kernel
 def _delay(
-    state: Record, loop: Samples, heard: Samples, filters: Record, tunings: Values, audio: Values,
-    beats: Values, feedback: Values, send: Values, wait: Values, cross: Values, tuned: Values, tonic: Values,
-) -> Values:  # fmt: skip
+    state: Record, loop: Samples, heard: Samples, filters: Record, tunings: Floats, audio: Floats,
+    beats: Floats, feedback: Floats, send: Floats, wait: Floats, cross: Floats, tuned: Floats, tonic: Floats,
+) -> Floats:  # fmt: skip
     out = np.empty_like(audio)
     loop_mask, heard_mask = loop.shape[1] - 1, heard.shape[1] - 1
     for n in range(audio.shape[1]):

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter
-from hemiola.adaptive.parts import Record, Values, flushed, record, tuning, two_pole, two_poles
+from hemiola.adaptive.parts import Record, flushed, record, tuning, two_pole, two_poles
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _PHASER_STAGES = 6
@@ -15,7 +16,7 @@ _RETUNING_FRAMES = 8
 
 
 @kernel
-def _pan(audio: Values, position: Values) -> Values:
+def _pan(audio: Floats, position: Floats) -> Floats:
     """The far side is poured into the near one, so neither is lost and a mono sound keeps its power."""
     out = np.empty_like(audio)
     for n in range(audio.shape[1]):
@@ -28,8 +29,8 @@ def _pan(audio: Values, position: Values) -> Values:
 
 @kernel
 def _phaser(
-    state: Record, stages: Values, audio: Values, depth: Values, rate: Values, centre: Values
-) -> Values:
+    state: Record, stages: Floats, audio: Floats, depth: Floats, rate: Floats, centre: Floats
+) -> Floats:
     out = np.empty_like(audio)
     for n in range(audio.shape[1]):
         state.turns += rate[n] / state.sample_rate
@@ -49,7 +50,7 @@ def _phaser(
 
 
 @kernel
-def _filter(sides: Record, rate: float, audio: Values, cutoff: Values, resonance: Values) -> Values:
+def _filter(sides: Record, rate: float, audio: Floats, cutoff: Floats, resonance: Floats) -> Floats:
     out = np.empty_like(audio)
     for n in range(audio.shape[1]):
         tuned = tuning(cutoff[n], rate)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from hemiola.adaptive.parts import Values
+from hemiola.arrays import Floats
 
 
 class Parameter(NamedTuple):
@@ -27,6 +27,6 @@ class Kind(NamedTuple):
     `dry` is how much of the chain so far is kept beside that sound, unless the preset says otherwise.
     """
 
-    start: Callable[[Setting], Callable[..., Values]]
+    start: Callable[[Setting], Callable[..., Floats]]
     parameters: Mapping[str, Parameter]
     dry: float

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, Values, butterworth, low_pass, record, remove_dc, tuning
+from hemiola.adaptive.parts import Record, butterworth, low_pass, record, remove_dc, tuning
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 # Fifth-order polynomials widen a band five times, so nothing below this can alias.
@@ -15,12 +16,12 @@ _HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.04
 _NEAR = 0.99
 
 
-def _start(setting: Setting) -> Callable[..., Values]:
+def _start(setting: Setting) -> Callable[..., Floats]:
     rate = setting.rate
     sides = [(butterworth(8), record("peak held envelope", rate=rate)) for _ in range(2)]
     tuned, means = tuning(min(_TOP_HZ, rate / 11), rate), np.zeros(2)
 
-    def shape(audio: Values, *, drive: Values, even: Values, amount: Values) -> Values:
+    def shape(audio: Floats, *, drive: Floats, even: Floats, amount: Floats) -> Floats:
         shaped = [
             _shape(state, low_pass(sections, signal, tuned), drive, even, amount)
             for (sections, state), signal in zip(sides, audio, strict=True)
@@ -31,7 +32,7 @@ def _start(setting: Setting) -> Callable[..., Values]:
 
 
 @kernel
-def _shape(state: Record, signal: Values, drive: Values, even: Values, amount: Values) -> Values:
+def _shape(state: Record, signal: Floats, drive: Floats, even: Floats, amount: Floats) -> Floats:
     """The wave is shaped at full scale and given its envelope back, which also gates the rests."""
     out = np.empty_like(signal)
     release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))

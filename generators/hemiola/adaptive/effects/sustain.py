@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, Values, record, records, remove_dc
+from hemiola.adaptive.parts import Record, record, records, remove_dc
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _VOICES = 8
@@ -19,7 +20,7 @@ _SILENT = 1e-5
 _SINE = np.sin(2 * np.pi * np.arange(_TABLE) / _TABLE)
 
 
-def _start(setting: Setting) -> Callable[..., Values]:
+def _start(setting: Setting) -> Callable[..., Floats]:
     state = record("count capture clear notes", rate=setting.rate)
     voices = records(_SLOTS, "number held gain target fading phase step swing swing_step index left right")
     heard = np.zeros(1 << (setting.rate // _LOWEST_HZ + 4).bit_length())
@@ -31,10 +32,10 @@ def _start(setting: Setting) -> Callable[..., Values]:
 
 @kernel
 def _sustain(
-    state: Record, voices: Record, tables: Values, heard: Values, places: Values, audio: Values,
-    capture: Values, clear: Values, pitch: Values,
-    index: Values, ratio: Values, decay: Values, spread: Values,
-) -> Values:  # fmt: skip
+    state: Record, voices: Record, tables: Floats, heard: Floats, places: Floats, audio: Floats,
+    capture: Floats, clear: Floats, pitch: Floats,
+    index: Floats, ratio: Floats, decay: Floats, spread: Floats,
+) -> Floats:  # fmt: skip
     out = np.zeros_like(audio)
     played = 0
     for n in range(audio.shape[1]):
@@ -81,14 +82,14 @@ def _free_slot(voices: Record) -> int:
 
 
 @kernel
-def _read(ring: Values, position: float) -> float:
+def _read(ring: Floats, position: float) -> float:
     """Between the samples of a ring whose length is a power of two."""
     whole, mask = math.floor(position), len(ring) - 1
     return float(ring[whole & mask] + (position - whole) * (ring[(whole + 1) & mask] - ring[whole & mask]))
 
 
 @kernel
-def _capture(table: Values, heard: Values, now: int, period: float) -> None:
+def _capture(table: Floats, heard: Floats, now: int, period: float) -> None:
     """The last cycle, tilted so that its ends meet and centred on zero."""
     start = now - period
     gap = _read(heard, float(now)) - _read(heard, start)
@@ -98,7 +99,7 @@ def _capture(table: Values, heard: Values, now: int, period: float) -> None:
 
 
 @kernel
-def _play(voices: Record, tables: Values, out: Values, start: int, stop: int, rate: float) -> None:
+def _play(voices: Record, tables: Floats, out: Floats, start: int, stop: int, rate: float) -> None:
     for slot in range(len(voices)):
         voice, table = voices[slot], tables[slot]
         speed = 1 / (rate * (_FADE_IN_SECONDS if voice.held else _FADE_OUT_SECONDS))

@@ -3,8 +3,9 @@
 import numpy as np
 
 from hemiola.adaptive.features.quadrature import PhaseTracker
-from hemiola.adaptive.parts import Frames, Values, butterworth, low_pass, tuning
+from hemiola.adaptive.parts import Frames, butterworth, low_pass, tuning
 from hemiola.analysis.pitch import fundamental
+from hemiola.arrays import Floats
 
 _TOP_HZ = 3500  # partials above this make a high note's dip narrower than a sample
 _CLEAR = 0.8
@@ -15,7 +16,7 @@ class Pitch:
         self._rate, self._frames = rate, Frames(size)
         self._sections, self._tracker = butterworth(4), PhaseTracker(rate)
 
-    def __call__(self, hops: Values) -> tuple[Values, Values]:
+    def __call__(self, hops: Floats) -> tuple[Floats, Floats]:
         """Hertz, which is zero where the pitch is unclear, and clarity, for samples shaped (hops, size)."""
         dull = low_pass(self._sections, hops.ravel(), tuning(_TOP_HZ, self._rate)).reshape(hops.shape)
         # Reversed, so that YIN compares the newest samples and not the oldest.

@@ -6,8 +6,9 @@ import numpy as np
 import scipy.fft
 
 from hemiola.adaptive.features import CHROMA, HOP_SECONDS
-from hemiola.adaptive.parts import Frames, Record, Values, record
+from hemiola.adaptive.parts import Frames, Record, record
 from hemiola.analysis import pitch, spectra
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _FRAME_SECONDS = 0.18
@@ -28,7 +29,7 @@ class Harmony:
         self._state, self._running = record("key"), np.zeros(12)
         self._latest = np.zeros((1, 13))
 
-    def __call__(self, hops: Values, playing: Values) -> dict[str, Values]:
+    def __call__(self, hops: Floats, playing: Floats) -> dict[str, Floats]:
         """Measure samples shaped (hops, size). The key starts as C major, and holds through rests."""
         due = (self._hops_done + np.arange(len(hops))) % _EVERY_HOPS == 0
         self._hops_done += len(hops)
@@ -43,7 +44,7 @@ class Harmony:
 
 
 @kernel
-def _keys(state: Record, running: Values, chroma: Values) -> Values:
+def _keys(state: Record, running: Floats, chroma: Floats) -> Floats:
     keys, fits = np.empty(len(chroma)), np.empty(len(_KEYS))
     for n in range(len(chroma)):
         if chroma[n].any():

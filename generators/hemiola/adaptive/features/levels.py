@@ -5,8 +5,9 @@ import numpy as np
 from hemiola.adaptive.features import HOP_SECONDS
 from hemiola.adaptive.operators import schmitt
 from hemiola.adaptive.options import AdaptOptions
-from hemiola.adaptive.parts import History, Record, Values, record
+from hemiola.adaptive.parts import History, Record, record
 from hemiola.analysis.spectra import TINY, hann
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _PEAK_HOPS = 5  # a period of a bass guitar's lowest note
@@ -26,7 +27,7 @@ class Levels:
         self._skews = History(_SKEW_HOPS)
         self._up, self._down = record("value"), record("value")
 
-    def __call__(self, hops: Values, least_level: Values | float) -> dict[str, Values]:
+    def __call__(self, hops: Floats, least_level: Floats | float) -> dict[str, Floats]:
         """Measure samples shaped (hops, size). The take's level is taken to be at least `least_level`."""
         mean, square, cube = _windowed(self._moments(_powers(hops))).T
         # Moments about the mean, because a constant offset would otherwise decide the sign.
@@ -54,7 +55,7 @@ class Levels:
             "bow": self._direction(third / (rms**3 + TINY) * (now > gate)),
         }
 
-    def _direction(self, skew: Values) -> Values:
+    def _direction(self, skew: Floats) -> Floats:
         """1 or -1 from the last stroke with a clear sign, and 0 before the first."""
         recent = self._skews(skew)
         lasting = np.maximum(recent.min(axis=1), 0) + np.minimum(recent.max(axis=1), 0)
@@ -63,7 +64,7 @@ class Levels:
 
 
 @kernel
-def _powers(hops: Values) -> Values:
+def _powers(hops: Floats) -> Floats:
     """Each hop's means of the first three powers, under a falling and a rising ramp: (hops, 2, 3).
 
     Ramps join into a smooth window. A stepped one would beat with pitches near a multiple of the hop rate.
@@ -79,14 +80,14 @@ def _powers(hops: Values) -> Values:
     return sums
 
 
-def _windowed(powers: Values) -> Values:
+def _windowed(powers: Floats) -> Floats:
     """Summed in a fixed order, so that rounding does not depend on how many hops come at once."""
     ends = enumerate(zip(_WINDOW, np.roll(_WINDOW, -1), strict=True))
     return np.asarray(sum(start * powers[:, 0, :, n] + end * powers[:, 1, :, n] for n, (start, end) in ends))
 
 
 @kernel
-def _running_level(take: Record, peak: Values, gate: float) -> Values:
+def _running_level(take: Record, peak: Floats, gate: float) -> Floats:
     """The loudest peak so far. It is slowly forgotten, but not during rests."""
     levels = np.empty_like(peak)
     for n in range(len(peak)):

@@ -11,9 +11,10 @@ from hemiola.adaptive.features.notes import Notes
 from hemiola.adaptive.features.picking import pick_position
 from hemiola.adaptive.operators import sample_and_hold
 from hemiola.adaptive.options import AdaptOptions
-from hemiola.adaptive.parts import Frames, History, Values, butterworth, low_pass, record, tuning
+from hemiola.adaptive.parts import Frames, History, butterworth, low_pass, record, tuning
 from hemiola.analysis import spectra
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Floats, Singles
 
 _ANALYSIS_RATE = 22_050  # roughly: the signal's own rate is divided by a whole number
 _TOP_HZ = 9000
@@ -48,7 +49,7 @@ class Listener:
         self._pitch, self._harmony = Pitch(self._rate, self._size), Harmony(self._rate)
         self._position = record("trigger", value=_USUAL_POSITION)
 
-    def __call__(self, hops: Values, whole: dict[str, Values] | None = None) -> dict[str, Values]:
+    def __call__(self, hops: Floats, whole: dict[str, Floats] | None = None) -> dict[str, Floats]:
         """Features shaped (hops,) of samples shaped (hops, hop_frames).
 
         One string of several is given the features of the `whole` instrument. It shares their phrase and
@@ -72,7 +73,7 @@ class Listener:
             found |= self._harmony(hops, found["phrase"])
         return found | {"string": np.zeros(len(hops))}
 
-    def _attack(self, frames: Floats, level: Values) -> Values:
+    def _attack(self, frames: Singles, level: Floats) -> Floats:
         """The rise of wide bands over their recent maximum, but for the few that a slur could raise."""
         bands = np.sqrt(_singly(_magnitudes(frames) ** 2) @ self._bank)[:, 0]
         recent = self._bands(bands)[..., :_MEMORY_HOPS].max(axis=2)
@@ -80,7 +81,7 @@ class Listener:
         rises = np.sort(np.log10((bands + floor) / (recent + floor)).clip(min=0), axis=1)
         return np.asarray(rises[:, :-_BANDS_OF_A_SLUR].mean(axis=1), np.float64)
 
-    def _tone(self, magnitudes: Floats, playing: Values) -> dict[str, Values]:
+    def _tone(self, magnitudes: Singles, playing: Floats) -> dict[str, Floats]:
         rise = spectra.flux(magnitudes, self._spectra(magnitudes)[..., 0])
         return {
             "centroid": playing * spectra.centroid_hz(_singly(magnitudes), self._rate)[:, 0],
@@ -89,17 +90,17 @@ class Listener:
             "flux": playing * rise / (magnitudes.mean(axis=1) + TINY),
         }
 
-    def _pick_position(self, frames: Floats, note: Values, hz: Values) -> Values:
+    def _pick_position(self, frames: Singles, note: Floats, hz: Floats) -> Floats:
         positions = np.full(len(note), np.nan)
         for hop in np.flatnonzero(np.diff(self._settled(note))[:, 0] > 0):
             positions[hop] = pick_position(_magnitudes(frames[hop]), hz[hop] * self._size / self._rate)
         return sample_and_hold(self._position, positions, np.isfinite(positions).astype(np.float64))
 
 
-def _magnitudes(frames: Floats) -> Floats:
+def _magnitudes(frames: Singles) -> Singles:
     return spectra.magnitudes(frames - frames.mean(axis=-1, keepdims=True))
 
 
-def _singly(rows: Floats) -> Floats:
+def _singly(rows: Singles) -> Singles:
     """Makes a matrix product take rows one by one, so that its rounding does not depend on their number."""
     return rows[:, None]

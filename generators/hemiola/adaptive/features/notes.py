@@ -6,7 +6,8 @@ import numpy as np
 
 from hemiola.adaptive.features import PULSE_HOPS
 from hemiola.adaptive.options import AdaptOptions
-from hemiola.adaptive.parts import Record, Values, record, records
+from hemiola.adaptive.parts import Record, record, records
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _HEARD = "peak level attack hz"
@@ -44,7 +45,7 @@ class Notes:
             since_note=_LONG_AGO,
         )
 
-    def __call__(self, **heard: Values) -> dict[str, Values]:
+    def __call__(self, **heard: Floats) -> dict[str, Floats]:
         """`attack` is the rise of the log spectrum, and `hz` is zero where there is no clear pitch."""
         hops = records(len(heard["peak"]), _HEARD)
         for name, values in heard.items():

@@ -6,7 +6,8 @@ centroid, which moves with pitch and tone as well, so the comb itself is fitted 
 
 import numpy as np
 
-from hemiola.analysis.spectra import TINY, Floats
+from hemiola.analysis.spectra import TINY
+from hemiola.arrays import Singles
 
 # Every position is tried with notches of several depths, since a real string's are never empty.
 _POSITIONS, _DEPTHS = (each.ravel() for each in np.meshgrid(np.arange(6, 101) / 200, [0.01, 0.04, 0.12]))
@@ -14,7 +15,7 @@ _MOST_HARMONICS, _FEWEST_HARMONICS = 20, 6
 _FAINTEST = 1e-3
 
 
-def pick_position(spectrum: Floats, fundamental_bins: float) -> float:
+def pick_position(spectrum: Singles, fundamental_bins: float) -> float:
     """The share of the string's length to its nearer end, or NaN if too few harmonics are heard."""
     numbers = np.arange(1, min(_MOST_HARMONICS, int(0.75 * len(spectrum) / fundamental_bins)) + 1)
     if len(numbers) < _FEWEST_HARMONICS:

@@ -8,7 +8,8 @@ import math
 import numpy as np
 from scipy.special import ellipj, ellipk
 
-from hemiola.adaptive.parts import Record, Values, flushed, record, records, tuning, two_pole, two_poles
+from hemiola.adaptive.parts import Record, flushed, record, records, tuning, two_pole, two_poles
+from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 _LOWEST_HZ = 25
@@ -56,7 +57,7 @@ class PhaseTracker:
         self._filters, self._pair = two_poles(2), all_pass_pair(rate)
         self._advances = np.zeros(math.ceil(rate / _LOWEST_HZ) + 2)
 
-    def __call__(self, hops: Values, rough_hz: Values) -> Values:
+    def __call__(self, hops: Floats, rough_hz: Floats) -> Floats:
         """Hertz at the end of each of (hops, size). Where the fundamental is too weak, the rough value."""
         hz = _track(self._state, self._filters, self._pair, self._advances, hops, rough_hz, self._rate)
         trust = np.minimum(rough_hz / _TRUSTED_HZ, 1) ** 2 * (np.abs(hz - rough_hz) < _AGREEMENT * rough_hz)
@@ -68,11 +69,11 @@ def _track(
     state: Record,
     filters: Record,
     pair: Record,
-    advances: Values,
-    hops: Values,
-    rough_hz: Values,
+    advances: Floats,
+    hops: Floats,
+    rough_hz: Floats,
     rate: float,
-) -> Values:
+) -> Floats:
     hz = np.zeros(len(hops))
     for n in range(len(hops)):
         if rough_hz[n] and not 1 / _RETUNING_RATIO < rough_hz[n] / state.centre_hz < _RETUNING_RATIO:
@@ -92,7 +93,7 @@ def _track(
 
 
 @kernel
-def _mean_advance(advances: Values, newest: int, hz: float, rate: float) -> float:
+def _mean_advance(advances: Floats, newest: int, hz: float, rate: float) -> float:
     """Turns for each sample, over whole periods, in which the ripple from other partials cancels."""
     length = min(round(math.ceil(_SHORTEST_SECONDS * hz) * rate / hz), len(advances))
     turns = 0.0

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from hemiola.arrays import Floats, Ints, Singles
 from hemiola.clip import Metre
-from hemiola.transcription.notation.played import Floats, Ints, Played
+from hemiola.transcription.notation.played import Played
 from hemiola.transcription.notation.spans import EIGHTH, QUARTER, SIXTEENTH, bar_span, pulses
 
 _NEXT_ONSETS = 8
@@ -20,7 +21,7 @@ class Candidates(NamedTuple):
 
     note: Ints
     end: Ints
-    features: NDArray[np.float32]
+    features: Singles
 
 
 class _Hand:
@@ -229,5 +230,5 @@ def _squashed(value: Floats | Ints, scale: float | Ints) -> Floats:
     return np.tanh(value / scale)
 
 
-def _stacked(columns: list[ArrayLike]) -> NDArray[np.float32]:
+def _stacked(columns: list[ArrayLike]) -> Singles:
     return np.array(columns, dtype=np.float32).T

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Ints
 from hemiola.transcription.notation.paths import cheapest_path
-from hemiola.transcription.notation.played import Ints
 
 
 class Clef(NamedTuple):

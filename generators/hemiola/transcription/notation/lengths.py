@@ -10,16 +10,15 @@ from importlib.resources import files
 from itertools import groupby, pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints, Singles
 from hemiola.clip import Metre
 from hemiola.files.text import check_version
 from hemiola.transcription.notation.candidates import candidates
-from hemiola.transcription.notation.played import Floats, Ints, Played
+from hemiola.transcription.notation.played import Played
 from hemiola.transcription.notation.spans import EIGHTH, QUARTER, bar_span
 
 Odds = dict[int, float]  # the probability of each end, in ticks
-Array = NDArray[np.float32]
 
 MODEL_VERSION = 1
 MODEL_FILE = files(__package__) / "lengths.npz"
@@ -81,7 +80,7 @@ def _taste(played: Played, note: Ints, end: Ints, bar_ticks: int) -> Floats:
     return np.where(drawn, _DRAWN_BONUS, 0) + np.where(end == following, joins, -_TINY_REST_COST * tiny_rest)
 
 
-def activations(layers: list[Array], features: Array) -> list[Array]:
+def activations(layers: list[Singles], features: Singles) -> list[Singles]:
     """The input and each layer's output. A layer's last row is its bias."""
     outputs = [features]
     for layer in layers:
@@ -90,7 +89,7 @@ def activations(layers: list[Array], features: Array) -> list[Array]:
     return outputs
 
 
-def shares(scores: Array, note: NDArray[np.int64]) -> Array:
+def shares(scores: Singles, note: Ints) -> Singles:
     """The softmax over each run of rows that belong to one note."""
     _, first, run = np.unique(note, return_index=True, return_inverse=True)
     weights = np.exp(scores - np.maximum.reduceat(scores, first)[run])
@@ -98,7 +97,7 @@ def shares(scores: Array, note: NDArray[np.int64]) -> Array:
 
 
 @cache
-def _layers() -> list[Array]:
+def _layers() -> list[Singles]:
     with MODEL_FILE.open("rb") as file, np.load(file) as stored:
         check_version(str(MODEL_FILE), int(stored["version"]), newest=MODEL_VERSION)
         return [stored[name].astype(np.float32) for name in sorted(stored) if name != "version"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hemiola.transcription.notation.played import Floats, Ints
+from hemiola.arrays import Floats, Ints
 
 
 def cheapest_path(costs: Floats, change: Floats) -> Ints:

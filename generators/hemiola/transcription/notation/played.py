@@ -4,14 +4,11 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import SUSTAIN_PEDAL, Clip
 from hemiola.transcription.marks import Marks
 from hemiola.transcription.notation.spans import QUARTER
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 
 class Played(NamedTuple):

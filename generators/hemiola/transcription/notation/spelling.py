@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.transcription.notation.paths import cheapest_path
-from hemiola.transcription.notation.played import Floats, Ints
 
 # How often each semitone above the tonic is heard, roughly.
 _MAJOR = np.array([19, 0.7, 12, 0.7, 15, 10, 1.5, 19, 0.9, 10, 1.1, 10])
