@@ -11,7 +11,11 @@ from hemiola_bridge import reference
 from hemiola_bridge.cli import main
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def examples(page):
@@ -25,7 +29,7 @@ def examples(page):
             yield from (shlex.split(line, comments=True)[1:] for line in lines if line.startswith("hemiola "))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=name_of)
 def test_the_examples_run(page, tmp_path, monkeypatch, samples, daemon_port):
     shutil.copytree(samples, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
@@ -37,7 +41,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, samples, daemon_port):
             assert main(example) == 0, example
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
@@ -48,4 +52,5 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 
 def test_the_options_page_is_current():
-    assert (ROOT / "docs/options.md").read_text(encoding="utf-8") == "\n".join(reference.lines()) + "\n"
+    page = ROOT / "docs" / "reference" / "options.md"
+    assert page.read_text(encoding="utf-8") == "\n".join(reference.lines()) + "\n"

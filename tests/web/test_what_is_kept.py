@@ -27,7 +27,7 @@ FROZEN = ROOT / "tests" / "frozen"
 def test_the_routes_are_the_frozen_and_documented_ones():
     routes = [f"{route.method} {re.sub(r':.*}', '}', route.path)}" for route in ROUTES]
     assert routes == (FROZEN / "studio-routes.txt").read_text().splitlines()
-    manual = (ROOT / "docs" / "studio.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "http.md").read_text(encoding="utf-8")
     assert [route for route in routes if f"`{route}`" not in manual] == []
 
 
