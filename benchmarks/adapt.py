@@ -104,7 +104,7 @@ def picking():
         ["Picking position", "Rank correlation", "Within 2% of the string"],
         [
             ["Comb fit", ranks[0], f"{np.mean(abs(ours - positions) < 0.02):.0%}"],
-            ["The thesis's ratio", ranks[1], ""],
+            ["Bosley's ratio", ranks[1], ""],
         ],
     )
 

@@ -14,7 +14,7 @@ from benchmarks.drums_judge import aucs, cells_of, feel_features, rhythm_feature
 from hemiola.drums import DrumOptions, vary
 from hemiola.drums.feel import Feel
 from hemiola.drums.pattern import lay, looped, read_pattern
-from hemiola.drums.prior import load_model
+from hemiola.drums.style_model import load_model
 from hemiola.files.midi import read_midi
 
 LEVELS = (-1, -0.5, 0, 0.5, 1)
@@ -54,7 +54,7 @@ def other_bars(groove, rng):
 def plausibility(grooves):
     methods = {
         "Random flips": partial(random_flips, rng=random.Random(0)),
-        "The thesis's algorithm (`style` 0)": partial(varied, style=0),
+        "Ablation: `style` 0, after Ó Nuanáin": partial(varied, style=0),
         "Hemiola": varied,
         "Random bars of the same take": partial(other_bars, rng=random.Random(0)),
     }

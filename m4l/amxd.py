@@ -22,6 +22,7 @@ class Contents(NamedTuple):
 
 
 def pack(name: str, contents: Contents) -> bytes:
+    """The bytes of a frozen device whose file is called `name`."""
     document = json.dumps({"patcher": contents.patcher}, indent=1).encode() + b"\n\0"
     files = [(name, b"JSON", _MAIN_PATCHER, document)]
     files += [(script, b"TEXT", 0, text.encode("ascii")) for script, text in contents.scripts.items()]
@@ -41,6 +42,7 @@ def pack(name: str, contents: Contents) -> bytes:
 
 
 def unpack(data: bytes) -> Contents:
+    """Read what `pack` writes."""
     magic, _, kind, _, _, _, _, size = struct.unpack_from("<4sI4s4sII4sI", data)
     frozen = data[32:]
     if magic != b"ampf" or size != len(frozen) or not frozen.startswith(b"mx@c"):

@@ -17,7 +17,9 @@ _WHOLE, _DECIMAL, _PERCENT = 0, 1, 5
 _UNIT_STYLES = {"ms": 2, "Hz": 3, "dB": 4}
 
 
-class Control(Protocol):
+class Widget(Protocol):
+    """Anything that takes `height` pixels of a column, and adds its boxes and cords there."""
+
     @property
     def height(self) -> int: ...
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None: ...
@@ -82,6 +84,8 @@ class Dial(_Setting):
 
 @dataclass(frozen=True)
 class Number(Dial):
+    """A number box under its name."""
+
     height: ClassVar[int] = LABEL + ROW
 
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
@@ -136,6 +140,8 @@ class Menu(_Setting):
 
 @dataclass(frozen=True)
 class Switch(_Setting):
+    """A button that stays on or off."""
+
     text: str = ""
     height: ClassVar[int] = ROW
 
@@ -150,7 +156,7 @@ class Switch(_Setting):
 
 @dataclass(frozen=True)
 class Button:
-    """Hidden from Live's parameter store, or undo and preset recall would press it again."""
+    """A momentary button. It is hidden from Live's parameter store, or undo and recall would press it."""
 
     name: str
     key: str
@@ -168,7 +174,7 @@ class Button:
 
 @dataclass(frozen=True)
 class Label:
-    """With a `key`, the script can change the text."""
+    """Text on the panel. With a `key`, the script can change it."""
 
     text: str
     key: str = ""
@@ -211,7 +217,7 @@ class Store:
 
 
 @dataclass(frozen=True)
-class Folder:
+class FolderPicker:
     """A drop zone, the folder's name and a dialog. live.drop is documented for files only, hence dropfile."""
 
     name: str
@@ -233,6 +239,7 @@ class Folder:
 
 
 def seed_control(spec: Spec) -> Number:
+    """The Seed box, where 0 means a new seed at each press."""
     info = (
         "The same seed gives the same result. At 0, each press draws a new one and the status line shows it."
     )

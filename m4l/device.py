@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from hemiola_bridge.osc.packets import DEFAULT_PORT, LOOPBACK, PROTOCOL_VERSION
 from m4l import amxd
-from m4l.controls import ROW, Button, Control, Label
+from m4l.controls import ROW, Button, Label, Widget
 from m4l.patch import gen_patcher
 from m4l.wiring import FLOAT, HIDDEN, Wiring, enumerated, parameter
 
@@ -31,7 +31,7 @@ _COMMON_SCRIPTS = (
 
 class Column(NamedTuple):
     width: int
-    controls: Sequence[Control]
+    controls: Sequence[Widget]
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Device:
     columns: Sequence[Column]
     action: Button
     banks: Mapping[str, Sequence[str]]
-    switches: Sequence[Control] = ()
+    switches: Sequence[Widget] = ()
     gen_code: str = ""
     latency_samples: int = 0
     constants: Mapping[str, Any] | None = None
@@ -61,6 +61,7 @@ class Device:
 
 
 def build(device: Device) -> bytes:
+    """The bytes of the device's .amxd file."""
     script_name = f"hemiola_{device.service}.js"
     wiring = Wiring(script_name)
     width = _place_controls(wiring, device)

@@ -9,6 +9,8 @@ Rect = tuple[int, int, int, int]
 
 
 class Patch:
+    """A patcher being built."""
+
     def __init__(self, *, inside_gen: bool = False) -> None:
         self.boxes: list[Box] = []
         self._lines: list[dict[str, Any]] = []

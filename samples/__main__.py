@@ -27,12 +27,12 @@ def mixed(sounds: list[tuple[float, Floats]], seconds: float) -> Floats:
 
 def main() -> None:
     rng = np.random.default_rng(3)
-    kits = {name: voices.kit(character, rng) for name, character in voices.KITS.items()}
+    kits = {name: voices.kit(design, rng) for name, design in voices.KITS.items()}
     for name, kit in kits.items():
         for drum, wave in kit.items():
             save(f"kits/{name}/{drum}", wave)
     # The loops have a kit of their own, so that rebuilding one never just finds its own sounds.
-    kit = voices.kit(voices.Character(tuning=1.1, ring=0.7, noise=0.55, drive=1.8), rng)
+    kit = voices.kit(voices.KitDesign(tuning=1.1, ring=0.7, noise=0.55, drive=1.8), rng)
     for name, pattern, bpm in (("break", pieces.BREAK, 96), ("house", pieces.HOUSE, 124)):
         hits = [(beat * 60 / bpm, kit[drum] * force / 127) for drum, beat, force in pieces.hits(pattern)]
         save(f"loops/{name}", mixed(hits, 8 * 60 / bpm))

@@ -11,7 +11,7 @@ RATE = 44_100
 
 
 @dataclass(frozen=True)
-class Character:
+class KitDesign:
     """What sets one kit apart: its tuning, how long it rings, and its share of noise and drive."""
 
     tuning: float
@@ -21,47 +21,47 @@ class Character:
 
 
 KITS = {
-    "analog": Character(tuning=1.0, ring=1.2, noise=0.15, drive=1.2),
-    "acoustic": Character(tuning=1.2, ring=0.8, noise=0.8, drive=1.0),
-    "toy": Character(tuning=1.6, ring=0.5, noise=0.35, drive=4.0),
+    "analog": KitDesign(tuning=1.0, ring=1.2, noise=0.15, drive=1.2),
+    "acoustic": KitDesign(tuning=1.2, ring=0.8, noise=0.8, drive=1.0),
+    "toy": KitDesign(tuning=1.6, ring=0.5, noise=0.35, drive=4.0),
 }
 
 
-def kit(character: Character, rng: np.random.Generator) -> dict[str, Floats]:
-    tuning, ring = character.tuning, character.ring
+def kit(design: KitDesign, rng: np.random.Generator) -> dict[str, Floats]:
+    """Ten drums by name, each a mono wave at `RATE`."""
+    tuning, ring = design.tuning, design.ring
 
-    def skin(hertz: float, seconds: float) -> Floats:
+    def membrane(hertz: float, seconds: float) -> Floats:
         time = _time(seconds * ring)
         phase = 2 * np.pi * np.cumsum(hertz * tuning * (1 + 1.5 * np.exp(-time / 0.015))) / RATE
-        body = np.sin(phase) + 0.3 * character.noise * np.sin(1.59 * phase)
+        body = np.sin(phase) + 0.3 * design.noise * np.sin(1.59 * phase)
         stick = _band(rng.normal(size=len(time)), 800, 5000) * np.exp(-time / 0.006)
-        return _decaying(body + character.noise * stick)
+        return _decaying(body + design.noise * stick)
 
-    def rattle(low_hertz: float, high_hertz: float, seconds: float) -> Floats:
+    def noise_burst(low_hertz: float, high_hertz: float, seconds: float) -> Floats:
         return _decaying(_band(rng.normal(size=len(_time(seconds * ring))), low_hertz * tuning, high_hertz))
 
     def metal(low_hertz: float, seconds: float) -> Floats:
         time = _time(seconds * ring)
         squares = signal.square(2 * np.pi * np.outer(time, rng.uniform(250, 900, 6) * tuning)).mean(axis=1)
-        return _decaying(_band(squares + 0.5 * character.noise * rng.normal(size=len(time)), low_hertz, 15e3))
+        return _decaying(_band(squares + 0.5 * design.noise * rng.normal(size=len(time)), low_hertz, 15e3))
 
-    clap = rattle(800, 3000, 0.3)
+    clap = noise_burst(800, 3000, 0.3)
     clap[:1323] *= np.tile(np.exp(-np.arange(441) / 150), 3)
     voices = {
-        "kick": (skin(48, 0.45), 0.9),
-        "snare": (0.6 * skin(180, 0.28) + rattle(1200, 9000, 0.28), 0.8),
+        "kick": (membrane(48, 0.45), 0.9),
+        "snare": (0.6 * membrane(180, 0.28) + noise_burst(1200, 9000, 0.28), 0.8),
         "clap": (clap, 0.7),
-        "rim": (skin(520, 0.07), 0.55),
+        "rim": (membrane(520, 0.07), 0.55),
         "hat_closed": (metal(7000, 0.09), 0.4),
         "hat_open": (metal(6500, 0.5), 0.4),
-        "tom_low": (skin(88, 0.55), 0.75),
-        "tom_high": (skin(135, 0.4), 0.75),
+        "tom_low": (membrane(88, 0.55), 0.75),
+        "tom_high": (membrane(135, 0.4), 0.75),
         "crash": (metal(2500, 1.5), 0.5),
         "ride": (metal(4500, 1.0), 0.35),
     }
     return {
-        name: peaked(np.tanh(character.drive * peaked(wave, 1)), peak)
-        for name, (wave, peak) in voices.items()
+        name: peaked(np.tanh(design.drive * peaked(wave, 1)), peak) for name, (wave, peak) in voices.items()
     }
 
 
@@ -76,6 +76,7 @@ def pluck(pitch: int, seconds: float, position: float) -> Floats:
 
 
 def bell(hertz: float, seconds: float) -> Floats:
+    """Ten decaying partials, at the ratios of a church bell to its prime `hertz`."""
     time = _time(seconds)
     ratios = np.array([0.5, 1, 1.19, 1.5, 2, 2.51, 2.99, 4.07, 5.33, 6.74])
     gains = np.array([0.5, 0.7, 0.8, 0.25, 1, 0.3, 0.5, 0.35, 0.2, 0.1])
@@ -86,6 +87,7 @@ def bell(hertz: float, seconds: float) -> Floats:
 
 
 def peaked(wave: Floats, peak: float) -> Floats:
+    """The wave scaled to this peak."""
     return wave * (peak / float(np.abs(wave).max()))
 
 

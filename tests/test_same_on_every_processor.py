@@ -18,6 +18,7 @@ from hemiola.analysis.beats import beat_seconds
 from hemiola.analysis.spectra import analysis_signal
 from hemiola.files.audio import read_audio, write_audio
 from hemiola.files.midi import read_midi
+from hemiola.transcription.notation import musicxml
 from tests.resynthesis.drums import PATTERN, hit, loop, played
 
 ROOT = Path(__file__).parents[1]
@@ -70,6 +71,7 @@ def results(folder):
             for variation in drums.vary(groove, drums.DrumOptions(mode=mode))
         ],
         "events": [values.ravel().tolist() for values in adaptive.follow(guitar, events).values.values()],
+        "score": musicxml(read_midi(SAMPLES / "piano.mid")),
         "modes_hz": modal.fit(read_audio(SAMPLES / "strike.flac")).frequencies_hz.tolist(),
         "morph_hz": modal.Gallery().model(modal.ControlOptions(x=0.3, y=0.6)).frequencies_hz.tolist(),
     }

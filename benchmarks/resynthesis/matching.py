@@ -27,7 +27,7 @@ def drum_class(path):
 
 
 def metal_merged(classes):
-    """The thesis counts hi-hats, cymbals and unclear sounds as one label."""
+    """Ó Nuanáin (2017) counts hi-hats, cymbals and unclear sounds as one label."""
     return {"hat" if name in ("cymbal", "other") else name for name in classes}
 
 
@@ -97,7 +97,7 @@ def class_kept_by_mean_mfccs(mfccs, rate, seconds):
 
 
 def retrieval(options):
-    """Equation 7.1: the share of each recording's labels found in the units chosen from the other six."""
+    """Ó Nuanáin's equation 7.1: the share of a recording's labels in the units chosen from the other six."""
     corpus = corpus_of(RECORDINGS[0].parent, options)
     hits = {path: annotated_hits(path) for path in RECORDINGS}
     scores = []

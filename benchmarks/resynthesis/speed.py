@@ -19,8 +19,8 @@ from hemiola.analysis import with_essentia
 from hemiola.files.audio import read_audio
 from hemiola.progress import silent
 from hemiola.resynthesis import ResynthOptions, extraction, index_folder
+from hemiola.resynthesis.k_shortest import shortest_paths
 from hemiola.resynthesis.list_viterbi import list_decode
-from hemiola.resynthesis.paths import shortest_paths
 from hemiola_bridge.exchange import AudioSource, Request
 from hemiola_bridge.handlers.resynth import SERVICES
 

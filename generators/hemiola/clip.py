@@ -50,6 +50,7 @@ class Note:
 
     @property
     def end_beats(self) -> float:
+        """When the note is released."""
         return self.start_beats + self.duration_beats
 
 
@@ -64,11 +65,15 @@ class Control(NamedTuple):
 
 
 class TempoChange(NamedTuple):
+    """A new tempo from `time_beats` on, in quarter notes a minute."""
+
     time_beats: float
     tempo_bpm: float
 
 
 class Metre(NamedTuple):
+    """A time signature."""
+
     numerator: int = 4
     denominator: int = 4
 
@@ -82,12 +87,14 @@ class Metre(NamedTuple):
         return cls(numerator, denominator).checked()
 
     def checked(self) -> "Metre":
+        """The metre itself, or an error if Live has no such time signature."""
         if not 1 <= self.numerator <= 99 or self.denominator not in (1, 2, 4, 8, 16, 32):
             raise HemiolaError(f"{self} is not a metre: use 1 to 99 over 1, 2, 4, 8, 16 or 32.")
         return self
 
     @property
     def bar_beats(self) -> float:
+        """The length of a bar in quarter notes."""
         return 4 * self.numerator / self.denominator
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""Options are declared once, here in kind and in each generator by name.
+"""How a generator declares its options, each with a default, a range and a line of help.
 
 Command-line flags, OSC validation, device controls and the reference tables are all made from
 `Options.specs()`.
@@ -128,6 +128,7 @@ class Options:
 
     @classmethod
     def specs(cls) -> Mapping[str, Spec]:
+        """Each option's declaration, by name."""
         return _specs(typing.cast(Any, cls))
 
     @classmethod

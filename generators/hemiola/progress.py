@@ -16,4 +16,5 @@ def stage(progress: Progress, start: float, stop: float) -> Progress:
 
 
 def equal_stages(progress: Progress, count: int) -> list[Progress]:
+    """`count` callbacks that share the whole evenly, in order."""
     return [stage(progress, index / count, (index + 1) / count) for index in range(count)]

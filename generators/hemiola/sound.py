@@ -55,14 +55,17 @@ class Sound:
 
     @property
     def frames(self) -> int:
+        """The number of samples in each channel."""
         return int(self.samples.shape[0])
 
     @property
     def channels(self) -> int:
+        """The number of channels."""
         return int(self.samples.shape[1])
 
     @property
     def seconds(self) -> float:
+        """The length."""
         return self.frames / self.rate
 
     def mono(self) -> Samples:
@@ -80,4 +83,5 @@ class Sound:
         return self if self.channels == 2 else Sound(np.repeat(self.mono()[:, None], 2, axis=1), self.rate)
 
     def resampled(self, rate: int) -> "Sound":
+        """The sound at another sample rate."""
         return self if rate == self.rate else Sound(soxr.resample(self.samples, self.rate, rate), rate)

@@ -1,4 +1,4 @@
-"""The wavefolder in real time: the paper's two-times oversampling with antiderivative antialiasing."""
+"""The wavefolder in real time: 2× oversampling with antiderivative antialiasing (Esqueda et al. 2017)."""
 
 import math
 from collections.abc import Callable
@@ -11,10 +11,10 @@ from hemiola.fold.options import MAX_STAGES
 from m4l.gen.code import Code, number
 
 PARAMS = ("stages", "drive", "offset", "lfo_depth", "lfo_rate", "load", "saturate", "level", "mix")
-_TAPS = midpoint_taps(32, 6.0)
+_TAPS = midpoint_taps(32, 6.0)  # a Kaiser window that stops about 60 dB
 # The half-band filters, then five samples at the doubled rate, less the half frame saved on the way down.
 LATENCY_SAMPLES = len(_TAPS) - 1 + 2
-_SMOOTHING_SECONDS = 0.02
+_SMOOTHING_SECONDS = 0.02  # of each control, against zipper noise
 
 Pair = tuple[str, str]  # a frame's two samples at the doubled rate
 Curve = Callable[[str, str], tuple[str, str]]  # from a name and an input to the height and the area there
@@ -35,6 +35,7 @@ class _Controls(NamedTuple):
 
 
 def fold_code() -> str:
+    """The GenExpr of the Fold device."""
     code = Code()
     controls = _controls(code)
     return code.text(*(_channel(code, controls, side, f"in{n}") for n, side in enumerate("lr", 1)))
@@ -46,15 +47,15 @@ def _controls(code: Code) -> _Controls:
     share = code.let("share", f"1 - exp(-1 / ({_SMOOTHING_SECONDS} * samplerate))")
 
     def smooth(name: str) -> str:
-        return code.follow(name, params[name], share, specs[name].default)
+        return code.smooth(name, params[name], share, specs[name].default)
 
-    phase = code.recall("phase")
-    code.keep("phase", f"fract({phase} + {params['lfo_rate']} / samplerate)")
+    phase = code.history("phase")
+    code.set_history("phase", f"fract({phase} + {params['lfo_rate']} / samplerate)")
     swing = f"{smooth('lfo_depth')} * sin({2 * math.pi} * {phase})"
     load = smooth("load")
     alpha = code.let("alpha", f"{load} / {EMITTER_OHMS / 2}")
     stages_on = [
-        code.follow(f"on{n}", f"clamp({params['stages']} - {n}, 0, 1)", share, n < specs["stages"].default)
+        code.smooth(f"on{n}", f"clamp({params['stages']} - {n}, 0, 1)", share, n < specs["stages"].default)
         for n in range(MAX_STAGES)
     ]
     return _Controls(
@@ -76,15 +77,17 @@ def _channel(code: Code, controls: _Controls, side: str, inlet: str) -> str:
     line = code.delays(
         f"{side}_dry", code.let(f"{side}_input", f"clamp(fixnan({inlet}), -1000, 1000)"), LATENCY_SAMPLES
     )
-    doubled = (_between(code, f"{side}_up", line), line[len(_TAPS) // 2 - 1])
+    doubled = (_half_band(code, f"{side}_up", line), line[len(_TAPS) // 2 - 1])
     pair = _each(code, f"{side}_driven", lambda n: f"{doubled[n]} * {controls.drive} + {controls.bias}")
     for stage in range(MAX_STAGES):
         pair = _stage(code, controls, f"{side}_stage{stage}", stage, pair)
-    pair = _undrooped(code, controls, f"{side}_flat", _saturated(code, controls, f"{side}_buffer", pair))
-    between = _between(code, f"{side}_down", code.delays(f"{side}_late", pair[1], len(_TAPS) - 1))
+    pair = _droop_compensated(
+        code, controls, f"{side}_flat", _saturated(code, controls, f"{side}_buffer", pair)
+    )
+    between = _half_band(code, f"{side}_down", code.delays(f"{side}_late", pair[1], len(_TAPS) - 1))
     on = code.delays(f"{side}_early", pair[0], len(_TAPS) // 2 - 1)[-1]
     wet = code.let(f"{side}_wet", f"({between} + {on}) / 2")
-    mean = code.follow(f"{side}_mean", wet, controls.dc_share)
+    mean = code.smooth(f"{side}_mean", wet, controls.dc_share)
     return f"mix({line[-1]}, ({wet} - {mean}) * {controls.level}, {controls.mix})"
 
 
@@ -122,7 +125,7 @@ def _saturated(code: Code, controls: _Controls, name: str, quartered: Pair) -> P
 def _antialiased(code: Code, name: str, curve: Curve, pair: Pair, before: Pair) -> Pair:
     """A rising curve's mean over each step.
 
-    That lies between the heights at the step's ends. Clamping it there takes the place of the paper's
+    That lies between the heights at the step's ends. Clamping it there takes the place of equation 27's
     special case for tiny steps, and also prevents the spikes that a moving load would cause.
     """
     terms = [curve(f"{name}_{n}", volts) for n, volts in enumerate(pair)]
@@ -147,12 +150,12 @@ def _wright_omega(code: Code, name: str, argument: str) -> str:
     u = code.let(f"{name}_u", argument)
     soft = code.let(f"{name}_soft", f"max({u}, 0) + log(1 + exp(-abs({u})))")
     w = code.let(f"{name}_guess", f"{soft} * (1 - log(1 + {soft}) / (2 + {soft}))")
-    miss = code.let(f"{name}_miss", f"{u} - {w} - log({w})")
-    q = code.let(f"{name}_q", f"2 * (1 + {w}) * (1 + {w} + {miss} / 1.5) - {miss}")
-    return code.let(f"{name}_omega", f"{w} * (1 + {miss} * {q} / ((1 + {w}) * ({q} - {miss})))")
+    residual = code.let(f"{name}_miss", f"{u} - {w} - log({w})")
+    q = code.let(f"{name}_q", f"2 * (1 + {w}) * (1 + {w} + {residual} / 1.5) - {residual}")
+    return code.let(f"{name}_omega", f"{w} * (1 + {residual} * {q} / ((1 + {w}) * ({q} - {residual})))")
 
 
-def _undrooped(code: Code, controls: _Controls, name: str, pair: Pair) -> Pair:
+def _droop_compensated(code: Code, controls: _Controls, name: str, pair: Pair) -> Pair:
     """The four taps of hemiola.fold.filters.droop_taps."""
     early, late = code.delays(f"{name}_early", pair[0], 1), code.delays(f"{name}_late", pair[1], 2)
     line = (late[0], early[0], late[1], early[1], late[2])
@@ -164,8 +167,8 @@ def _undrooped(code: Code, controls: _Controls, name: str, pair: Pair) -> Pair:
     return _each(code, name, output)
 
 
-def _between(code: Code, name: str, line: list[str]) -> str:
-    """Summed in fours, so that no expression nests deeply."""
+def _half_band(code: Code, name: str, line: list[str]) -> str:
+    """The value halfway between two samples of a delay line, summed in fours to keep nesting shallow."""
     last = len(_TAPS) - 1
     terms = [f"{number(_TAPS[n])} * ({line[n]} + {line[last - n]})" for n in range(len(_TAPS) // 2)]
     sums = [code.let(f"{name}_{n}", " + ".join(terms[n : n + 4])) for n in range(0, len(terms), 4)]

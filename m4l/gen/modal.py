@@ -15,6 +15,7 @@ _FADE_SHARE = 0.01  # of the sample rate, over which a mode that is too high fad
 
 
 def modal_code() -> str:
+    """The GenExpr of the Modal device."""
     code, specs = Code(), PlayOptions.specs()
     share = code.let("share", f"1 - exp(-1 / ({_SMOOTHING_SECONDS} * samplerate))")
     # A glide is 95% over after three time constants.
@@ -23,7 +24,7 @@ def modal_code() -> str:
     )
 
     def smooth(name: str, default: float, low: float | None, high: float | None) -> str:
-        return code.follow(name, code.param(name, default, low or 0, high or 0), share, default)
+        return code.smooth(name, code.param(name, default, low or 0, high or 0), share, default)
 
     transpose, decay = (
         smooth(n, specs[n].default, specs[n].low, specs[n].high) for n in ("transpose", "decay")
@@ -38,7 +39,7 @@ def modal_code() -> str:
     power, sums, modes = "0", dict.fromkeys(inputs, "0"), []
     for index in range(len(FIRST_MODEL)):
         hertz, damping, gain = (
-            code.follow(
+            code.smooth(
                 f"{name}{index}", code.param(f"{name}{index}", values[index], low, high), glide, values[index]
             )
             for name, values, low, high in (
@@ -72,10 +73,11 @@ def modal_code() -> str:
 
 
 def _pole(code: Code, name: str, cosine: str, sine: str, force: str) -> str:
-    real, imag = code.recall(f"{name}_real"), code.recall(f"{name}_imag")
-    code.keep(
+    """One complex resonator: z = (cosine + i sine) z + force. Returns the imaginary part."""
+    real, imag = code.history(f"{name}_real"), code.history(f"{name}_imag")
+    code.set_history(
         f"{name}_real", code.let(f"{name}_real", f"fixdenorm({cosine} * {real} - {sine} * {imag} + {force})")
     )
     ringing = code.let(f"{name}_imag", f"fixdenorm({cosine} * {imag} + {sine} * {real})")
-    code.keep(f"{name}_imag", ringing)
+    code.set_history(f"{name}_imag", ringing)
     return ringing

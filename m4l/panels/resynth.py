@@ -1,6 +1,6 @@
 from hemiola.resynthesis import ResynthOptions
 from m4l.amxd import AUDIO_EFFECT
-from m4l.controls import Button, Dial, Folder, Menu, Number, Switch, seed_control
+from m4l.controls import Button, Dial, FolderPicker, Menu, Number, Switch, seed_control
 from m4l.device import Column, Device
 
 OPTION = ResynthOptions.specs()
@@ -11,7 +11,9 @@ DEVICE = Device(
     AUDIO_EFFECT,
     "Rebuilds the selected audio clip from a folder of your samples. Needs the Hemiola daemon.",
     columns=[
-        Column(100, [Folder("Samples", "corpus", "The folder of samples that the clip is rebuilt from.")]),
+        Column(
+            100, [FolderPicker("Samples", "corpus", "The folder of samples that the clip is rebuilt from.")]
+        ),
         Column(56, [Dial("Variety", OPTION["variety"], initial=0.15), Dial("Dynamics", OPTION["dynamics"])]),
         Column(
             56, [Dial("Dry/Wet", OPTION["mix"]), Dial("Tail", OPTION["tail_ms"], span=(0, 4000), exponent=2)]

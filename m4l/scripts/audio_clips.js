@@ -1,6 +1,6 @@
 // Reading the selected audio clip, and placing renders as clips that play in time.
 var audioClips = (function () {
-    var PAIRS_PER_RECORD = 100, STEP_MS = 100, PATIENCE_STEPS = 30, TOLERANCE_BEATS = 0.002;
+    var PAIRS_PER_RECORD = 100, STEP_MS = 100, TIMEOUT_STEPS = 30, TOLERANCE_BEATS = 0.002;
     var pending = []; // a Task that nothing refers to may be collected before it runs
 
     function markers(clip) {
@@ -59,14 +59,14 @@ var audioClips = (function () {
     }
 
     // Live applies warping late, and setting it together with looping could crash Live before 12.1.5.
-    function settle(clip, tempo, looping, stepsLeft) {
+    function finishWarping(clip, tempo, looping, stepsLeft) {
         later(function () {
             if (!live.exists(clip)) {
                 return;
             }
             var ready = live.number(clip, "warping") && markers(clip).length > 1;
             if (!ready && stepsLeft) {
-                settle(clip, tempo, looping, stepsLeft - 1);
+                finishWarping(clip, tempo, looping, stepsLeft - 1);
                 return;
             }
             var seconds = live.number(clip, "sample_length") / live.number(clip, "sample_rate");
@@ -105,7 +105,7 @@ var audioClips = (function () {
                 var clip = create(source, path);
                 live.set(clip, "name", source.name + " " + DEVICE.name + (paths.length > 1 ? " " + (index + 1) : ""));
                 live.set(clip, "warping", 1);
-                settle(clip, tempo, looping, PATIENCE_STEPS);
+                finishWarping(clip, tempo, looping, TIMEOUT_STEPS);
             } catch (error) {
                 throw error instanceof Refusal ? new Refusal(error.sentence + " Drag it in from " + path) : error;
             }

@@ -1,4 +1,4 @@
-// The conversation with the daemon: greeting, reply port, and jobs from request to reply.
+// The connection to the daemon: greeting, reply port, and jobs from request to reply.
 var link = (function () {
     // Time is counted in ticks, so a pause in Live never looks like a silent daemon.
     var TICK_MS = 100, HELLO_TICKS = 5, NEW_PORT_TICKS = 10, LOST_TICKS = 50, SLOW_PORT_TICKS = 100;

@@ -1,6 +1,6 @@
 // Reading the selected MIDI clip, and writing results as new clips or over it.
 var midiClips = (function () {
-    var NOTES_PER_CALL = 1000, HAIR = 1e-7;
+    var NOTES_PER_CALL = 1000, EPSILON_BEATS = 1e-7;
 
     function allNotes(clip) {
         return live.list(live.at(clip).call("get_all_notes_extended"), "notes");
@@ -84,7 +84,7 @@ var midiClips = (function () {
         });
         source.notes.forEach(function (note) {
             if (!kept[note.note_id]) {
-                live.at(source.clip).call("remove_notes_extended", note.pitch, 1, note.start_time - HAIR, 2 * HAIR);
+                live.at(source.clip).call("remove_notes_extended", note.pitch, 1, note.start_time - EPSILON_BEATS, 2 * EPSILON_BEATS);
             }
         });
         // In one call, or moved notes would cut into those not yet moved.

@@ -26,7 +26,7 @@ var notes = (function () {
         return packed;
     }
 
-    // What the daemon left alone keeps its exact value from `original`, unrounded by the journey.
+    // What the daemon left alone keeps its exact value from `original`, not the rounded one that was sent.
     function unpack(row, origin, original) {
         function nearest(name, value, step) {
             return original && Math.abs(original[name] - value) <= step ? original[name] : value;

@@ -1,4 +1,4 @@
-// Numbered parts with acknowledgement and resend, as docs/osc.md describes.
+// Numbered parts with acknowledgement and resend, as docs/reference/osc.md describes.
 var transfer = (function () {
     var WINDOW = 32;
     var ACK_EVERY = 16;

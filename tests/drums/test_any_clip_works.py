@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hemiola.clip import Clip, Metre, Note
 from hemiola.drums import DrumOptions, vary
 from hemiola.drums.pattern import read_pattern
-from hemiola.drums.prior import CUE_COUNT, HIDDEN_UNITS, MODEL_PATH, load_model
+from hemiola.drums.style_model import FEATURE_COUNT, HIDDEN_UNITS, MODEL_PATH, load_model
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import read_midi
 from tests.drums.clips import HAT, KICK, SNARE, cells, house, loosened, rock, written
@@ -129,7 +129,11 @@ def test_odd_clips_give_sound_results_or_a_sentence(clip, other, options):
 
 def test_the_shipped_model_fits_the_kernels():
     (width, depth), network = HIDDEN_UNITS, load_model().network
-    assert [layer.shape for layer in network] == [(CUE_COUNT + 1, width), (width + 1, depth), (depth + 1,)]
+    assert [layer.shape for layer in network] == [
+        (FEATURE_COUNT + 1, width),
+        (width + 1, depth),
+        (depth + 1,),
+    ]
 
 
 def test_a_model_of_another_version_is_refused(tmp_path):

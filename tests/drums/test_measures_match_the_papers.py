@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hemiola.clip import Metre
-from hemiola.drums import DrumOptions, board
-from hemiola.drums.goals import pose
+from hemiola.drums import DrumOptions
+from hemiola.drums.goals import make_problem
 from hemiola.drums.grid import Grid
 from hemiola.drums.measures import directed_swap, distance, hamming, pulse_table, wnbd
 from hemiola.drums.pattern import read_pattern
-from hemiola.drums.prior import load_model
+from hemiola.drums.state import CLASHES, CONTRASTS, DISTANCE, RESTS, SYNCOPATION, flip, initial_state
+from hemiola.drums.style_model import load_model
 from tests.drums.clips import rock
 
 
@@ -70,13 +71,13 @@ def test_hamming_and_density_count_cells():
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 31)), max_size=60), st.booleans())
 def test_running_totals_equal_the_measures(flips, by_swap):
     pattern = read_pattern(rock())
-    problem = pose(pattern, DrumOptions(distance="swap" if by_swap else "hamming"), load_model(), 5)
-    state = board.new_board(problem)
+    problem = make_problem(pattern, DrumOptions(distance="swap" if by_swap else "hamming"), load_model(), 5)
+    state = initial_state(problem)
     for lane, step in flips:
-        board.flip(problem, state, lane, step)
-    cells, totals = state.cells, state.traits[-1]
-    assert totals[board.DISTANCE] == distance(pattern.cells, cells, by_swap=by_swap, bar_steps=16)
-    assert totals[board.SYNCOPATION] == pytest.approx(wnbd(cells, problem.pulses) * cells.sum())
-    assert totals[board.RESTS] == (cells.sum(axis=0) == 0).sum()
+        flip(problem, state, lane, step)
+    cells, totals = state.cells, state.stats[-1]
+    assert totals[DISTANCE] == distance(pattern.cells, cells, by_swap=by_swap, bar_steps=16)
+    assert totals[SYNCOPATION] == pytest.approx(wnbd(cells, problem.pulses) * cells.sum())
+    assert totals[RESTS] == (cells.sum(axis=0) == 0).sum()
     contrasts = [hamming(cells, np.roll(cells, lag, axis=1)) for lag in problem.lags]
-    assert totals[board.CONTRASTS : board.CLASHES].tolist() == contrasts
+    assert totals[CONTRASTS : CLASHES].tolist() == contrasts

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hemiola.resynthesis.k_shortest import shortest_paths
 from hemiola.resynthesis.list_viterbi import list_decode
-from hemiola.resynthesis.paths import shortest_paths
 from hemiola.resynthesis.search import Search
 from hemiola.ties import COST_STEP
 

@@ -19,10 +19,8 @@ IMAGES = Path(__file__).parents[2] / "docs" / "images"
 
 def random_kit(rng):
     """A drum kit of a random character, with a few plucks and bells, as waves by name."""
-    character = voices.Character(
-        *np.exp(rng.uniform(np.log([0.6, 0.3, 0.05, 0.7]), np.log([2.2, 1.6, 1.2, 6])))
-    )
-    waves = voices.kit(character, rng)
+    design = voices.KitDesign(*np.exp(rng.uniform(np.log([0.6, 0.3, 0.05, 0.7]), np.log([2.2, 1.6, 1.2, 6]))))
+    waves = voices.kit(design, rng)
     waves["pluck"] = 0.6 * voices.pluck(
         int(rng.integers(36, 84)), rng.uniform(0.15, 0.6), rng.uniform(0.05, 0.5)
     )

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from hemiola.adaptive.effects.kind import Parameter, Setting
+from hemiola.adaptive.effects.declaration import EffectContext, Parameter
+from hemiola.adaptive.mapping import PIECE_FRAMES, ControlMapper
 from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
-from hemiola.adaptive.parts import Record, record
 from hemiola.adaptive.preset import Preset, shipped_preset
-from hemiola.adaptive.steering import PIECE_FRAMES, Steering
+from hemiola.adaptive.state import Record, record
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
@@ -18,9 +18,9 @@ from hemiola.sound import Samples, Sound
 
 _BLOCK_FRAMES = 2**16
 _MOST_EFFECT_FRAMES = 16 * 6 * 96_000  # a second; this bounds the memory of the delay lines
-_CEILING = 0.98
-_HOLD_SECONDS, _RELEASE_SECONDS = 0.03, 0.25
-_INAUDIBLE = 1e-5
+_CEILING = 0.98  # of full scale
+_HOLD_SECONDS, _RELEASE_SECONDS = 0.03, 0.25  # of the limiter; the hold spans a period of 33 Hz
+_INAUDIBLE = 1e-5  # -100 dB, where a tail ends
 
 
 def render(
@@ -37,36 +37,39 @@ def render(
 
 
 def blocks_of(sound: Sound, progress: Progress) -> Iterator[Samples]:
+    """A sound as blocks shaped (frames, channels), with progress reported at each."""
     for start in range(0, sound.frames, _BLOCK_FRAMES):
         progress(start / sound.frames, "following the playing")
         yield sound.samples[start : start + _BLOCK_FRAMES]
 
 
 class Adapter:
-    """Processes blocks shaped (frames, channels) without latency. Their sizes change nothing."""
+    """The effect on blocks shaped (frames, channels), without latency. Their sizes do not matter."""
 
     def __init__(
         self, options: AdaptOptions | None = None, *, preset: Preset | None = None, rate: int, channels: int
     ) -> None:
         self._options = options = options or AdaptOptions()
         preset = preset or shipped_preset(options.preset)
-        self._steering = Steering(options, preset, rate=rate, channels=channels)
-        if len(preset.effects) * self._steering.strings * rate > _MOST_EFFECT_FRAMES:
+        self._mapper = ControlMapper(options, preset, rate=rate, channels=channels)
+        if len(preset.effects) * self._mapper.strings * rate > _MOST_EFFECT_FRAMES:
             raise HemiolaError(
                 f"The preset {preset.name} has too many effects for so many strings at {rate} Hz."
             )
         self._rate, self._channels = rate, channels
         self._chains = [
             _Chain(
-                preset, Setting(rate, options.tempo or USUAL_BPM, (options.seed, string)), self._steering.hop
+                preset,
+                EffectContext(rate, options.tempo or USUAL_BPM, (options.seed, string)),
+                self._mapper.hop,
             )
-            for string in range(self._steering.strings)
+            for string in range(self._mapper.strings)
         ]
         self._limiter = record("held", peak=_CEILING, rate=rate)
 
     def process(self, block: Samples) -> Samples:
         """As many frames as were given, in stereo. Samples that are not numbers count as zero."""
-        pieces = [self._process(piece) for piece in self._steering.pieces([block])]
+        pieces = [self._process(piece) for piece in self._mapper.pieces([block])]
         return np.concatenate([np.zeros((0, 2), np.float32), *pieces])
 
     def stream(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
@@ -86,7 +89,7 @@ class Adapter:
 
     def _process(self, piece: Floats) -> Samples:
         mix, out = self._options.mix, np.zeros((2, piece.shape[1]))
-        strings = self._steering(piece) or [{}] * len(self._chains)
+        strings = self._mapper(piece) or [{}] * len(self._chains)
         for chain, dry, known in zip(self._chains, self._stereo_strings(piece), strings, strict=True):
             out += mix * chain(dry, known) + (1 - mix) * dry
         return _limited(self._limiter, out)
@@ -100,9 +103,9 @@ class Adapter:
 class _Chain:
     """One string's effects. A hop's sound is steered by the hops before it, so nothing looks ahead."""
 
-    def __init__(self, preset: Preset, setting: Setting, hop: int) -> None:
+    def __init__(self, preset: Preset, context: EffectContext, hop: int) -> None:
         self._hop, self._frames_into_hop = hop, 0
-        self._effects = [(effect, effect.kind.start(setting)) for effect in preset.effects]
+        self._effects = [(effect, effect.kind.start(context)) for effect in preset.effects]
         self._recent = {name: np.zeros(2) for name in preset.controls}
         self._constants = {
             each.default: np.full(PIECE_FRAMES, float(each.default))
@@ -118,7 +121,7 @@ class _Chain:
         for effect, run in self._effects:
             values = {name: self._each_frame(each, frames) for name, each in effect.parameters.items()}
             kept, added = values.pop("dry"), values.pop("wet")
-            audio = _mixed(kept, audio, added, run(dry if effect.hears_dry else audio, **values))
+            audio = _mixed(kept, audio, added, run(dry if effect.dry_input else audio, **values))
         self._frames_into_hop = (self._frames_into_hop + frames) % self._hop
         return audio
 
@@ -131,7 +134,7 @@ class _Chain:
 
 @kernel
 def _glide(hops: Floats, hop: int, into_hop: int, frames: int, stepped: bool) -> Floats:
-    """During each hop, go from the value before the last to the last."""
+    """A stream's value at each frame: during each hop, a line from the value before the last to the last."""
     out, last = np.empty(frames), 1
     for n in range(frames):
         if into_hop == hop:
@@ -143,6 +146,7 @@ def _glide(hops: Floats, hop: int, into_hop: int, frames: int, stepped: bool) ->
 
 @kernel
 def _mixed(kept: Floats, audio: Floats, added: Floats, effect: Floats) -> Floats:
+    """kept * audio + added * effect, written over `effect`. Gains are (frames,), and audio (2, frames)."""
     for side in range(2):
         for n in range(audio.shape[1]):
             effect[side, n] = kept[n] * audio[side, n] + added[n] * effect[side, n]
@@ -151,7 +155,10 @@ def _mixed(kept: Floats, audio: Floats, added: Floats, effect: Floats) -> Floats
 
 @kernel
 def _limited(state: Record, audio: Floats) -> Samples:
-    """From (2, frames) to (frames, 2). Sound that stays under the ceiling is untouched."""
+    """A peak limiter without look-ahead, from (2, frames) to (frames, 2). Quieter sound is untouched.
+
+    The state is the peak, which rises at once, is held and then decays. The gain is the ceiling over it.
+    """
     out = np.empty((audio.shape[1], 2), np.float32)
     release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))
     for n in range(len(out)):

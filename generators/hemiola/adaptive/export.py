@@ -8,10 +8,10 @@ import numpy as np
 
 from hemiola.adaptive.adapter import blocks_of
 from hemiola.adaptive.features import PULSE_HOPS
-from hemiola.adaptive.operators import Span
+from hemiola.adaptive.mapping import ControlMapper
+from hemiola.adaptive.operators import Range
 from hemiola.adaptive.options import USUAL_BPM, AdaptOptions
 from hemiola.adaptive.preset import Preset, shipped_preset
-from hemiola.adaptive.steering import Steering
 from hemiola.arrays import Floats
 from hemiola.clip import Clip, Control
 from hemiola.errors import HemiolaError
@@ -28,14 +28,15 @@ _MOST_VALUES = MAX_AUDIO_SAMPLES // 2
 
 @dataclass(frozen=True, eq=False)
 class Streams:
-    """`values` are shaped (hops, strings), and each is known at its time in `seconds`.
+    """Features and control streams by name.
 
-    `spans` are their usual ranges, and `outline` is the waveform's least and greatest, shaped (hops, 2).
+    `values` are shaped (hops, strings), and each is known at its time in `seconds`. `spans` are their usual
+    ranges, and `outline` is the waveform's least and greatest, shaped (hops, 2).
     """
 
     seconds: Floats
     values: Mapping[str, Floats]
-    spans: Mapping[str, Span]
+    spans: Mapping[str, Range]
     outline: Floats
 
 
@@ -57,22 +58,23 @@ def follow(
 def follow_blocks(
     blocks: Iterable[Samples], options: AdaptOptions, preset: Preset, *, rate: int, channels: int
 ) -> Streams:
-    steering, names = Steering(options, preset, rate=rate, channels=channels), _chosen(options, preset)
-    parts, outline = [np.zeros((len(names), steering.strings, 0))], [np.zeros((0, 2))]
+    """`follow` for a stream of blocks shaped (frames, channels)."""
+    mapper, names = ControlMapper(options, preset, rate=rate, channels=channels), _chosen(options, preset)
+    parts, outline = [np.zeros((len(names), mapper.strings, 0))], [np.zeros((0, 2))]
     undrawn, count = np.zeros((channels, 0)), 0
-    for piece in steering.pieces(blocks):
+    for piece in mapper.pieces(blocks):
         undrawn = np.concatenate([undrawn, piece], axis=1)
-        if strings := steering(piece):
+        if strings := mapper(piece):
             parts.append(np.array([[known[name] for known in strings] for name in names]))
-            drawn, undrawn = np.split(undrawn, [parts[-1].shape[2] * steering.hop], axis=1)
-            hops = drawn.reshape(channels, -1, steering.hop)
+            drawn, undrawn = np.split(undrawn, [parts[-1].shape[2] * mapper.hop], axis=1)
+            hops = drawn.reshape(channels, -1, mapper.hop)
             outline.append(np.column_stack([hops.min(axis=(0, 2)), hops.max(axis=(0, 2))]))
             count += parts[-1].size
             if count > _MOST_VALUES:
                 raise HemiolaError("That is too much to export at once, so choose fewer streams.")
     values = np.concatenate(parts, axis=2)
     return Streams(
-        np.arange(1, values.shape[2] + 1) * steering.hop / rate,
+        np.arange(1, values.shape[2] + 1) * mapper.hop / rate,
         {name: each.T for name, each in zip(names, values, strict=True)},
         {name: preset.spans[name] for name in names},
         np.concatenate(outline),

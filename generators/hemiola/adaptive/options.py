@@ -1,3 +1,5 @@
+"""The controls of the adaptive effects."""
+
 from dataclasses import dataclass
 
 from hemiola.options import Options, option
@@ -10,6 +12,8 @@ USUAL_BPM = 120.0
 
 @dataclass(frozen=True, kw_only=True)
 class AdaptOptions(Options):
+    """Which preset is used, how the playing is followed, and which streams are exported."""
+
     preset: str = option("bow-delay", f"{', '.join(SHIPPED_PRESETS)}, or one of your own")
     mix: float = option(1.0, "the effect's share of the result", low=0, high=1)
     tempo: float | None = option(

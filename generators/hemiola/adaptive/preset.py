@@ -5,45 +5,54 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hemiola.adaptive.effects.declaration import EffectType, Parameter
 from hemiola.adaptive.effects.delay import DELAY
 from hemiola.adaptive.effects.inserts import FILTER, PAN, PHASER
-from hemiola.adaptive.effects.kind import Kind, Parameter
 from hemiola.adaptive.effects.shaper import SHAPER
 from hemiola.adaptive.effects.sustain import SUSTAIN
 from hemiola.adaptive.features import FEATURES
-from hemiola.adaptive.operators import OPERATORS, Span, Step, is_number
+from hemiola.adaptive.operators import OPERATORS, Range, StreamStep, is_number
 from hemiola.adaptive.options import SHIPPED_PRESETS
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike
 from hemiola.files.text import check_version, read_text
 
 VERSION = 1
-KINDS = {"delay": DELAY, "filter": FILTER, "pan": PAN, "phaser": PHASER, "shaper": SHAPER, "sustain": SUSTAIN}
+EFFECT_TYPES = {
+    "delay": DELAY,
+    "filter": FILTER,
+    "pan": PAN,
+    "phaser": PHASER,
+    "shaper": SHAPER,
+    "sustain": SUSTAIN,
+}
 _MOST = {"streams": 64, "steps": 32, "effects": 16}
 _INPUTS = ("chain", "dry")
 
 
 class Stream(NamedTuple):
+    """A control stream: a feature or an earlier stream, then steps. `names_used` are all that it reads."""
+
     source: str
-    steps: tuple[Step, ...]
+    steps: tuple[StreamStep, ...]
     names_used: frozenset[str]
 
 
 class Effect(NamedTuple):
     """Each of `parameters` has the preset's number or stream name as its `default`."""
 
-    kind: Kind
-    hears_dry: bool
+    kind: EffectType
+    dry_input: bool
     parameters: Mapping[str, Parameter]
 
 
 class Preset(NamedTuple):
-    """`spans` holds the usual range of every feature and stream."""
+    """A checked preset file. `spans` holds the usual range of every feature and stream."""
 
     name: str
     streams: Mapping[str, Stream]
     effects: tuple[Effect, ...]
-    spans: Mapping[str, Span]
+    spans: Mapping[str, Range]
 
     @property
     def controls(self) -> list[str]:
@@ -56,7 +65,7 @@ class Preset(NamedTuple):
         return set(self.controls).union(*(stream.names_used for stream in self.streams.values()))
 
 
-class _Mistake(Exception):
+class _PresetError(Exception):
     """The end of a sentence that begins with the file's name."""
 
 
@@ -72,12 +81,12 @@ def read_preset(path: PathLike) -> Preset:
         spans, streams = dict(FEATURES), {}
         for name, table in _several(document, "streams", dict, "tables, as in [streams.swell]").items():
             if name in spans:
-                raise _Mistake(f"streams.{name} has the name of a feature, so give it another")
+                raise _PresetError(f"streams.{name} has the name of a feature, so give it another")
             streams[name], spans[name] = _stream(table, f"streams.{name}", spans)
         tables = _several(document, "effects", list, "tables that each begin with [[effects]]")
         effects = tuple(_effect(table, f"effects[{n}]", spans) for n, table in enumerate(tables, 1))
-    except _Mistake as mistake:
-        raise HemiolaError(f"In {path}, {mistake}.") from None
+    except _PresetError as error:
+        raise HemiolaError(f"In {path}, {error}.") from None
     return Preset(Path(path).stem, streams, effects, spans)
 
 
@@ -87,7 +96,7 @@ def shipped_preset(name: str) -> Preset:
     return read_preset(Path(__file__).parent / "presets" / f"{name}.toml")
 
 
-def _stream(table: Any, key: str, spans: Mapping[str, Span]) -> tuple[Stream, Span]:
+def _stream(table: Any, key: str, spans: Mapping[str, Range]) -> tuple[Stream, Range]:
     _table(table, key, ("from", "steps"))
     source = _choice(table.get("from"), f"{key}.from", spans)
     span, steps, names = spans[source], [], {source}
@@ -107,10 +116,10 @@ def _stream(table: Any, key: str, spans: Mapping[str, Span]) -> tuple[Stream, Sp
     return Stream(source, tuple(steps), frozenset(names)), span
 
 
-def _effect(table: Any, key: str, spans: Mapping[str, Span]) -> Effect:
+def _effect(table: Any, key: str, spans: Mapping[str, Range]) -> Effect:
     if not isinstance(table, dict):
         raise _wrong(key, "a table that begins with [[effects]]", table)
-    kind = KINDS[_choice(table.get("type"), f"{key}.type", KINDS)]
+    kind = EFFECT_TYPES[_choice(table.get("type"), f"{key}.type", EFFECT_TYPES)]
     parameters = {**kind.parameters, "dry": Parameter(kind.dry, 0, 4), "wet": Parameter(1, 0, 4)}
     _table(table, key, ("type", "input", *parameters))
     for name, parameter in parameters.items():
@@ -131,7 +140,7 @@ def _table(table: Any, key: str, allowed: Collection[str]) -> dict[str, Any]:
         raise _wrong(key, f"a table with keys from {_listed(allowed)}", table)
     for name in table:
         if name not in allowed:
-            raise _Mistake(f"{key} has the unknown key {name!r}; the keys are {_listed(allowed)}")
+            raise _PresetError(f"{key} has the unknown key {name!r}; the keys are {_listed(allowed)}")
     return table
 
 
@@ -140,7 +149,7 @@ def _several(table: dict[str, Any], name: str, kind: type, words: str, *, within
     if not isinstance(items, list | dict) or not isinstance(items, kind):
         raise _wrong(within + name, words, items)
     if len(items) > _MOST[name]:
-        raise _Mistake(f"there are {len(items)} {within}{name}, and the limit is {_MOST[name]}")
+        raise _PresetError(f"there are {len(items)} {within}{name}, and the limit is {_MOST[name]}")
     return items
 
 
@@ -150,10 +159,10 @@ def _choice(value: object, key: str, choices: Collection[str]) -> str:
     return value
 
 
-def _wrong(key: str, allowed: str, value: object) -> _Mistake:
+def _wrong(key: str, allowed: str, value: object) -> _PresetError:
     if value is None:
-        return _Mistake(f"{key} is missing, and must be {allowed}")
-    return _Mistake(f"{key} is {repr(value)[:60]}, but must be {allowed}")
+        return _PresetError(f"{key} is missing, and must be {allowed}")
+    return _PresetError(f"{key} is {repr(value)[:60]}, but must be {allowed}")
 
 
 def _listed(names: Collection[str]) -> str:

@@ -12,36 +12,46 @@ from hemiola.arrays import Singles
 from hemiola.sound import Samples
 from hemiola.ties import rounded
 
-_USUAL_BPM = 112
-_TIGHTNESS = 200
+_USUAL_BPM = 112  # the centre of the prior on tempo
+_TIGHTNESS = 200  # Ellis's weight on the squared log ratio of a beat's length to the period
+_LOOP_BPM, _TRACKED_BPM = (65, 185), (55, 200)  # the ranges that are searched
+# Beside a fit of at most 1: for whole bars, again for a power of two, and for an octave off the usual tempo.
+_LENGTH_BONUS, _OCTAVE_PENALTY = 0.3, 0.6
+_MOST_ONSETS = 256  # enough to judge a loop's tempo
 
 
 def loop_tempo_bpm(onsets: Seconds, seconds: float) -> float:
     """The tempo of a loop that lasts whole bars of 4/4, or else whole beats, judged by its onsets' fit."""
-    beats = np.arange(max(1, math.ceil(seconds * 65 / 60)), max(1, math.floor(seconds * 185 / 60)) + 1)
+    fewest, most = (seconds * bpm / 60 for bpm in _LOOP_BPM)
+    beats = np.arange(max(1, math.ceil(fewest)), max(1, math.floor(most)) + 1)
     tempi = 60 * beats / seconds
-    sixteenths = 4 * beats[:, None] * onsets[:256] / seconds
+    sixteenths = 4 * beats[:, None] * onsets[:_MOST_ONSETS] / seconds
     fit = np.cos(2 * np.pi * sixteenths).sum(axis=1) / max(sixteenths.shape[1], 1)
-    usual_length = 0.3 * (beats % 4 == 0) + 0.3 * (beats & (beats - 1) == 0)
-    return float(tempi[np.argmax(fit + usual_length - 0.6 * np.abs(np.log2(tempi / _USUAL_BPM)))])
+    usual_length = _LENGTH_BONUS * (beats % 4 == 0) + _LENGTH_BONUS * (beats & (beats - 1) == 0)
+    return float(tempi[np.argmax(fit + usual_length - _OCTAVE_PENALTY * np.abs(np.log2(tempi / _USUAL_BPM)))])
 
 
 def beat_seconds(signal: Samples) -> Seconds:
-    """Beats of a signal at `ANALYSIS_RATE`, by dynamic programming (Ellis, 2007)."""
+    """Beats of a signal at `ANALYSIS_RATE`, by dynamic programming (Ellis, 2007).
+
+    The state is the best score of a run of beats that ends at each frame of the onset curve:
+
+        scores[t] = curve[t] + max over gaps of (scores[t - gap] - tightness * log(gap / period)**2)
+    """
     curve = gaussian_filter1d(onset_curve(signal), FLUX_RATE / 100, mode="constant")
     curve /= curve.std() + TINY
     period = _beat_period(curve)
     gaps = np.arange(period // 2, 2 * period)
     # Through a silence, the same gaps in any order score alike.
-    strain = rounded(_TIGHTNESS * np.log(gaps / period) ** 2)
+    penalty = rounded(_TIGHTNESS * np.log(gaps / period) ** 2)
     scores = np.concatenate([np.zeros(2 * period), rounded(curve)])
     previous = np.zeros(len(scores), int)
     # No beat depends on another within half a period, so that many are scored at once.
     for first in range(2 * period, len(scores), gaps[0]):
         frames = np.arange(first, min(first + gaps[0], len(scores)))
-        options = scores[frames[:, None] - gaps] - strain
-        scores[frames] += options.max(axis=1)
-        previous[frames] = frames - gaps[options.argmax(axis=1)]
+        candidates = scores[frames[:, None] - gaps] - penalty
+        scores[frames] += candidates.max(axis=1)
+        previous[frames] = frames - gaps[candidates.argmax(axis=1)]
     last = max(2 * period, len(scores) - period)
     beats = [last + int(scores[last:].argmax())]
     while previous[beats[-1]] >= 2 * period:
@@ -51,8 +61,12 @@ def beat_seconds(signal: Samples) -> Seconds:
 
 def _beat_period(curve: Singles) -> int:
     """The lag, in frames, at whose multiples the curve best repeats, leaning to usual tempi."""
-    lags = np.arange(FLUX_RATE * 60 // 200, FLUX_RATE * 60 // 55)
+    lags = np.arange(FLUX_RATE * 60 // _TRACKED_BPM[1], FLUX_RATE * 60 // _TRACKED_BPM[0])
     size = scipy.fft.next_fast_len(len(curve) + 4 * int(lags[-1]) + 1)
-    likeness = scipy.fft.irfft(np.abs(scipy.fft.rfft(curve, size)) ** 2, size)
+    autocorrelation = scipy.fft.irfft(np.abs(scipy.fft.rfft(curve, size)) ** 2, size)
     prior = np.exp(-0.5 * np.log2(60 * FLUX_RATE / lags / _USUAL_BPM) ** 2)
-    return int(lags[np.argmax((likeness[lags] + likeness[2 * lags] + likeness[4 * lags]) * prior)])
+    return int(
+        lags[
+            np.argmax((autocorrelation[lags] + autocorrelation[2 * lags] + autocorrelation[4 * lags]) * prior)
+        ]
+    )

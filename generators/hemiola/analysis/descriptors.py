@@ -11,13 +11,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hemiola.analysis import envelopes, pitch, spectra, with_essentia
 from hemiola.analysis.onsets import Seconds
-from hemiola.analysis.ring import less_ring
 from hemiola.analysis.spectra import ANALYSIS_RATE, TINY
+from hemiola.analysis.subtraction import subtract_ring
 from hemiola.arrays import Flags, Indices, Ints, Singles
 from hemiola.sound import Samples
 
-_SIZE, _HOP, _BANDS, _COEFFICIENTS = 1024, 256, 40, 13
-_PITCH_SIZE = 2048
+_SIZE, _HOP = 1024, 256  # samples: frames of 32 ms, 8 ms apart
+_BANDS, _COEFFICIENTS = 40, 13  # as is usual for MFCCs
+_PITCH_SIZE = 2048  # samples: two periods of 31 Hz
 FRAME_SECONDS = _HOP / ANALYSIS_RATE
 # In frames: the attack, body and tail, and the stretches over which the decay curve is averaged.
 PART_EDGES = np.array([0, 6, 20, 60])
@@ -42,7 +43,10 @@ COLUMNS = {
     for name, ends in zip(_WIDTHS, pairwise(accumulate(_WIDTHS.values(), initial=0)), strict=True)
 }
 WIDTH = sum(_WIDTHS.values())
-PITCHED_CLARITY = 0.75
+PITCHED_CLARITY = 0.75  # above it, a row's pitch is a fundamental
+_STANDS_OUT_SHARE = 0.15  # of the early power, that must be left once the ring is subtracted
+_ROOT_EXPONENT, _ROOT_SCALE = 0.25, 135  # the scale brings root cepstra to about the range of MFCCs in dB
+_MEAN_REMOVED_SHARE = 0.4  # of the three parts' mean cepstrum
 
 # Nearly even in octaves, because what tells a kick from a tom lies within two mel bands.
 _BANK = spectra.mel_bank(_SIZE // 2 + 1, ANALYSIS_RATE, _BANDS, corner_hz=50)
@@ -87,7 +91,7 @@ def describe(
         if without_ring:
             frames = _without_ring(sounds, lengths[batch], _before(signal, starts[batch]))
         else:
-            frames = _as_heard(sounds, lengths[batch])
+            frames = _plain_frames(sounds, lengths[batch])
         found = _measure(sounds, lengths[batch], frames, cepstrum, extractor)
         for name, columns in COLUMNS.items():
             rows[batch, columns] = found[name].reshape(len(batch), -1)
@@ -120,7 +124,7 @@ def _powers(sounds: Singles, frames: Ints | slice = slice(None)) -> Singles:
     return spectra.magnitudes(sliding_window_view(sounds, _SIZE, axis=1)[:, ::_HOP][:, frames]) ** 2
 
 
-def _as_heard(sounds: Singles, lengths: Ints) -> _Frames:
+def _plain_frames(sounds: Singles, lengths: Ints) -> _Frames:
     """Levels need no spectra, and past the attack every other frame's is enough."""
     framed = spectra.padded(sounds, _SIZE // 2, _SIZE // 2)
     blocks = framed[:, : framed.shape[1] // _HOP * _HOP].reshape(len(sounds), -1, _HOP)
@@ -132,19 +136,23 @@ def _as_heard(sounds: Singles, lengths: Ints) -> _Frames:
 
 
 def _without_ring(sounds: Singles, lengths: Ints, before: Singles) -> _Frames:
+    """Frames of `sounds` (spans, samples), less the spectrum of the samples `before` each."""
     # Cutting into a ringing note would splash like a hit, so frames keep clear of both cuts.
     power = _powers(spectra.padded(np.hstack([before[:, -_SIZE // 2 :], sounds]), 0, _SIZE // 2))
     numbers = np.arange(max(power.shape[1], PART_EDGES[2]))
     last_whole = np.maximum(lengths - _SIZE // 2, 0)[:, None] // _HOP
     power = power[np.arange(len(power))[:, None], np.minimum(numbers, last_whole)]
-    fresh = less_ring(power, _powers(before).max(axis=1), _BANK)
+    fresh = subtract_ring(power, _powers(before).max(axis=1), _BANK)
     levels, early = fresh.sum(axis=2), np.s_[:, : PART_EDGES[2]]
-    return _Frames(numbers, fresh, levels, levels[early].sum(axis=1) > 0.15 * power[early].sum(axis=(1, 2)))
+    return _Frames(
+        numbers, fresh, levels, levels[early].sum(axis=1) > _STANDS_OUT_SHARE * power[early].sum(axis=(1, 2))
+    )
 
 
 def _measure(
     sounds: Singles, lengths: Ints, frames: _Frames, cepstrum: str, extractor: str
 ) -> dict[str, Singles]:
+    """Every descriptor by name, each shaped (spans, ...)."""
     parts = _means(frames.power, frames.numbers, lengths, PART_EDGES)
     for part in (1, 2):  # one that a span does not reach repeats the one before it
         missing = lengths < (PART_EDGES[part] + 2) * _HOP
@@ -186,9 +194,11 @@ def _timbre(parts: Singles, part_bands: Singles, cepstrum: str) -> Singles:
     totals = totals + 1e-4 * totals.max(axis=1, keepdims=True) + TINY
     if cepstrum == "root":
         # Loudness grows as a root of power. A logarithm would give faint bands as much say as loud ones.
-        roots = spectra.cepstra(135 * (part_bands / totals) ** 0.25, _COEFFICIENTS) * _LIFTER
+        roots = (
+            spectra.cepstra(_ROOT_SCALE * (part_bands / totals) ** _ROOT_EXPONENT, _COEFFICIENTS) * _LIFTER
+        )
         # How the tone changes from part to part says more about the kind of drum than its mean does.
-        return np.asarray(roots - 0.4 * roots.mean(axis=1, keepdims=True))
+        return np.asarray(roots - _MEAN_REMOVED_SHARE * roots.mean(axis=1, keepdims=True))
     shares = parts / totals + np.float32(1e-9)
     if cepstrum == "mfcc":
         mel = spectra.mel_bank(parts.shape[2], ANALYSIS_RATE, _BANDS)
@@ -219,7 +229,7 @@ def _tonal(
     centre = pitch.midi_pitch(spectra.centroid_hz(early, ANALYSIS_RATE) + 20)
     spectrum = np.sqrt((spectra.magnitudes(frames) ** 2).sum(axis=1))
     return {
-        "pitch": np.where(clarity > PITCHED_CLARITY, _sounded(middle, spectrum), centre),
+        "pitch": np.where(clarity > PITCHED_CLARITY, _perceived_pitch(middle, spectrum), centre),
         "clarity": clarity,
         "harmony": with_essentia.hpcp(spectrum)
         if extractor == "essentia"
@@ -227,7 +237,7 @@ def _tonal(
     }
 
 
-def _sounded(pitches: Singles, spectrum: Singles) -> Singles:
+def _perceived_pitch(pitches: Singles, spectrum: Singles) -> Singles:
     """A bell's partials share a period far below any of them, so it takes its strongest partial's pitch."""
     bins = 440 * 2 ** ((pitches - 69) / 12) * _PITCH_SIZE / ANALYSIS_RATE
     lowest_three = np.minimum(np.round(bins[:, None] * [1, 2, 3]).astype(int), spectrum.shape[1] - 1)

@@ -1,7 +1,7 @@
 """Where attacks begin.
 
-Attacks are peaks of log spectral flux. As in SuperFlux, each frame is compared with a maximum of
-earlier ones, here taken over time. A change in variance then places each attack exactly.
+Attacks are peaks of log spectral flux. As in SuperFlux (Böck and Widmer, 2013), each frame is compared with a
+maximum of earlier ones, here taken over time. A change in variance then places each attack exactly.
 """
 
 from typing import NamedTuple
@@ -28,13 +28,15 @@ FLUX_RATE = 125  # frames a second
 SILENCE = 1e-4  # a peak of -80 dB
 LEAD_SECONDS = 0.001  # how far a cut lies ahead of its attack
 _HOP = ANALYSIS_RATE // FLUX_RATE
-_SIZE = 512
+_SIZE = 512  # samples in a frame: 16 ms
 _BANDS = 48
-_LAG_FRAMES = 2
-_MEMORY_FRAMES = 4
-_GAP_FRAMES = 4
+_LAG_FRAMES = 2  # back to the frames that a rise is measured from, since nearer ones overlap
+_MEMORY_FRAMES = 4  # how many of those give the maximum
+_GAP_FRAMES = 4  # on each side of a peak, with no higher one
 _FLOOR = 6e-3  # of the loudest band: a rise below this counts for little
-_THRESHOLD = 0.025
+_THRESHOLD = 0.025  # of flux above its local mean, at sensitivity 0.5
+_THRESHOLD_RANGE = 16  # its ratio from sensitivity 0 to 1
+_SAME_ATTACK_SECONDS = 0.02  # cuts closer than this are one
 _BLOCK = ANALYSIS_RATE // 4000  # the precision of a cut
 _SEARCH_BLOCKS = (144, 44)  # before and after a peak
 _QUIET_BLOCKS = 48  # half a period of a deep kick, so that its zero crossing is not taken for quiet
@@ -61,8 +63,8 @@ def find_onsets(signal: Samples, *, sensitivity: float = 0.5) -> Onsets:
     curve = onset_curve(signal)
     heights = curve - uniform_filter1d(curve, FLUX_RATE // 8, mode="constant")
     is_peak = curve == maximum_filter1d(curve, 2 * _GAP_FRAMES + 1)
-    peaks = np.flatnonzero(is_peak & (heights > _THRESHOLD * 16 ** (0.5 - sensitivity)))
-    return _placed(signal, peaks, heights[peaks])
+    peaks = np.flatnonzero(is_peak & (heights > _THRESHOLD * _THRESHOLD_RANGE ** (0.5 - sensitivity)))
+    return _refined(signal, peaks, heights[peaks])
 
 
 def onsets_near(signal: Samples, rough_seconds: Seconds) -> Onsets:
@@ -71,7 +73,7 @@ def onsets_near(signal: Samples, rough_seconds: Seconds) -> Onsets:
     around = np.round(rough_seconds * FLUX_RATE).astype(int)[:, None] + np.arange(-3, _GAP_FRAMES + 1)
     around = np.clip(around, 0, len(curve) - 1)
     peaks = np.unique(around[np.arange(len(around)), curve[around].argmax(axis=1)])
-    return _placed(signal, peaks, curve[peaks])
+    return _refined(signal, peaks, curve[peaks])
 
 
 def onset_curve(signal: Samples) -> Singles:
@@ -88,7 +90,7 @@ def onset_curve(signal: Samples) -> Singles:
     return curve
 
 
-def _placed(signal: Samples, peaks: Indices, strengths: Singles) -> Onsets:
+def _refined(signal: Samples, peaks: Indices, strengths: Singles) -> Onsets:
     """Cut each peak of the curve just ahead of the first clear rise in variance near it, if there is one."""
     offsets = np.arange(-_SEARCH_BLOCKS[0] * _BLOCK, _SEARCH_BLOCKS[1] * _BLOCK + 1)
     cuts = peaks * _HOP
@@ -103,14 +105,15 @@ def _placed(signal: Samples, peaks: Indices, strengths: Singles) -> Onsets:
             rises[unclear] = _first_rise(energies[:, unclear], _SLIGHT_RISE)
         cuts[first : first + 512] += np.where(rises < none, offsets[0] + _BLOCK * rises, -_HOP // 2)
     seconds = np.maximum.accumulate(np.maximum(cuts / ANALYSIS_RATE - LEAD_SECONDS, 0))
-    apart = np.diff(seconds, prepend=-np.inf) > 0.02  # two peaks can point to one attack
+    apart = np.diff(seconds, prepend=-np.inf) > _SAME_ATTACK_SECONDS  # two peaks can point to one attack
     return Onsets(seconds[apart], strengths[apart])
 
 
 def _first_rise(blocks: Singles, least: Singles) -> Indices:
     """The block at which either of the energies (2, onsets, blocks) rises, or else the number of blocks.
 
-    It is the likeliest split into a quiet part and a loud one, each of steady variance.
+    It is the likeliest split into a quiet part and a loud one, each of steady variance: the
+    n that minimises n log(mean energy before n) + (blocks - n) log(mean energy after n).
     """
     energy, size = np.cumsum(blocks, axis=-1), blocks.shape[-1]
     floor = 3e-4 * energy[..., -1:] / size + TINY
@@ -121,6 +124,6 @@ def _first_rise(blocks: Singles, least: Singles) -> Indices:
         left = ends.astype(np.float32) - count
         after = np.abs(np.take_along_axis(energy, ends - 1, axis=-1) - energy) / np.maximum(left, 1) + floor
         allowed = (after > ratio * before) & (left > 4) & (count > _QUIET_BLOCKS)
-        misfit = np.where(allowed, count * np.log(before) + left * np.log(after), np.inf)
-        ends = np.where(allowed.any(axis=-1, keepdims=True), misfit.argmin(axis=-1, keepdims=True) + 1, ends)
+        cost = np.where(allowed, count * np.log(before) + left * np.log(after), np.inf)
+        ends = np.where(allowed.any(axis=-1, keepdims=True), cost.argmin(axis=-1, keepdims=True) + 1, ends)
     return np.asarray(ends[..., 0].min(axis=0))

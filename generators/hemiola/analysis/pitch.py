@@ -19,6 +19,7 @@ class Pitch(NamedTuple):
 
 
 def midi_pitch(hz: Singles) -> Singles:
+    """Hertz as fractional MIDI pitches."""
     return np.asarray(69 + 12 * np.log2(np.maximum(hz, 1) / 440), dtype=np.float32)
 
 

@@ -1,4 +1,4 @@
-"""All that comes from essentia, which is optional and is imported on first use.
+"""All that comes from essentia, which is AGPL, is absent on some platforms, and is imported on first use.
 
 Signals and spectra are at `ANALYSIS_RATE`. Every call makes its own algorithms, because they keep state.
 """

@@ -11,13 +11,13 @@ import numpy as np
 from deap import algorithms, base, tools
 
 from hemiola.arrays import Floats
-from hemiola.drums.board import Problem, new_board
 from hemiola.drums.grid import Cells
 from hemiola.drums.measures import distance
-from hemiola.drums.moves import Repertoire, repertoire
+from hemiola.drums.moves import MoveTable, move_table
 from hemiola.drums.mutation import mutate_and_score
+from hemiola.drums.state import Problem, initial_state
 
-_CROSSOVER_CHANCE = 0.4
+_CROSSOVER_CHANCE = 0.4  # for each pair of parents
 _RANDOM_LOCK = threading.Lock()
 
 
@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 
 class _Fitness(base.Fitness):  # type: ignore[misc]
-    """Being new comes first, and then the score."""
+    """Compared in order: whether the pattern is not yet taken, then its score."""
 
     weights = (1.0, 1.0)
 
@@ -63,7 +63,7 @@ def _seeded_random(seed: int) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Evolution:
-    """`tick` is called once a generation, and the patterns in `taken` are shunned."""
+    """The settings of a search. `tick` is called once a generation. Patterns in `taken` rank last."""
 
     size: int
     generations: int
@@ -71,12 +71,12 @@ class Evolution:
     tick: Callable[[], None]
     taken: set[bytes] = field(default_factory=set)
 
-    def linear(self, problem: Problem, moves: Repertoire) -> Outcome:
+    def linear(self, problem: Problem, moves: MoveTable) -> Outcome:
         """The fittest pattern found. Parents compete with their offspring, so the best is never lost."""
         history = np.zeros((self.generations, 2))
         if not len(moves.moves) or not problem.budget:
             return Outcome(problem.origin, history)
-        board = new_board(problem)
+        state = initial_state(problem)
         population: list[_Individual] = []
         for generation, seed in enumerate(self.rng.integers(2**31, size=self.generations).tolist()):
             self.tick()
@@ -84,7 +84,7 @@ class Evolution:
                 self._breed(population, seed) if population else [problem.origin.tobytes()] * self.size
             )
             batch = np.frombuffer(bytearray().join(offspring), np.uint8).reshape(-1, *problem.origin.shape)
-            scores = mutate_and_score(problem, board, moves, batch, seed).tolist()
+            scores = mutate_and_score(problem, state, moves, batch, seed).tolist()
             for cells, score in zip(batch, scores, strict=True):
                 child = _Individual(bits := cells.tobytes())
                 child.fitness.values = (bits not in self.taken, score)
@@ -96,6 +96,7 @@ class Evolution:
         return Outcome(np.frombuffer(population[0], np.uint8).reshape(problem.origin.shape), history)
 
     def _breed(self, population: list[_Individual], seed: int) -> list[_Individual]:
+        """Offspring by tournament selection and two-point crossover."""
         crossover = _CROSSOVER_CHANCE if len(population[0]) > 1 else 0
         with _seeded_random(seed):
             parents = _TOOLBOX.select(population, self.size)
@@ -104,7 +105,7 @@ class Evolution:
     def parallel(self, problem: Problem, shares: Floats) -> Outcome:
         """Each lane has its own population and its share of the budget.
 
-        A lane hears those that were evolved before it, and what it cannot spend passes to the rest.
+        A lane is scored with those that were evolved before it, and what it cannot spend passes to the rest.
         """
         cells, left, histories = problem.origin, problem.budget, []
         room = problem.free.sum(axis=1)
@@ -116,7 +117,7 @@ class Evolution:
             free = np.zeros_like(problem.free)
             free[lane] = problem.free[lane]
             part = problem._replace(origin=cells, free=free, budget=min(budget, left))
-            cells, history = self.linear(part, repertoire(part))
+            cells, history = self.linear(part, move_table(part))
             left -= distance(part.origin, cells, by_swap=part.by_swap, bar_steps=part.bar_steps)
             histories.append(history)
         return Outcome(cells, np.mean(histories, axis=0) if histories else np.zeros((1, 2)))

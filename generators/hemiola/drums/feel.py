@@ -14,80 +14,93 @@ from hemiola.clip import Note
 from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import Pattern
-from hemiola.drums.prior import Model, places
+from hemiola.drums.style_model import StyleModel, bar_positions
 
-_MODELS_PER_LANE = 48
+_TEMPLATES_PER_LANE = 48  # bounds the cost of a long clip
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples fall in step with no rhythm
-_BATCH = 256
+_BATCH = 256  # new hits at a time, which bounds memory
 _MAX_OFFSET_STEPS = 0.45  # keeps a new hit in its own cell
+# Nats by which a source hit is preferred as a template. Its lane outweighs all the rest together.
+_SAME_LANE_NATS, _SAME_ROLE_NATS = 12.0, 6.0
+_SAME_PHASE_NATS, _SAME_PULSE_NATS = 2.5, 1.5  # the second counts once for like parity, twice for the same
+_ACCENT_NATS = 0.08  # against it, for each step of velocity between the two places' usual accents
+_TOGETHER_SHARE = 0.35  # how far a new hit's timing moves towards that of the hits at its step
+_MOST_DELAY_BEATS = 0.04  # by which a new hit may wait for the note before it to end
 
 
 class Feel:
-    """The accents, ghost notes, swing and lean of one pattern.
+    """Gives new hits the velocity and timing of one pattern.
 
-    A new hit takes after one of the source's, drawn with a strong liking for the same lane and place.
-    What differs between the two places is made up from the model's accents and the source's swing.
+    Each copies a template: a hit of the source, drawn with a strong preference for the same lane and place in
+    the bar. The model's accents and the source's swing correct for the difference in place.
     """
 
-    def __init__(self, pattern: Pattern, model: Model, *, fill_steps: int = 0) -> None:
+    def __init__(self, pattern: Pattern, model: StyleModel, *, fill_steps: int = 0) -> None:
         self._pattern, self._fill_steps = pattern, fill_steps
         grid = pattern.grid
         self._pulse, self._phase = grid.places()
         self._roles = np.array([list(ROLES).index(lane.role) for lane in pattern.lanes])
-        self._accents = model.accents[:, self._roles][:, :, places(grid)]
+        self._accents = model.accents[:, self._roles][:, :, bar_positions(grid)]
         rows, steps = np.nonzero(pattern.cells)
         notes = [max(hit, key=attrgetter("velocity")) for _, hit in sorted(pattern.hits.items())]
         offsets = np.array([grid.offset_beats(note.start_beats) for note in notes])
         self._swing = _swing(self._phase[steps], offsets, grid.pulse_steps)[self._phase]
-        self._company = np.bincount(steps, minlength=grid.steps)
-        self._company_offsets = np.bincount(steps, offsets, grid.steps) / np.maximum(self._company, 1)
+        self._hits_at = np.bincount(steps, minlength=grid.steps)
+        self._mean_offsets = np.bincount(steps, offsets, grid.steps) / np.maximum(self._hits_at, 1)
         # In a long clip an even sample of each lane will do.
         rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
-        share = _MODELS_PER_LANE / np.bincount(rows)[rows]
-        models = np.flatnonzero(rank * _GOLDEN_RATIO % 1 < share)
-        self._notes, self._rows, self._steps = [notes[index] for index in models], rows[models], steps[models]
-        self._own_offsets = (offsets - self._swing[steps])[models]
+        share = _TEMPLATES_PER_LANE / np.bincount(rows)[rows]
+        templates = np.flatnonzero(rank * _GOLDEN_RATIO % 1 < share)
+        self._notes, self._rows, self._steps = (
+            [notes[index] for index in templates],
+            rows[templates],
+            steps[templates],
+        )
+        self._own_offsets = (offsets - self._swing[steps])[templates]
 
     def play(self, rows: Ints, steps: Ints, rng: np.random.Generator) -> list[Note]:
-        """New notes for cells."""
+        """A new note for each cell (row, step)."""
         step_beats = self._pattern.grid.step_beats
-        likeness = self._likeness(rows[:, None], steps[:, None]).cumsum(axis=1)
-        models = (likeness < rng.random((len(rows), 1)) * likeness[:, -1:]).sum(axis=1)
-        starts = np.maximum(steps * step_beats + self._offsets_beats(models, steps), 0)
-        velocities = self._velocities(models, rows, steps)
+        similarity = self._similarity(rows[:, None], steps[:, None]).cumsum(axis=1)
+        templates = (similarity < rng.random((len(rows), 1)) * similarity[:, -1:]).sum(axis=1)
+        starts = np.maximum(steps * step_beats + self._offsets_beats(templates, steps), 0)
+        velocities = self._velocities(templates, rows, steps)
         return [
             replace(
-                self._notes[model],
+                self._notes[template],
                 pitch=self._pattern.lanes[row].pitch,
                 start_beats=float(start_beats),
-                duration_beats=min(self._notes[model].duration_beats or step_beats, step_beats),
+                duration_beats=min(self._notes[template].duration_beats or step_beats, step_beats),
                 velocity=float(velocity),
                 note_id=0,
             )
-            for model, row, start_beats, velocity in zip(models, rows, starts, velocities, strict=True)
+            for template, row, start_beats, velocity in zip(templates, rows, starts, velocities, strict=True)
         ]
 
-    def _likeness(self, rows: Ints, steps: Ints) -> Floats:
-        """How well each source hit would do as the model for each cell, shaped (cells, hits)."""
+    def _similarity(self, rows: Ints, steps: Ints) -> Floats:
+        """The odds of each source hit as the template for each cell, shaped (cells, hits)."""
         same_phase = self._phase[self._steps] == self._phase[steps]
         pulses_apart = self._pulse[self._steps] - self._pulse[steps]
-        nats = 12.0 * (self._rows == rows) + 6.0 * (self._roles[self._rows] == self._roles[rows])
-        nats += same_phase * (2.5 + 1.5 * (pulses_apart % 2 == 0) + 1.5 * (pulses_apart == 0))
-        nats -= 0.08 * np.abs(self._accents[0, self._rows, self._steps] - self._accents[0, rows, steps])
+        pulse_nats = _SAME_PULSE_NATS * (pulses_apart % 2 == 0) + _SAME_PULSE_NATS * (pulses_apart == 0)
+        accent_gaps = np.abs(self._accents[0, self._rows, self._steps] - self._accents[0, rows, steps])
+        nats = _SAME_LANE_NATS * (self._rows == rows)
+        nats += _SAME_ROLE_NATS * (self._roles[self._rows] == self._roles[rows])
+        nats += same_phase * (_SAME_PHASE_NATS + pulse_nats)
+        nats -= _ACCENT_NATS * accent_gaps
         return np.asarray(np.exp(nats))
 
-    def _velocities(self, models: Ints, rows: Ints, steps: Ints) -> Floats:
-        played, cells = self._pattern.velocities, (self._rows[models], self._steps[models])
+    def _velocities(self, templates: Ints, rows: Ints, steps: Ints) -> Floats:
+        played, cells = self._pattern.velocities, (self._rows[templates], self._steps[templates])
         velocities = played[cells] * self._accents[0, rows, steps] / self._accents[0][cells]
         if self._fill_steps:  # a fill is played out, whatever ghost notes the groove has, and it swells
             swell = 1.25 - 0.3 * (self._pattern.grid.steps - steps) / self._fill_steps
             velocities = 0.25 * velocities + 0.75 * swell * played.max() / 127 * self._accents[1, rows, steps]
         return np.asarray(velocities.round().clip(1, played.max()))
 
-    def _offsets_beats(self, models: Ints, steps: Ints) -> Floats:
-        offsets = self._swing[steps] + self._own_offsets[models]
+    def _offsets_beats(self, templates: Ints, steps: Ints) -> Floats:
+        offsets = self._swing[steps] + self._own_offsets[templates]
         # Limbs that strike together are early or late together.
-        offsets += 0.35 * (self._company[steps] > 0) * (self._company_offsets[steps] - offsets)
+        offsets += _TOGETHER_SHARE * (self._hits_at[steps] > 0) * (self._mean_offsets[steps] - offsets)
         limit = _MAX_OFFSET_STEPS * self._pattern.grid.step_beats
         return np.asarray(offsets.clip(-limit, limit))
 
@@ -110,25 +123,27 @@ def perform(cells: Cells, known: Sequence[Pattern], feel: Feel, rng: np.random.G
         kept += notes if pattern is source else [replace(note, note_id=0) for note in notes]
         unknown &= pattern.cells == 0
     rows, steps = np.nonzero(unknown)
-    invented = []
+    added = []
     for start in range(0, len(rows), _BATCH):
-        invented += feel.play(rows[start : start + _BATCH], steps[start : start + _BATCH], rng)
-    return tuple(sorted(kept + _fitted(invented, kept, source), key=attrgetter("start_beats", "pitch")))
+        added += feel.play(rows[start : start + _BATCH], steps[start : start + _BATCH], rng)
+    return tuple(
+        sorted(kept + _without_overlaps(added, kept, source), key=attrgetter("start_beats", "pitch"))
+    )
 
 
-def _fitted(invented: list[Note], kept: list[Note], source: Pattern) -> list[Note]:
+def _without_overlaps(added: list[Note], kept: list[Note], source: Pattern) -> list[Note]:
     """Place new notes so that no note of the same pitch is cut short, in Live or in a MIDI file."""
     grid, fitted = source.grid, []
     lanes = defaultdict(list)
-    for note in sorted(kept + invented, key=attrgetter("start_beats")):
+    for note in sorted(kept + added, key=attrgetter("start_beats")):
         lanes[note.pitch].append(note)
-    for note in invented:
+    for note in added:
         lane, start = lanes[note.pitch], note.start_beats
         index = bisect_right(lane, start, key=attrgetter("start_beats"))
         ringing = max((each.end_beats for each in lane[max(0, index - 9) : index - 1]), default=0.0)
         following = min(lane[index].start_beats if index < len(lane) else np.inf, grid.loop_beats)
         latest = start - grid.offset_beats(start) + _MAX_OFFSET_STEPS * grid.step_beats
-        if start < ringing <= min(latest, start + 0.04) and ringing < following:
+        if start < ringing <= min(latest, start + _MOST_DELAY_BEATS) and ringing < following:
             start = ringing
         # A file pairs releases with attacks in order, so a note inside a longer one must end with it.
         end = max(min(start + note.duration_beats, following), ringing, start)

@@ -102,7 +102,7 @@ def _role_of_playing(row: Cells, grid: Grid) -> str:
     return "hat_open" if played(2 * phase == grid.pulse_steps) >= 0.75 else "percussion"
 
 
-def select(word: str, lanes: Sequence[Lane]) -> list[int]:
+def rows_named(word: str, lanes: Sequence[Lane]) -> list[int]:
     """The rows that a pitch, pad name, role or group names. A real drum that the clip lacks names none."""
     pitch, roles = _pitch_of(word), _roles_of(word)
     rows = [
@@ -141,7 +141,7 @@ def lane_values(
                 f"The option {name} takes a lane and a number from {low:g} to {high:g}, "
                 f"such as kick:0.5, not {setting[:60]!r}."
             ) from None
-        values |= dict.fromkeys(select(word, lanes), float(number))
+        values |= dict.fromkeys(rows_named(word, lanes), float(number))
     return values
 
 

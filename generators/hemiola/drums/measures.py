@@ -1,4 +1,4 @@
-"""The thesis's measures of a rhythm (Ó Nuanáin 2017, sections 3.3.2 and 3.4.5). A row is a lane's cells."""
+"""Distance and syncopation, after Ó Nuanáin (2017, sections 3.3.2 and 3.4.5). A row is a lane's cells."""
 
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from hemiola.compiled import kernel
 from hemiola.drums.grid import Cells, Grid
 
 _CLOSENESS, _TO_NEXT_PULSE, _TO_SECOND_PULSE = range(3)
-_UNREACHED = 2**40
+_UNREACHED = 2**40  # steps; an infinity that integers can add to
 
 
 def hamming(first: Cells, second: Cells) -> int:
@@ -23,10 +23,13 @@ def directed_swap(first: Cells, second: Cells) -> int:
 
     Each of those must receive at least one (Díaz-Báñez et al. 2004). Against an empty row, each hit
     travels off the nearer end.
+
+    The state is travel[j], the least travel of the hits so far with the latest sent to the target j.
+    Paths never need to cross, so for the next hit i, with j' the target before j:
+
+        travel[j] = min(travel[j], travel[j']) + |i - j|
     """
     fuller, sparser = (first, second) if first.sum() >= second.sum() else (second, first)
-    # travel[step] is the least so far with the latest hit sent to that step. Paths never need to cross,
-    # so a hit goes where the last one went, or to the next target.
     travel = np.full(len(sparser), _UNREACHED)
     before_first = off_ends = 0
     least = _UNREACHED
@@ -42,7 +45,7 @@ def directed_swap(first: Cells, second: Cells) -> int:
 
 
 def distance(first: Cells, second: Cells, *, by_swap: bool, bar_steps: int) -> int:
-    """Between two (lanes, steps). Swaps are summed bar by bar, since the thesis measures single bars."""
+    """Between two (lanes, steps). Swaps are summed bar by bar, as Ó Nuanáin measures single bars."""
     if not by_swap:
         return hamming(first, second)
     bars = [slice(start, start + bar_steps) for start in range(0, first.shape[1], bar_steps)]

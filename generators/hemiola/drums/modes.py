@@ -6,36 +6,36 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hemiola.arrays import Flags, Floats
-from hemiola.drums.board import CLASHES, HITS, RESTS, Problem
 from hemiola.drums.evolution import Evolution, Outcome
-from hemiola.drums.goals import lane_weights, pose, unlocked
+from hemiola.drums.goals import lane_weights, make_problem, unlocked
 from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.measures import hamming
-from hemiola.drums.moves import Repertoire, repertoire
+from hemiola.drums.moves import MoveTable, move_table
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Pattern, ornaments
-from hemiola.drums.prior import Model
+from hemiola.drums.state import CLASHES, HITS, RESTS, Problem
+from hemiola.drums.style_model import StyleModel
 from hemiola.errors import HemiolaError
 
 _CROWDING_NATS = 3.0  # for a change that every earlier result has made
-_LIKED_NATS = 2.0
-_FILL_GAP_NATS = 5.0
-_FILL_DRUM_NATS = 1.5
-_BUILD_NATS = 3.0
-_ORNAMENT_NATS = 10.0
-_RETRIES = 3
+_LIKED_NATS = 2.0  # for a change that every liked clip has made
+_FILL_GAP_NATS = 5.0  # for a squared error in a fill's rests, over its steps
+_FILL_DRUM_NATS = 1.5  # for a new snare or tom hit in a fill
+_BUILD_NATS = 3.0  # for a build-up's hit at the loop's end, and against one at its start
+_ORNAMENT_NATS = 10.0  # against breaking up a flam or roll, so that they go last
+_RETRIES = 3  # further changes that may be spent on making a result distinct
 _SNARE = list(ROLES).index("snare")
 
 
 @dataclass(frozen=True)
-class Commission:
-    """One request: its source, its further clips, and what works on them."""
+class Request:
+    """What every mode is given. `others` are a morph's destination, or the liked clips."""
 
     source: Pattern
     others: Sequence[Pattern]
     options: DrumOptions
-    model: Model
+    model: StyleModel
     evolution: Evolution
 
     @property
@@ -48,63 +48,69 @@ class Commission:
         """The distance that the variation asks of so many hits, which is at least 1 unless it is 0."""
         return max(round(self.options.variation * hits), int(self.options.variation > 0))
 
-    def search(self, problem: Problem, moves: Repertoire) -> Outcome:
+    def search(self, problem: Problem, moves: MoveTable) -> Outcome:
+        """Solve a problem over the whole kit or lane by lane, as the options ask."""
         if self.options.evolution == "linear":
             return self.evolution.linear(problem, moves)
         shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
         return self.evolution.parallel(problem, shares)
 
 
-def variations(job: Commission) -> Iterator[Outcome]:
-    source = job.source
-    return _unlike(job, [pose(source, job.options, job.model, job.budget(len(source.hits)))])
+def variations(request: Request) -> Iterator[Outcome]:
+    """Patterns at the same distance from the source, and far from each other."""
+    source = request.source
+    return _diverse(
+        request, [make_problem(source, request.options, request.model, request.budget(len(source.hits)))]
+    )
 
 
-def fills(job: Commission) -> Iterator[Outcome]:
+def fills(request: Request) -> Iterator[Outcome]:
     """Rewrite the last beats. The variation sets how much of them changes, whatever the loop's length."""
-    source, options, steps = job.source, job.options, job.fill_steps
+    source, options, steps = request.source, request.options, request.fill_steps
     pulses = steps / source.grid.pulse_steps
     hits = int(source.cells[:, -steps:].sum())
     budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 3 * pulses)))
-    problem = pose(source, options, job.model, budget, fill_steps=steps)
+    problem = make_problem(source, options, request.model, budget, fill_steps=steps)
     problem.free[:, :-steps] = 0
-    # A fill breaks the groove's habits, closes its gaps and goes to the snare and toms.
-    problem.stiffness[:, :CLASHES] *= problem.urgency
+    # A fill drops the groove's goals, closes its rests and goes to the snare and toms.
+    problem.goal_weights[:, :CLASHES] *= problem.control_strength
     problem.goals[-1, RESTS] -= (1 + min(options.density, 0)) * (~source.cells[:, -steps:].any(axis=0)).sum()
-    problem.stiffness[-1, RESTS] = _FILL_GAP_NATS * options.style / steps
-    roles = problem.setting.lanes[:, 0]
-    if _SNARE not in roles:  # the model has heard no fills on a clap
+    problem.goal_weights[-1, RESTS] = _FILL_GAP_NATS * options.style / steps
+    roles = problem.context.lanes[:, 0]
+    if _SNARE not in roles:  # the model was fitted to no fills on a clap
         roles[source.of_family("snare")] = _SNARE
     played_out = source.of_family("snare", "tom")[:, None] & (source.cells == 0)
-    problem.pull[played_out] += _FILL_DRUM_NATS * options.style
-    return _unlike(job, [problem])
+    problem.bonus[played_out] += _FILL_DRUM_NATS * options.style
+    return _diverse(request, [problem])
 
 
-def more_like(job: Commission) -> Iterator[Outcome]:
+def more_like(request: Request) -> Iterator[Outcome]:
     """Go on from each liked clip in turn, by half the variation, leaning towards the others."""
-    source, liked = job.source, job.others
-    budget = job.budget(len(source.hits) / 2)
+    source, liked = request.source, request.others
+    budget = request.budget(len(source.hits) / 2)
     agreed = np.mean([each.cells for each in liked], axis=0)
-    problems = [pose(each, job.options, job.model, budget) for each in liked[: job.options.count]]
+    problems = [
+        make_problem(each, request.options, request.model, budget) for each in liked[: request.options.count]
+    ]
     for problem in problems:
         novel = problem.origin != source.cells
-        problem.pull[...] += _LIKED_NATS * (np.abs(agreed - problem.origin) * ~novel - 0.5 * novel)
-    return _unlike(job, problems)
+        problem.bonus[...] += _LIKED_NATS * (np.abs(agreed - problem.origin) * ~novel - 0.5 * novel)
+    return _diverse(request, problems)
 
 
-def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
+def _diverse(request: Request, problems: Sequence[Problem]) -> Iterator[Outcome]:
     """Take the problems in turn. A change costs more for each earlier result that has made it."""
-    _check_room(job, problems[0].free > 0)
-    taken = job.evolution.taken
-    taken.update(pattern.cells.tobytes() for pattern in (job.source, *job.others))
-    taken.add(bytes(job.source.cells.size))  # silence
-    repertoires = [repertoire(problem) for problem in problems]
-    made = np.zeros(job.source.cells.shape)
-    for number in range(job.options.count):
-        problem, moves = problems[number % len(problems)], repertoires[number % len(problems)]
-        pull = problem.pull - _CROWDING_NATS * made / max(number, 2)
+    _require_free_cells(request, problems[0].free > 0)
+    taken = request.evolution.taken
+    taken.update(pattern.cells.tobytes() for pattern in (request.source, *request.others))
+    taken.add(bytes(request.source.cells.size))  # silence
+    tables = [move_table(problem) for problem in problems]
+    made = np.zeros(request.source.cells.shape)
+    for number in range(request.options.count):
+        problem, moves = problems[number % len(problems)], tables[number % len(problems)]
+        bonus = problem.bonus - _CROWDING_NATS * made / max(number, 2)
         for extra in range(_RETRIES + 1):  # a tiny pattern has few neighbours, so look a little further
-            outcome = job.search(problem._replace(pull=pull, budget=problem.budget + extra), moves)
+            outcome = request.search(problem._replace(bonus=bonus, budget=problem.budget + extra), moves)
             if outcome.cells.tobytes() not in taken or not problem.budget:
                 break
         taken.add(outcome.cells.tobytes())
@@ -112,40 +118,43 @@ def _unlike(job: Commission, problems: Sequence[Problem]) -> Iterator[Outcome]:
         yield outcome
 
 
-def build_up(job: Commission) -> Iterator[Outcome]:
-    source = job.source
-    free = unlocked(source, job.options) & (source.cells == 0)
+def build_up(request: Request) -> Iterator[Outcome]:
+    """A series in which each stage adds hits to the last."""
+    source = request.source
+    free = unlocked(source, request.options) & (source.cells == 0)
     # Tension rises towards the loop's end, over a kick that stays as it is for as long as it can.
-    lean = np.linspace(-1, 1, source.grid.steps) - source.of_family("kick")[:, None]
-    total = max(job.budget(len(source.hits)), job.options.count)
-    return _series(job, free, total, pull=_BUILD_NATS * job.options.style * lean)
+    ramp = np.linspace(-1, 1, source.grid.steps) - source.of_family("kick")[:, None]
+    total = max(request.budget(len(source.hits)), request.options.count)
+    return _series(request, free, total, bonus=_BUILD_NATS * request.options.style * ramp)
 
 
-def breakdown(job: Commission) -> Iterator[Outcome]:
-    source = job.source
-    free = unlocked(source, job.options) & (source.cells == 1)
-    total = max(job.budget(len(source.hits)), job.options.count)
-    return _series(job, free, min(total, len(source.hits) - 1))
+def breakdown(request: Request) -> Iterator[Outcome]:
+    """A series in which each stage removes hits from the last. One hit always stays."""
+    source = request.source
+    free = unlocked(source, request.options) & (source.cells == 1)
+    total = max(request.budget(len(source.hits)), request.options.count)
+    return _series(request, free, min(total, len(source.hits) - 1))
 
 
-def morph(job: Commission) -> Iterator[Outcome]:
-    source, destination = job.source, job.others[0]
+def morph(request: Request) -> Iterator[Outcome]:
+    """A series of even stages from the source to the other clip's hits."""
+    source, destination = request.source, request.others[0]
     if not hamming(source.cells, destination.cells):
         raise HemiolaError("The two clips have the same hits, so choose another clip to morph to.")
-    free = unlocked(source, job.options) & (source.cells != destination.cells)
-    return _series(job, free, int(free.sum()))
+    free = unlocked(source, request.options) & (source.cells != destination.cells)
+    return _series(request, free, int(free.sum()))
 
 
-def _series(job: Commission, free: Flags, total: int, *, pull: Floats | float = 0.0) -> Iterator[Outcome]:
+def _series(request: Request, free: Flags, total: int, *, bonus: Floats | float = 0.0) -> Iterator[Outcome]:
     """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
-    _check_room(job, free)
-    source, count = job.source, job.options.count
+    _require_free_cells(request, free)
+    source, count = request.source, request.options.count
     total = min(total, int(free.sum()))
-    options = replace(job.options, distance="hamming", density=0, variation=0)  # so anchors go last
-    problem = pose(source, options, job.model, total)
-    problem.stiffness[:, :CLASHES] *= problem.urgency
-    problem.stiffness[-1, HITS] = 0
-    problem.pull[...] += pull - _ORNAMENT_NATS * ornaments(source)
+    options = replace(request.options, distance="hamming", density=0, variation=0)  # so anchors go last
+    problem = make_problem(source, options, request.model, total)
+    problem.goal_weights[:, :CLASHES] *= problem.control_strength
+    problem.goal_weights[-1, HITS] = 0
+    problem.bonus[...] += bonus - _ORNAMENT_NATS * ornaments(source)
     cells: Cells = source.cells
     for number in range(1, count + 1):
         open_cells = free & (cells == source.cells)
@@ -154,18 +163,18 @@ def _series(job: Commission, free: Flags, total: int, *, pull: Floats | float = 
             outcome = Outcome(cells ^ open_cells, np.zeros((1, 2)))
         else:
             stage = problem._replace(origin=cells, free=open_cells.astype(np.uint8), budget=budget)
-            outcome = job.search(stage, repertoire(stage))
+            outcome = request.search(stage, move_table(stage))
         cells = outcome.cells
         yield outcome
 
 
-def _check_room(job: Commission, free: Flags) -> None:
+def _require_free_cells(request: Request, free: Flags) -> None:
     if not free.any():
-        cure = "unlock a lane" if job.options.lock else "try another mode or add a lane"
-        raise HemiolaError(f"Nothing in this clip is free to change, so {cure}.")
+        advice = "unlock a lane" if request.options.lock else "try another mode or add a lane"
+        raise HemiolaError(f"Nothing in this clip is free to change, so {advice}.")
 
 
-MODES: dict[str, Callable[[Commission], Iterator[Outcome]]] = {
+MODES: dict[str, Callable[[Request], Iterator[Outcome]]] = {
     "vary": variations,
     "fill": fills,
     "build": build_up,

@@ -6,24 +6,25 @@ import numpy as np
 
 from hemiola.arrays import Floats, Ints
 from hemiola.compiled import kernel
-from hemiola.drums.board import Board, Problem, flip, new_board, rewind, style_gain
-from hemiola.drums.fitness import strain
+from hemiola.drums.fitness import goal_penalty
 from hemiola.drums.grid import Cells
+from hemiola.drums.state import Problem, SearchState, flip, initial_state, style_gain, undo
 
 # A move flips a cell, and a second one unless its TO_LANE is -1, again every PERIOD steps.
 _LANE, _STEP, _TO_LANE, _TO_STEP, _PERIOD = range(5)
-_SHARPNESS = 1.1  # how strongly the draw favours moves that gain much for each cell
+_INVERSE_TEMPERATURE = 1.1  # how strongly the draw favours moves that gain much for each cell
+_LEAST_GAIN_NATS = -30  # for each cell, so that no move's chance underflows to zero
 
 
-class Repertoire(NamedTuple):
-    """A row for each move, and the running sum of their chances of being tried."""
+class MoveTable(NamedTuple):
+    """`moves` is shaped (moves, 5), and `chances` is the running sum of their chances of being tried."""
 
     moves: Ints
     chances: Floats
 
 
-def repertoire(problem: Problem) -> Repertoire:
-    """Every move open to the origin. Without style these are the thesis's: single flips, equally likely."""
+def move_table(problem: Problem) -> MoveTable:
+    """Every move open to the origin. Without style they are Ó Nuanáin's: single flips, equally likely."""
     steps = problem.origin.shape[1]
     lanes, starts = np.nonzero(problem.free)
     moves = np.column_stack([lanes, starts, np.full_like(lanes, -1), starts])
@@ -38,16 +39,19 @@ def repertoire(problem: Problem) -> Repertoire:
     repeated = [np.insert(moves[moves[:, _STEP] < each], _PERIOD, each, axis=1) for each in sorted(periods)]
     table = np.ascontiguousarray(np.concatenate(repeated), dtype=np.int64)
     if not problem.style:
-        return Repertoire(table, np.arange(1.0, len(table) + 1))
-    gains, reliefs, sizes = _gains(problem, new_board(problem), table).T
+        return MoveTable(table, np.arange(1.0, len(table) + 1))
+    gains, penalty_drops, sizes = _gains(problem, initial_state(problem), table).T
     chances = _chances(gains, sizes)
-    if problem.urgency:  # half the draws head for the goals, and the rest can make up for overshooting them
-        chances += _chances(gains + problem.urgency * reliefs, sizes)
-    return Repertoire(table, np.cumsum(chances))
+    if (
+        problem.control_strength
+    ):  # half the draws head for the goals, and the rest can make up for overshooting them
+        chances += _chances(gains + problem.control_strength * penalty_drops, sizes)
+    return MoveTable(table, np.cumsum(chances))
 
 
 def _chances(gains: Floats, sizes: Floats) -> Floats:
-    odds = sizes * np.exp(_SHARPNESS * np.clip(gains / np.maximum(sizes, 1), -30, 0))
+    """A softmax of the gain for each cell, capped at 0 and weighted by the cells that a move flips."""
+    odds = sizes * np.exp(_INVERSE_TEMPERATURE * np.clip(gains / np.maximum(sizes, 1), _LEAST_GAIN_NATS, 0))
     return np.asarray(odds / (odds.sum() or 1))
 
 
@@ -55,57 +59,57 @@ def _displacements(problem: Problem) -> Ints:
     """Each hit moved by a step or two, or handed at the same step to a drum of another role."""
     lanes, starts = np.nonzero(problem.free & problem.origin)
     vacant = problem.free > problem.origin
-    roles, steps = problem.setting.lanes[:, 0], problem.origin.shape[1]
+    roles, steps = problem.context.lanes[:, 0], problem.origin.shape[1]
     found = [np.column_stack([lanes, starts, lanes, (starts + shift) % steps]) for shift in (-2, -1, 1, 2)]
     for role in np.unique(roles):  # the busiest lane of each role takes it, which bounds the list
-        taker = np.argmax((roles == role) * (1 + problem.origin.sum(axis=1)))
+        receiver = np.argmax((roles == role) * (1 + problem.origin.sum(axis=1)))
         found.append(
-            np.column_stack([lanes, starts, np.full_like(lanes, taker), starts])[roles[lanes] != role]
+            np.column_stack([lanes, starts, np.full_like(lanes, receiver), starts])[roles[lanes] != role]
         )
     moves = np.concatenate(found)
     return np.asarray(moves[vacant[moves[:, _TO_LANE], moves[:, _TO_STEP]]])
 
 
 @kernel
-def _gains(problem: Problem, board: Board, moves: Ints) -> Floats:
-    """For each move made on the origin, the nats gained, the strain relieved and the cells flipped."""
-    found, traits = np.empty((len(moves), 3)), board.traits.copy()
-    strained = strain(traits, problem.goals, problem.stiffness)
+def _gains(problem: Problem, state: SearchState, moves: Ints) -> Floats:
+    """For each move made on the origin: nats gained, goal penalty removed and cells flipped, (moves, 3)."""
+    found, stats = np.empty((len(moves), 3)), state.stats.copy()
+    penalty_before = goal_penalty(stats, problem.goals, problem.goal_weights)
     for row in range(len(moves)):
-        flips = lay_trail(problem.origin, problem.free, board.cells, moves[row], board.trail)
-        found[row, 0] = follow_trail(problem, board, flips)
-        found[row, 1] = strained - strain(board.traits, problem.goals, problem.stiffness)
+        flips = list_flips(problem.origin, problem.free, state.cells, moves[row], state.flipped)
+        found[row, 0] = apply_flips(problem, state, flips)
+        found[row, 1] = penalty_before - goal_penalty(state.stats, problem.goals, problem.goal_weights)
         found[row, 2] = flips
-        rewind(problem.setting, board, flips, traits)
+        undo(problem.context, state, flips, stats)
     return found
 
 
 @kernel
-def lay_trail(origin: Cells, free: Cells, cells: Cells, move: Ints, trail: Ints) -> int:
-    """Write the (lane, step) of each cell that a move would flip to `trail`, and return their number.
+def list_flips(origin: Cells, free: Cells, cells: Cells, move: Ints, flipped: Ints) -> int:
+    """Write the (lane, step) of each cell that a move would flip to `flipped`, and return their number.
 
     A move skips the repeats at which the pattern is unlike its first, or has been changed already.
     """
     lane, to_lane, steps = move[_LANE], move[_TO_LANE], cells.shape[1]
-    state, flips = origin[lane, move[_STEP]], 0
+    was_hit, flips = origin[lane, move[_STEP]], 0
     for step in range(move[_STEP], steps, move[_PERIOD]):
-        if not free[lane, step] or origin[lane, step] != state or cells[lane, step] != state:
+        if not free[lane, step] or origin[lane, step] != was_hit or cells[lane, step] != was_hit:
             continue
         to_step = (step + move[_TO_STEP] - move[_STEP]) % steps
         if to_lane >= 0 and (origin[to_lane, to_step] | cells[to_lane, to_step]) >= free[to_lane, to_step]:
             continue
-        trail[flips, 0], trail[flips, 1] = lane, step
-        trail[flips + 1, 0], trail[flips + 1, 1] = to_lane, to_step
+        flipped[flips, 0], flipped[flips, 1] = lane, step
+        flipped[flips + 1, 0], flipped[flips + 1, 1] = to_lane, to_step
         flips += 2 if to_lane >= 0 else 1
     return flips
 
 
 @kernel
-def follow_trail(problem: Problem, board: Board, flips: int) -> float:
-    """Flip the cells of the board's trail, and return the nats that style and pull give for it."""
+def apply_flips(problem: Problem, state: SearchState, flips: int) -> float:
+    """Flip the first `flips` cells of `state.flipped`, and return their style gain and bonus in nats."""
     gain = 0.0
     for index in range(flips):
-        lane, step = board.trail[index, 0], board.trail[index, 1]
-        gain += style_gain(problem, board, lane, step) + problem.pull[lane, step]
-        flip(problem, board, lane, step)
+        lane, step = state.flipped[index, 0], state.flipped[index, 1]
+        gain += style_gain(problem, state, lane, step) + problem.bonus[lane, step]
+        flip(problem, state, lane, step)
     return gain

@@ -8,45 +8,48 @@ import numpy as np
 
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
-from hemiola.drums.board import DISTANCE, Board, Problem, become, flip, overwrite, rewind
-from hemiola.drums.fitness import clutter, score_and_clear, strain
+from hemiola.drums.fitness import complexity_penalty, goal_penalty, score_and_revert
 from hemiola.drums.grid import Cells
-from hemiola.drums.moves import Repertoire, follow_trail, lay_trail
+from hemiola.drums.moves import MoveTable, apply_flips, list_flips
+from hemiola.drums.state import DISTANCE, Problem, SearchState, copy_into, flip, set_cells, undo
 
-_AUDITIONS = 3
-_NOISE_NATS = 0.3
+_TRIALS = 3  # moves compared for each one made; the style model is most of the cost
+_NOISE_NATS = 0.3  # the scale of the noise on that comparison, which keeps a population varied
 _DRAWS = 40  # draws without a move that fits, before the likely moves are taken to be used up
 
 
 @kernel
 def mutate_and_score(
-    problem: Problem, board: Board, repertoire: Repertoire, population: Cells, seed: int
+    problem: Problem, state: SearchState, table: MoveTable, population: Cells, seed: int
 ) -> Floats:
     """Mutate (individuals, lanes, steps) in place, and return the fitness of each.
 
-    The board holds the origin, before and after.
+    The state holds the origin, before and after.
     """
     np.random.seed(seed)  # numba's own generator, which is private to this thread
-    traits, scores = board.traits.copy(), np.empty(len(population))
-    allowance = problem.style * clutter(problem.origin)
+    stats, scores = state.stats.copy(), np.empty(len(population))
+    origin_penalty = problem.style * complexity_penalty(problem.origin)
     for index in range(len(population)):
         cells = population[index]
         while True:  # crossover may have overspent; this ends at the origin if no sooner
-            _forget(problem, cells)
-            become(problem, board, cells)
-            if board.traits[-1, DISTANCE] <= problem.budget:
+            _revert_a_change(problem, cells)
+            set_cells(problem, state, cells)
+            if state.stats[-1, DISTANCE] <= problem.budget:
                 break
-        while board.traits[-1, DISTANCE] < problem.budget and _advance(problem, board, repertoire):
+        while state.stats[-1, DISTANCE] < problem.budget and _apply_best_move(problem, state, table):
             pass
-        overwrite(cells, board.cells)
-        scores[index] = allowance + score_and_clear(problem, board)
-        overwrite(board.traits, traits)
+        copy_into(cells, state.cells)
+        scores[index] = origin_penalty + score_and_revert(problem, state)
+        copy_into(state.stats, stats)
     return scores
 
 
 @kernel
-def _forget(problem: Problem, cells: Cells) -> None:
-    """Take back one change. With style, its neighbours go too, in every bar and perhaps in every lane."""
+def _revert_a_change(problem: Problem, cells: Cells) -> None:
+    """Revert one changed cell, chosen uniformly by reservoir sampling.
+
+    With style, the steps beside it are reverted too, in every bar, and half the time in every lane.
+    """
     origin, changes = problem.origin, 0
     chosen_lane = chosen_step = -1
     for lane in range(cells.shape[0]):
@@ -65,31 +68,38 @@ def _forget(problem: Problem, cells: Cells) -> None:
 
 
 @kernel
-def _advance(problem: Problem, board: Board, repertoire: Repertoire) -> bool:
-    """Make the best of a few moves that fit the budget, by gain for each unit of distance, if any does."""
-    traits, (moves, chances) = board.traits.copy(), repertoire
-    room, strained = problem.budget - traits[-1, DISTANCE], strain(traits, problem.goals, problem.stiffness)
-    best, best_merit, auditions = -1, -np.inf, _AUDITIONS if problem.style else 1
+def _apply_best_move(problem: Problem, state: SearchState, table: MoveTable) -> bool:
+    """Make the best of a few moves that fit the budget, and return whether there was one.
+
+    A move's value is its gain in nats for each unit of distance, plus Gumbel noise. Moves are drawn by their
+    chances. If `_DRAWS` draws find none that fits, every move is tried in turn.
+    """
+    stats, (moves, chances) = state.stats.copy(), table
+    room, penalty_before = (
+        problem.budget - stats[-1, DISTANCE],
+        goal_penalty(stats, problem.goals, problem.goal_weights),
+    )
+    best, best_value, trials = -1, -np.inf, _TRIALS if problem.style else 1
     start = int(np.random.random() * len(moves))
     for draw in range(_DRAWS + len(moves)):
-        if auditions == 0 or (draw >= _DRAWS and best >= 0):
+        if trials == 0 or (draw >= _DRAWS and best >= 0):
             break
         row = _draw(chances) if draw < _DRAWS else (start + draw) % len(moves)
-        flips = lay_trail(problem.origin, problem.free, board.cells, moves[row], board.trail)
+        flips = list_flips(problem.origin, problem.free, state.cells, moves[row], state.flipped)
         if flips == 0 or flips > (2 * room if problem.by_swap else room):
             continue
-        gain = follow_trail(problem, board, flips)
-        spent = board.traits[-1, DISTANCE] - traits[-1, DISTANCE]
+        gain = apply_flips(problem, state, flips)
+        spent = state.stats[-1, DISTANCE] - stats[-1, DISTANCE]
         if 0 < spent <= room:
-            auditions -= 1
-            gain += strained - strain(board.traits, problem.goals, problem.stiffness)
-            merit = gain / spent - _NOISE_NATS * np.log(-np.log(np.random.random()))  # Gumbel noise
-            if merit > best_merit:
-                best, best_merit = row, merit
-        rewind(problem.setting, board, flips, traits)
+            trials -= 1
+            gain += penalty_before - goal_penalty(state.stats, problem.goals, problem.goal_weights)
+            value = gain / spent - _NOISE_NATS * np.log(-np.log(np.random.random()))  # Gumbel noise
+            if value > best_value:
+                best, best_value = row, value
+        undo(problem.context, state, flips, stats)
     if best >= 0:
-        for index in range(lay_trail(problem.origin, problem.free, board.cells, moves[best], board.trail)):
-            flip(problem, board, board.trail[index, 0], board.trail[index, 1])
+        for index in range(list_flips(problem.origin, problem.free, state.cells, moves[best], state.flipped)):
+            flip(problem, state, state.flipped[index, 0], state.flipped[index, 1])
     return best >= 0
 
 

@@ -15,7 +15,8 @@ from hemiola.drums.grid import STEPS_PER_BEAT, Cells, Grid, detect_steps_per_bea
 from hemiola.drums.lanes import ROLES, Lane, identify
 from hemiola.errors import HemiolaError
 
-MAX_CELLS = 200_000
+MAX_CELLS = 200_000  # lanes times steps
+_EARLY_BEATS = 0.125  # a downbeat may be played a 32nd ahead of the loop
 _ORNAMENT_GAP_BEATS = 0.135  # a 32nd, played a little slow
 
 
@@ -51,7 +52,7 @@ class Pattern:
 
     @property
     def density(self) -> float:
-        """The share of cells that are hits (the thesis's equation 3.5)."""
+        """The share of cells that are hits (Ó Nuanáin 2017, equation 3.5)."""
         return float(self.cells.mean())
 
     @property
@@ -64,8 +65,8 @@ def read_pattern(
     clip: Clip, *, grid: str = "auto", others: Sequence[Clip] = (), pitches: Sequence[int] = ()
 ) -> Pattern:
     """Lay a clip on a grid and lanes that also suit the `others`, with further lanes for `pitches`."""
-    notes = [note for each in (clip, *others) for note in each.notes if _is_heard(note, each)]
-    if not any(_is_heard(note, clip) for note in clip.notes):
+    notes = [note for each in (clip, *others) for note in each.notes if _is_in_loop(note, each)]
+    if not any(_is_in_loop(note, clip) for note in clip.notes):
         raise HemiolaError("The clip has no unmuted notes inside its loop, so play or draw some first.")
     starts = np.array([note.start_beats for note in notes])
     steps_per_beat = STEPS_PER_BEAT.get(grid) or detect_steps_per_beat(starts, clip.metre)
@@ -91,8 +92,8 @@ def lay(clip: Clip, grid: Grid, lanes: tuple[Lane, ...]) -> Pattern:
     return Pattern(clip, grid, lanes, dict(hits), tuple(bystanders))
 
 
-def _is_heard(note: Note, clip: Clip) -> bool:
-    return not note.mute and -0.125 <= note.start_beats < clip.loop_beats
+def _is_in_loop(note: Note, clip: Clip) -> bool:
+    return not note.mute and -_EARLY_BEATS <= note.start_beats < clip.loop_beats
 
 
 def looped(clip: Clip, length_beats: float) -> Clip:
@@ -100,7 +101,7 @@ def looped(clip: Clip, length_beats: float) -> Clip:
     loop_beats = clip.loop_beats
     if loop_beats == length_beats:
         return replace(clip, length_beats=length_beats)
-    heard = [note for note in clip.notes if _is_heard(note, clip)]
+    heard = [note for note in clip.notes if _is_in_loop(note, clip)]
     turns = int(np.ceil(length_beats / loop_beats))
     if turns * len(heard) > MAX_CELLS:
         raise HemiolaError("The clips differ too much in length, so make them alike.")
@@ -111,7 +112,7 @@ def looped(clip: Clip, length_beats: float) -> Clip:
         if note.start_beats + turn * loop_beats < length_beats
     ]
     notes += [
-        n for n in clip.notes if not _is_heard(n, clip) and not loop_beats <= n.start_beats < length_beats
+        n for n in clip.notes if not _is_in_loop(n, clip) and not loop_beats <= n.start_beats < length_beats
     ]
     return replace(clip, notes=tuple(notes), length_beats=length_beats)
 

@@ -13,8 +13,8 @@ from hemiola.sound import Samples, Sound
 
 _RATE = 44_100
 _MAX_SECONDS = 1200
-_PEAK = 0.9
-_CHOKE_FRAMES = 400
+_PEAK = 0.9  # of full scale
+_CHOKE_FRAMES = 400  # 9 ms, long enough not to click
 _STAND_INS = {"hat_pedal": "hat_closed", "percussion": "rim"}
 
 

@@ -11,10 +11,10 @@ from hemiola.drums.evolution import Evolution
 from hemiola.drums.feel import Feel, perform
 from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import distance
-from hemiola.drums.modes import MODES, Commission
+from hemiola.drums.modes import MODES, Request
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
-from hemiola.drums.prior import load_model
+from hemiola.drums.style_model import load_model
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
 
@@ -44,14 +44,17 @@ class Variation:
 
     @property
     def clip(self) -> Clip:
+        """The result as notes."""
         return self.pattern.clip
 
     @property
     def density(self) -> float:
+        """The share of cells that are hits."""
         return self.pattern.density
 
     @property
     def syncopation(self) -> float:
+        """The mean weighted note-to-beat distance of the hits."""
         return self.pattern.syncopation
 
 
@@ -75,9 +78,9 @@ def vary(
     model, rng = load_model(), np.random.default_rng(options.seed)
     size, generations = _GUIDED_EFFORT if options.style else _BLIND_EFFORT
     evolution = Evolution(options.population or size, options.generations or generations, rng, tick)
-    job = Commission(source, further, options, model, evolution)
-    feel = Feel(source, model, fill_steps=job.fill_steps)
-    for index, (cells, fitness) in enumerate(MODES[options.mode](job)):
+    request = Request(source, further, options, model, evolution)
+    feel = Feel(source, model, fill_steps=request.fill_steps)
+    for index, (cells, fitness) in enumerate(MODES[options.mode](request)):
         # A hit that a liked clip, a destination or an earlier stage has is played as it is there.
         known = [source, further[index % len(further)]] if further else [source]
         if options.mode == "build" and results:

@@ -28,6 +28,7 @@ class AudioInfo(NamedTuple):
 
 
 def audio_info(path: PathLike) -> AudioInfo:
+    """A file's size and rate, from its header alone."""
     with _opened(path) as file:
         return AudioInfo(file.frames, file.channels, file.samplerate)
 

@@ -70,14 +70,14 @@ def _only(clip: Clip, *, drums: bool) -> Clip:
     return replace(clip, notes=notes, controls=tuple(filter(wanted, clip.controls))) if notes else clip
 
 
-def _clip(sequence: midi_chunks.Sequence, name: str) -> Clip:
-    tracks = _end_to_end(sequence.tracks) if sequence.consecutive else sequence.tracks
+def _clip(parsed: midi_chunks.ParsedFile, name: str) -> Clip:
+    tracks = _end_to_end(parsed.tracks) if parsed.consecutive else parsed.tracks
     metas = sorted((e for track in tracks for e in track if e.status == META), key=lambda e: e.tick)
     tempi = {e.tick: 60e6 / micros for e in metas if e.data[0] == _TEMPO and (micros := _micros(e))}
     tempo_bpm = tempi.pop(0, 120.0)
-    if sequence.ticks_per_second:
+    if parsed.ticks_per_second:
         tempi = {}  # SMPTE ticks are clock time, so one steady tempo keeps every note where it was
-    ticks_per_beat = sequence.ticks_per_beat or sequence.ticks_per_second * 60 / tempo_bpm
+    ticks_per_beat = parsed.ticks_per_beat or parsed.ticks_per_second * 60 / tempo_bpm
 
     def beats_at(tick: int) -> float:
         return tick / ticks_per_beat
@@ -188,6 +188,7 @@ def write_midi(path: PathLike, clip: Clip) -> None:
 
 
 def midi_bytes(clip: Clip) -> bytes:
+    """The file that `write_midi` writes."""
     notes = [note for note in clip.notes if not note.mute]
     earliest = min((note.start_beats for note in notes), default=0.0)
     lead_beats = max(0, math.ceil(-earliest / clip.metre.bar_beats - 1e-9)) * clip.metre.bar_beats

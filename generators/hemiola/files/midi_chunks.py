@@ -23,7 +23,7 @@ class Event(NamedTuple):
     data: bytes
 
 
-class Sequence(NamedTuple):
+class ParsedFile(NamedTuple):
     """`ticks_per_second` is set for SMPTE time, and `ticks_per_beat` otherwise."""
 
     tracks: list[list[Event]]
@@ -32,8 +32,8 @@ class Sequence(NamedTuple):
     consecutive: bool  # format 2: the tracks follow one another
 
 
-def parse(data: bytes) -> Sequence:
-    """Raises ValueError with the cause, worded to follow the file's name."""
+def parse(data: bytes) -> ParsedFile:
+    """The tracks of a MIDI file. Raises ValueError with the cause, worded to follow the file's name."""
     start = data.find(b"MThd", 0, 4096)
     if start < 0:
         is_audio = data[:4] in (b"RIFF", b"FORM", b"fLaC", b"OggS")
@@ -56,8 +56,8 @@ def parse(data: bytes) -> Sequence:
         raise ValueError("is damaged: its time resolution is zero")
     if division & 0x8000:
         frames = 256 - (division >> 8)
-        return Sequence(tracks, 0, (29.97 if frames == 29 else frames) * (division & 0xFF), layout == 2)
-    return Sequence(tracks, division, 0.0, layout == 2)
+        return ParsedFile(tracks, 0, (29.97 if frames == 29 else frames) * (division & 0xFF), layout == 2)
+    return ParsedFile(tracks, division, 0.0, layout == 2)
 
 
 def _events(track: bytes) -> Iterator[Event]:

@@ -1,4 +1,4 @@
-"""The circuit's equations, numbered as in the paper."""
+"""The circuit's equations, numbered as in Esqueda, Pöntynen, Parker and Bilbao (SMC 2017)."""
 
 import math
 

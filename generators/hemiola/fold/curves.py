@@ -12,14 +12,15 @@ from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.fold.circuit import antiderivative, output_volts
 
-_KNOTS_PER_ROOT_VOLT = 1024
+_KNOTS_PER_ROOT_VOLT = 1024  # so knots are about 1 mV apart at the fold
 _LIMIT_VOLTS = 256.0  # where inputs are clipped, far beyond the circuit's supply
 _KNOTS = (np.arange(round(_KNOTS_PER_ROOT_VOLT * math.sqrt(_LIMIT_VOLTS)) + 2) / _KNOTS_PER_ROOT_VOLT) ** 2
-_LEAST_STEP_VOLTS = 1e-6
+_LEAST_STEP_VOLTS = 1e-6  # below it, the difference quotient is mostly rounding error
 
 
 @lru_cache(maxsize=4)
 def folding_curve(load: float, polarity: int) -> Floats:
+    """The spline of one stage at `load` ohms, shaped (intervals, 4). A `polarity` of -1 inverts it."""
     return polarity * _spline(antiderivative(_KNOTS, load), output_volts(_KNOTS, load=load))
 
 
@@ -47,29 +48,32 @@ def _spline(areas: Floats, heights: Floats) -> Floats:
 def shape(curve: Floats, volts: Floats) -> None:
     """Apply the curve in place."""
     for index in range(len(volts)):
-        volts[index] = _height(curve, _limited(volts[index]))
+        volts[index] = _curve_at(curve, _limited(volts[index]))
 
 
 @kernel
 def shape_antialiased(curve: Floats, volts: Floats, before: float) -> float:
-    """In place, the curve's mean between each sample and the last (equations 25 and 27).
+    """Apply a curve f in place, with antiderivative antialiasing (Esqueda et al. 2017, equations 25 and 27).
 
-    Returns the `before` of the next block.
+        y[n] = (F(x[n]) - F(x[n - 1])) / (x[n] - x[n - 1]),  or f at the midpoint if the step is tiny
+
+    `volts` is shaped (frames,). The state is `before`, the last input, which is returned for the next block.
     """
-    area_before = _area(curve, before)
+    area_before = _antiderivative_at(curve, before)
     for index in range(len(volts)):
         now = _limited(volts[index])
-        area = _area(curve, now)
+        area = _antiderivative_at(curve, now)
         if abs(now - before) > _LEAST_STEP_VOLTS:
             volts[index] = (area - area_before) / (now - before)
         else:
-            volts[index] = _height(curve, (now + before) / 2)
+            volts[index] = _curve_at(curve, (now + before) / 2)
         before, area_before = now, area
     return before
 
 
 @kernel
 def _limited(volts: float) -> float:
+    """The input, clipped to the spline's range."""
     return min(max(volts, -_LIMIT_VOLTS), _LIMIT_VOLTS)
 
 
@@ -81,12 +85,14 @@ def _locate(volts: float) -> tuple[np.uint32, float]:
 
 
 @kernel
-def _area(curve: Floats, volts: float) -> float:
+def _antiderivative_at(curve: Floats, volts: float) -> float:
+    """The spline F, which is even."""
     knot, past = _locate(volts)
     return float(curve[knot, 0] + past * (curve[knot, 1] + past * (curve[knot, 2] + past * curve[knot, 3])))
 
 
 @kernel
-def _height(curve: Floats, volts: float) -> float:
+def _curve_at(curve: Floats, volts: float) -> float:
+    """The spline's derivative f, which is odd."""
     knot, past = _locate(volts)
     return float(np.sign(volts) * (curve[knot, 1] + past * (2 * curve[knot, 2] + 3 * past * curve[knot, 3])))

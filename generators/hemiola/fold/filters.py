@@ -7,10 +7,11 @@ import numpy as np
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
-DC_CORNER_HZ = 5.0
+DC_CORNER_HZ = 5.0  # two octaves below hearing
 # Taps for each doubling. The first is flat to 20 kHz at 44.1 kHz, and every one stops about 100 dB.
-_DOUBLING_TAPS = (72, 16, 10, 8, 8)
-_KAISER_BETA = 10.0
+_HALF_BAND_TAPS = (72, 16, 10, 8, 8)
+_KAISER_BETA = 10.0  # for those 100 dB
+_NEGLIGIBLE = 1e-30  # flushed to zero, since denormal numbers are slow
 
 
 def midpoint_taps(count: int, beta: float) -> Floats:
@@ -25,7 +26,9 @@ def droop_taps(averages: int) -> Floats:
     return np.convolve([-lift, 1 + 2 * lift, -lift], [0.5, 0.5] if averages % 2 else [1.0])
 
 
-class Delay:
+class DelayLine:
+    """Delays a stream by a whole number of frames."""
+
     def __init__(self, frames: int) -> None:
         self._past = np.zeros(frames)
 
@@ -39,25 +42,25 @@ class Delay:
         return self.extended(block)[: len(block)]
 
 
-class Symmetric:
+class LinearPhaseFir:
     """A linear-phase FIR filter."""
 
     def __init__(self, taps: Floats) -> None:
-        self._taps, self._line = taps, Delay(len(taps) - 1)
+        self._taps, self._line = taps, DelayLine(len(taps) - 1)
 
     def __call__(self, block: Floats) -> Floats:
         return _convolved(self._line.extended(block), self._taps)
 
 
-class Doubling:
+class HalfBandResampler:
     """To twice the rate and back. The round trip takes `delay` samples of the lower rate."""
 
     def __init__(self, step: int) -> None:
-        count = _DOUBLING_TAPS[step]
+        count = _HALF_BAND_TAPS[step]
         taps = midpoint_taps(count, _KAISER_BETA)
         self.delay = count - 1
-        self._up_between, self._up_on = Symmetric(taps), Delay(count // 2 - 1)
-        self._down_between, self._down_on = Symmetric(taps), Delay(count // 2)
+        self._up_between, self._up_on = LinearPhaseFir(taps), DelayLine(count // 2 - 1)
+        self._down_between, self._down_on = LinearPhaseFir(taps), DelayLine(count // 2)
 
     def up(self, block: Floats) -> Floats:
         doubled = np.empty(2 * len(block))
@@ -70,7 +73,10 @@ class Doubling:
 
 @kernel
 def _convolved(extended: Floats, taps: Floats) -> Floats:
-    """Tap by tap, which vectorises, and sums in the same order whatever the block's length."""
+    """Convolve with symmetric `taps`. `extended` is the block, after the len(taps) - 1 samples before it.
+
+    Going tap by tap vectorises, and sums in the same order whatever the block's length.
+    """
     out, last = np.zeros(len(extended) - len(taps) + 1), len(taps) - 1
     for tap in range(last // 2 + 1):
         early, late = extended[tap:], extended[last - tap :]
@@ -82,8 +88,11 @@ def _convolved(extended: Floats, taps: Floats) -> Floats:
 
 @kernel
 def remove_dc(block: Floats, mean: float, share: float) -> float:
-    """Subtract a running mean in place, and return it for the next block."""
+    """A one-pole high-pass, in place. The state is `mean`, which is returned for the next block.
+
+    mean += share * (x[n] - mean),  y[n] = x[n] - mean
+    """
     for index in range(len(block)):
-        mean = mean + share * (block[index] - mean) if abs(mean) + abs(block[index]) > 1e-30 else 0.0
+        mean = mean + share * (block[index] - mean) if abs(mean) + abs(block[index]) > _NEGLIGIBLE else 0.0
         block[index] -= mean
     return mean

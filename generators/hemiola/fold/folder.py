@@ -1,4 +1,4 @@
-"""The whole effect: oversampling around the paper's cascade (its section 6), then DC blocker and mix."""
+"""The whole effect: oversampling around the cascade (Esqueda et al. 2017, section 6), DC blocker and mix."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -9,14 +9,21 @@ from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
 from hemiola.fold.circuit import CASCADE_GAIN
 from hemiola.fold.curves import folding_curve, saturating_curve, shape, shape_antialiased
-from hemiola.fold.filters import DC_CORNER_HZ, Delay, Doubling, Symmetric, droop_taps, remove_dc
+from hemiola.fold.filters import (
+    DC_CORNER_HZ,
+    DelayLine,
+    HalfBandResampler,
+    LinearPhaseFir,
+    droop_taps,
+    remove_dc,
+)
 from hemiola.fold.options import FoldOptions
 from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound, from_pcm
 
 _CACHED_SAMPLES = 2**14  # oversampled, in one pass
 _BLOCK_FRAMES = 2**16
-_LARGEST_SAMPLE = 1e6
+_LARGEST_SAMPLE = 1e6  # beyond it a sample is damage, and would overflow the filters
 
 
 def render(sound: Sound, options: FoldOptions | None = None, *, progress: Progress = silent) -> Sound:
@@ -42,6 +49,7 @@ class Folder:
 
     @property
     def latency_frames(self) -> int:
+        """How late `process` gives its output."""
         return self._channels[0].latency_frames
 
     def process(self, block: Samples) -> Samples:
@@ -62,13 +70,13 @@ class Folder:
         last, unwanted = None, self.latency_frames
         for block in filter(len, blocks):
             if last is None and self._options.circuit:
-                self.process(self._beyond(block[:1]))
+                self.process(self._edge_padding(block[:1]))
             yield self.process(block)[unwanted:]
             last, unwanted = block[-1:], max(0, unwanted - len(block))
         if last is not None:
-            yield self.process(self._beyond(last))[unwanted:]
+            yield self.process(self._edge_padding(last))[unwanted:]
 
-    def _beyond(self, edge: Samples) -> Samples:
+    def _edge_padding(self, edge: Samples) -> Samples:
         """Audio is silent outside its ends, whereas a voltage holds."""
         return np.repeat(
             edge if self._options.circuit else np.zeros(edge.shape, np.float32), self.latency_frames, axis=0
@@ -76,6 +84,8 @@ class Folder:
 
 
 class _Channel:
+    """One channel's filters and curves, with their state."""
+
     def __init__(self, options: FoldOptions, rate: int) -> None:
         self._options, self._rate, self._factor = options, rate, int(options.oversample)
         if options.circuit:
@@ -84,14 +94,14 @@ class _Channel:
             self._curves = [folding_curve(options.load, -1)] * options.stages
             self._curves += [saturating_curve(CASCADE_GAIN)] * options.saturate
         self._before = [0.0] * len(self._curves)
-        self._doublings = [Doubling(step) for step in range(round(math.log2(self._factor)))]
+        self._resamplers = [HalfBandResampler(step) for step in range(round(math.log2(self._factor)))]
         droop = droop_taps(len(self._curves)) if options.antialias else np.ones(1)
         # In oversampled samples. The padding brings the total to a whole number of frames.
         delay = (len(droop) - 1 + len(self._curves) * options.antialias) // 2
-        delay += sum(each.delay * (self._factor >> step) for step, each in enumerate(self._doublings))
-        self._undroop, self._padding = Symmetric(droop), Delay(-delay % self._factor)
+        delay += sum(each.delay * (self._factor >> step) for step, each in enumerate(self._resamplers))
+        self._droop_filter, self._padding = LinearPhaseFir(droop), DelayLine(-delay % self._factor)
         self.latency_frames = math.ceil(delay / self._factor)
-        self._dry = Delay(self.latency_frames)
+        self._dry = DelayLine(self.latency_frames)
         # Settle on the offset, so that the sound does not begin with a thump.
         settling = 2 * self.latency_frames + 1
         self._frame = -settling
@@ -119,14 +129,14 @@ class _Channel:
         return volts / CASCADE_GAIN
 
     def _folded(self, volts: Floats) -> Floats:
-        for doubling in self._doublings:
-            volts = doubling.up(volts)
+        for resampler in self._resamplers:
+            volts = resampler.up(volts)
         for index, curve in enumerate(self._curves):
             if self._options.antialias:
                 self._before[index] = shape_antialiased(curve, volts, self._before[index])
             else:
                 shape(curve, volts)
-        volts = self._padding(self._undroop(volts))
-        for doubling in reversed(self._doublings):
-            volts = doubling.down(volts)
+        volts = self._padding(self._droop_filter(volts))
+        for resampler in reversed(self._resamplers):
+            volts = resampler.down(volts)
         return volts

@@ -1,3 +1,5 @@
+"""The controls of the wavefolder."""
+
 from dataclasses import dataclass
 
 from hemiola.options import Options, option
@@ -7,6 +9,8 @@ MAX_STAGES = 6
 
 @dataclass(frozen=True, kw_only=True)
 class FoldOptions(Options):
+    """The drive, the circuit and the quality of the antialiasing."""
+
     stages: int = option(4, "folders in series", low=1, high=MAX_STAGES)
     drive: float = option(8.0, "the input's gain; full scale starts to fold at about 1.4", low=0, high=40)
     offset: float = option(0.0, "added after the drive, for even harmonics", low=-10, high=10, unit="V")

@@ -1,4 +1,4 @@
-"""The network from a control vector to a model (Hoskinson et al., sections 2 and 4)."""
+"""The network from a control vector to a model (Hoskinson et al. 2003, sections 2 and 4)."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,19 +13,20 @@ from threadpoolctl import threadpool_limits
 
 from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
-from hemiola.modal.hearing import from_bark, to_bark
+from hemiola.modal.masking import from_bark, to_bark
 from hemiola.modal.model import Model
 
 MAX_EXAMPLES = 100
-_LEAST_HIDDEN = 32
-_BARKS, _LOG_DAMPINGS, _DECIBELS = 24.0, 5.0, 160.0
+_LEAST_HIDDEN = 32  # units
+_BARKS, _LOG_DAMPINGS, _DECIBELS = 24.0, 5.0, 160.0  # the ranges that scale each output to about 0 to 1
 _INPUT_SPREAD = 4.0  # wide enough for the sigmoids to bend between examples
 _ITERATIONS = 200
 
 
 class ControlMap:
-    """Trained when made, on one control vector of any fixed length for each model. Call it with another.
+    """A network from control vectors to models. Call it with a vector to get a `Model`.
 
+    It is trained when made, on one control vector of any fixed length for each model.
     Every answer has as many modes as the fullest example, and each of its values lies within the range
     that the examples span, so it is stable whatever the control.
     """

@@ -12,8 +12,8 @@ from scipy import fft, ndimage
 
 from hemiola.arrays import Complexes, Floats
 from hemiola.errors import HemiolaError
-from hemiola.modal.bank import bank_at_rest, ring
-from hemiola.modal.hearing import most_audible
+from hemiola.modal.bank import bank_at_rest, run_bank
+from hemiola.modal.masking import most_audible
 from hemiola.modal.model import Model
 from hemiola.modal.options import FitOptions
 from hemiola.modal.recording import loudest_strike, strongest_partials_hz
@@ -21,12 +21,13 @@ from hemiola.progress import Progress, silent
 from hemiola.sound import Sound
 
 _LOWEST_HZ, _HIGHEST_HZ = 20.0, 20_000.0
-_LEAST_DAMPING, _MOST_DAMPING = 0.05, 1000.0
-_ROUNDS, _SWEEPS = 4, 4
+_LEAST_DAMPING, _MOST_DAMPING = 0.05, 1000.0  # a second: a fall of 60 dB takes 138 s, or 7 ms
+_ROUNDS, _SWEEPS = 4, 4  # each round but the last adds peaks, and each sweep refines every mode
+_SPARE_PEAKS = 40  # in each round, beyond the modes asked for, since many are dropped
 _PEAK_OVER_FLOOR = 5.0  # in power, over the median nearby
 _MODE_OVER_NOISE = 80.0  # in energy, over the residual's median power; chance peaks of noise stay below
 _RANGE, _PARTIAL_RANGE = 1e-8, 1e-4  # of energy, below the strongest mode
-_MOST_OVERLAP = 0.5
+_MOST_OVERLAP = 0.5  # the squared correlation of two decays, above which they are one mode
 _IN_TUNE = 0.004  # 7 cents
 
 
@@ -46,18 +47,18 @@ class _Band(NamedTuple):
 def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress = silent) -> Model:
     """Fit the loudest strike in a sound. Modes come in order of frequency, and fewer if it has no more."""
     count = (options or FitOptions()).modes
-    decay = _Decay(*loudest_strike(sound))
+    fitter = _ModeFitter(*loudest_strike(sound))
     for step in range(_ROUNDS * _SWEEPS):
         progress(step / (_ROUNDS * _SWEEPS), "fitting modes")
         if step % _SWEEPS == 0 and step < (_ROUNDS - 1) * _SWEEPS:
-            decay.add_peaks(40 + count)
-        decay.refine()
-    modes = decay.credible_modes()
+            fitter.add_peaks(_SPARE_PEAKS + count)
+        fitter.refine()
+    modes = fitter.significant_modes()
     if not modes:
         raise HemiolaError("The sound does not ring, so record one strike of an object and let it die away.")
-    partials = [decay.mode_at(hertz, modes) for hertz in strongest_partials_hz(decay.samples, decay.rate)]
-    exponents = np.array([mode.exponent for mode in modes]) * decay.rate
-    hertz, dampings, gains = exponents.imag / (2 * np.pi), -exponents.real, np.abs(decay.amplitudes(modes))
+    partials = [fitter.mode_at(hertz, modes) for hertz in strongest_partials_hz(fitter.samples, fitter.rate)]
+    exponents = np.array([mode.exponent for mode in modes]) * fitter.rate
+    hertz, dampings, gains = exponents.imag / (2 * np.pi), -exponents.real, np.abs(fitter.amplitudes(modes))
     kept = most_audible(
         hertz, dampings, gains, count, first=[index for index in partials if index is not None]
     )
@@ -65,13 +66,13 @@ def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress =
     return Model(hertz[kept], dampings[kept], gains[kept])
 
 
-class _Decay:
+class _ModeFitter:
     """The modes found so far, and the spectrum of what they leave unexplained."""
 
     def __init__(self, samples: Floats, rate: int) -> None:
         self.samples, self.rate, self.frames = samples, rate, len(samples)
         self.modes: list[_Mode] = []
-        self._rest = samples
+        self._residual = samples
         self._spectrum = fft.rfft(samples)
         self._delays = np.exp(-2j * np.pi * np.arange(len(self._spectrum)) / self.frames)
         self._lowest = 2 * np.pi * _LOWEST_HZ / rate
@@ -93,7 +94,7 @@ class _Decay:
         time = damping * np.arange(min(self.frames, round(8 / damping)))
         window = np.exp(-time) - np.exp(-6 * time)
         size = fft.next_fast_len(2 * len(window), real=True)
-        energies = np.abs(fft.rfft(self._rest[: len(window)] * window, size)) ** 2 / (window @ window)
+        energies = np.abs(fft.rfft(self._residual[: len(window)] * window, size)) ** 2 / (window @ window)
         blocks = np.pad(energies, (0, -len(energies) % 128), mode="reflect").reshape(-1, 128)
         bins = np.arange(len(energies))
         floor = np.interp(bins, 64 + 128 * np.arange(len(blocks)), np.median(blocks, axis=1))
@@ -104,7 +105,7 @@ class _Decay:
         return [(energies[each], complex(-damping, angles[each])) for each in found]
 
     def _is_apart(self, exponent: complex, modes: list[_Mode], most_overlap: float) -> bool:
-        """Without its phase, a mode that resembles another would add where in truth it cancels."""
+        """True if a mode is unlike all of `modes`. A model has no phase, so like ones would add."""
         others = np.array([mode.exponent for mode in modes], complex)
         own, theirs = max(-exponent.real, 1 / self.frames), np.maximum(-others.real, 1 / self.frames)
         distances = (exponent.imag - others.imag) ** 2
@@ -121,12 +122,13 @@ class _Decay:
             rings = -mode.exponent.real < min(_MOST_DAMPING / self.rate, mode.exponent.imag / 2)
             if inside and rings and self._is_apart(mode.exponent, kept, _MOST_OVERLAP):
                 kept.append(mode)
-        self.modes, self._rest = kept, self.samples.copy()
+        self.modes, self._residual = kept, self.samples.copy()
         poles = np.exp(np.array([mode.exponent for mode in kept], complex))
-        ring(bank_at_rest(poles, -1j * self.amplitudes(kept)), np.ones(1), self._rest)
-        self._spectrum = fft.rfft(self._rest)
+        run_bank(bank_at_rest(poles, -1j * self.amplitudes(kept)), np.ones(1), self._residual)
+        self._spectrum = fft.rfft(self._residual)
 
     def _band(self, mode: _Mode, half_widths: float) -> _Band:
+        """The bins within so many half-widths of a mode's peak."""
         bins_per_radian = self.frames / (2 * np.pi)
         middle, reach = (
             mode.exponent.imag * bins_per_radian,
@@ -150,14 +152,16 @@ class _Decay:
         self._spectrum[wide.bins] -= mode.weight * _shape(mode, wide)
 
     def amplitudes(self, modes: list[_Mode]) -> Complexes:
-        """Each mode is the real part of its amplitude times its pole to the power of the sample."""
+        """Each mode's complex amplitude a, such that its sample n is Re(a * pole**n)."""
         return np.array([2 * m.weight / -np.expm1(m.exponent * self.frames) for m in modes], complex)
 
     def _energy(self, mode: _Mode) -> float:
         decay = 2 * mode.exponent.real
         return float(abs(self.amplitudes([mode])[0]) ** 2 / 2 * np.expm1(decay * self.frames) / decay)
 
-    def credible_modes(self) -> list[_Mode]:
+    def significant_modes(self) -> list[_Mode]:
+        """The modes that stand clear of the residual noise, without those that only cancel another."""
+
         def noise(mode: _Mode) -> float:
             residual = self._spectrum[self._band(mode, 32).bins]
             rough = residual - ndimage.uniform_filter1d(residual, max(3, len(residual) // 8))
@@ -202,5 +206,6 @@ def _weights(target: Complexes, *shapes: Complexes) -> list[complex]:
 
 
 def _shape(mode: _Mode, band: _Band) -> Complexes:
+    """A mode's spectrum over a band, at weight 1."""
     shape: Complexes = 1 / (1 - np.exp(mode.exponent) * band.delays)
     return shape

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike, legal_name
 from hemiola.files.text import read_json, write_json
-from hemiola.modal.hearing import most_audible
-from hemiola.modal.model import KIND, VERSION, Model, levelled, model_in
+from hemiola.modal.masking import most_audible
+from hemiola.modal.model import KIND, VERSION, Model, model_from_document, normalised
 from hemiola.modal.options import EXAMPLE_MODES, ControlOptions, ExampleOptions
 
 if TYPE_CHECKING:
@@ -35,12 +35,13 @@ class Example:
 
 
 class Gallery:
-    """The user's examples are model files in `folder`, and the networks follow every change to them."""
+    """The shipped examples and the user's own, which are model files in `folder`. Changes count at once."""
 
     def __init__(self, folder: PathLike | None = None) -> None:
         self._folder = None if folder is None else Path(folder)
 
     def examples(self) -> list[Example]:
+        """The four shipped examples, then the user's."""
         return [*_shipped(), *self._own().values()]
 
     def model(self, options: ControlOptions | None = None) -> Model:
@@ -49,7 +50,7 @@ class Gallery:
         if options.object and not options.pixels:
             return self._named(options.object).model
         field, control = ("drawing", options.pixels) if options.pixels else ("point", (options.x, options.y))
-        return replace(levelled(_control_map(tuple(self.examples()), field)(control)), name="morph")
+        return replace(normalised(_control_map(tuple(self.examples()), field)(control)), name="morph")
 
     def add(self, model: Model, options: ExampleOptions) -> Example:
         """Save an example. It hides a shipped one that has the same picture or place."""
@@ -75,6 +76,7 @@ class Gallery:
         return _read(path)
 
     def remove(self, name: str) -> None:
+        """Delete the user's example of this name."""
         example = self._named(name)
         if example.shipped:
             raise HemiolaError(f"The {example.model.name} comes with Hemiola and cannot be removed.")
@@ -92,7 +94,7 @@ class Gallery:
         found = {}
         for path in sorted(self._folder.glob("*.json"))[:_MOST_OWN] if self._folder else ():
             status = path.stat()
-            if example := _remembered(path, (status.st_mtime_ns, status.st_size, status.st_ino)):
+            if example := _read_cached(path, (status.st_mtime_ns, status.st_size, status.st_ino)):
                 found[path] = example
         return found
 
@@ -105,17 +107,17 @@ def write_example(path: Path, example: Example) -> None:
 
 def _read(path: Path) -> Example:
     document = read_json(path, kind=KIND, version=VERSION)
-    model, point = model_in(document, path), document.get("point") or [None, None]
+    model, point = model_from_document(document, path), document.get("point") or [None, None]
     if not isinstance(point, list) or len(point) != 2:
         raise HemiolaError("A point is a list of two numbers.")
     place = ExampleOptions(drawing=document.get("drawing", ()), x=point[0], y=point[1])
     kept = sorted(most_audible(model.frequencies_hz, model.dampings, model.gains, EXAMPLE_MODES))
     model = Model(model.frequencies_hz[kept], model.dampings[kept], model.gains[kept], model.name)
-    return Example(levelled(model), place.pixels, place.point)
+    return Example(normalised(model), place.pixels, place.point)
 
 
 @lru_cache(maxsize=256)
-def _remembered(path: Path, state: tuple[int, ...]) -> Example | None:
+def _read_cached(path: Path, state: tuple[int, ...]) -> Example | None:
     """The same object for as long as the file is unchanged. A damaged file must not silence the rest."""
     try:
         return _read(path)

@@ -27,7 +27,7 @@ _FIELDS = {
 class Model:
     """An impulse response: the sum of gain · exp(−damping · t) · sin(2π · frequency · t), t in seconds.
 
-    Each array is shaped (modes,). Hoskinson et al., equation 1.
+    Each array is shaped (modes,), and dampings are in 1/s (Hoskinson et al. 2003, equation 1).
     """
 
     frequencies_hz: Floats
@@ -54,12 +54,14 @@ class Model:
         return len(self.gains)
 
     def to_data(self) -> dict[str, Any]:
+        """The model as JSON-like data."""
         columns = {key: getattr(self, field).tolist() for field, (key, _, _) in _FIELDS.items()}
         modes = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
         return {"name": self.name, "modes": modes}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_data` gives."""
         try:
             columns = [
                 np.array([float(mode[key]) for mode in data["modes"]]) for key, _, _ in _FIELDS.values()
@@ -70,16 +72,17 @@ class Model:
         return cls(columns[0], columns[1], columns[2], str(data.get("name") or ""))
 
 
-def levelled(model: Model) -> Model:
+def normalised(model: Model) -> Model:
     """The model with gains that sum to one, so that no strike passes full scale."""
     return replace(model, gains=model.gains / model.gains.sum())
 
 
 def read_model(path: PathLike) -> Model:
-    return model_in(read_json(path, kind=KIND, version=VERSION), path)
+    """Read a model file. A model without a name takes the file's."""
+    return model_from_document(read_json(path, kind=KIND, version=VERSION), path)
 
 
-def model_in(document: Mapping[str, Any], path: PathLike) -> Model:
+def model_from_document(document: Mapping[str, Any], path: PathLike) -> Model:
     try:
         model = Model.from_data(document)
     except HemiolaError as error:
@@ -88,4 +91,5 @@ def model_in(document: Mapping[str, Any], path: PathLike) -> Model:
 
 
 def write_model(path: PathLike, model: Model) -> None:
+    """Write a model as JSON."""
     write_json(path, model.to_data(), kind=KIND, version=VERSION)

@@ -1,3 +1,5 @@
+"""The options of fitting, playing and morphing."""
+
 from dataclasses import dataclass
 
 from hemiola.errors import HemiolaError
@@ -10,11 +12,15 @@ SIDE = 16  # of a drawing, in pixels
 
 @dataclass(frozen=True, kw_only=True)
 class FitOptions(Options):
+    """How a recording is fitted."""
+
     modes: int = option(EXAMPLE_MODES, "the most modes to keep, chosen by ear", low=1, high=200)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PlayOptions(Options):
+    """How a model is excited and rendered."""
+
     excite: str = option(
         "mallet", "what sets the object ringing, unless audio does", choices=("mallet", "impulse", "noise")
     )
@@ -80,4 +86,5 @@ class ExampleOptions(_DrawingOptions):
 
     @property
     def point(self) -> tuple[float, ...]:
+        """The place on the pad as (x, y), or () if there is none."""
         return () if self.x is None or self.y is None else (self.x, self.y)

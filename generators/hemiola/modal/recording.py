@@ -10,8 +10,11 @@ from hemiola.ties import rounded
 
 _LONGEST_SECONDS, _SHORTEST_SECONDS, _FRAME_SECONDS = 6.0, 0.02, 0.01
 _HIGHEST_RATE = 48_000
-_PARTIALS, _PARTIALS_APART = 5, 0.03
+_PARTIALS, _PARTIALS_APART = 5, 0.03  # how many from each spectrum, and their least ratio less 1
 _PROMINENCE_DB, _RANGE_DB, _LOWEST_HZ = 15.0, 35.0, 40.0
+# As shares of the peak: the first attack this loud is the strike, it starts where it passes the second,
+# and a later attack above the third ends it.
+_LOUD_SHARE, _START_SHARE, _NEXT_ATTACK_SHARE = 0.7, 0.25, 0.05
 
 
 def loudest_strike(sound: Sound) -> tuple[Floats, int]:
@@ -24,11 +27,13 @@ def loudest_strike(sound: Sound) -> tuple[Floats, int]:
     levels = np.abs(samples[: len(samples) // hop * hop]).reshape(-1, hop).max(axis=1)
     if levels.max() < 1e-7:
         raise HemiolaError("The sound is silent, so there is nothing to fit.")
-    loud = int(np.argmax(levels > 0.7 * levels.max()))
+    loud = int(np.argmax(levels > _LOUD_SHARE * levels.max()))
     early = max(0, loud - 3) * hop
-    start = early + int(np.argmax(np.abs(samples[early : (loud + 1) * hop]) > 0.25 * levels.max()))
+    start = early + int(np.argmax(np.abs(samples[early : (loud + 1) * hop]) > _START_SHARE * levels.max()))
     lately = ndimage.maximum_filter1d(levels, 9, origin=4)
-    attacks = 2 + np.flatnonzero((levels[2:] > 2 * lately[:-2]) & (levels[2:] > 0.05 * levels.max()))
+    attacks = 2 + np.flatnonzero(
+        (levels[2:] > 2 * lately[:-2]) & (levels[2:] > _NEXT_ATTACK_SHARE * levels.max())
+    )
     stop = min([*(attacks[attacks > loud + 5] - 1) * hop, len(samples), start + _LONGEST_SECONDS * mono.rate])
     if stop - start < _SHORTEST_SECONDS * mono.rate:
         raise HemiolaError("The sound ends at its loudest, so record one strike and let it die away.")

@@ -19,7 +19,7 @@ from hemiola.resynthesis.weights import column_weights
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    """Units are numbered from 0, by file name and then by time.
+    """The units of a folder, numbered from 0, by file name and then by time.
 
     Unit n lies in `files[file_numbers[n]]`, which is relative to `folder`, from `spans[n, 0]` to
     `spans[n, 1]` seconds. `descriptors` has a row for each unit, and `skipped` a reason for each file
@@ -40,6 +40,7 @@ class Corpus:
         return len(self.spans)
 
     def unit(self, number: int) -> Unit:
+        """The unit with this number."""
         if not 0 <= number < len(self):
             raise HemiolaError(f"There is no unit {number}: {self.folder} has {len(self):,}.")
         row = self.descriptors[number]

@@ -17,7 +17,7 @@ from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio
 from hemiola.resynthesis.options import IndexOptions
 from hemiola.resynthesis.scanning import file_digest
-from hemiola.resynthesis.slicing import sounding, unit_spans
+from hemiola.resynthesis.slicing import played_spans, unit_spans
 from hemiola.resynthesis.store import Analysis
 from hemiola.sound import Samples
 
@@ -93,7 +93,7 @@ def _described(cut: Mapping[str, tuple[bytes, Samples, Seconds]], options: Index
     digests, signals, spans = zip(*cut.values(), strict=True)
     starts = np.cumsum([0, *map(len, signals)])
     shifted = [
-        (np.round(sounding(own, options.corpus_units, options) * ANALYSIS_RATE) + start) / ANALYSIS_RATE
+        (np.round(played_spans(own, options.corpus_units, options) * ANALYSIS_RATE) + start) / ANALYSIS_RATE
         for own, start in zip(spans, starts, strict=False)
     ]
     rows = describe(

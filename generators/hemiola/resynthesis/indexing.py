@@ -16,7 +16,7 @@ from hemiola.resynthesis.extraction import extract
 from hemiola.resynthesis.options import IndexOptions
 from hemiola.resynthesis.scanning import Listing, scan
 from hemiola.resynthesis.slicing import require_essentia
-from hemiola.resynthesis.store import Analysis, Entry, Store
+from hemiola.resynthesis.store import Analysis, IndexedFile, Store
 
 MAX_UNITS = 2_000_000
 _SAVE_SECONDS = 1.0  # about the most work that a kill can lose
@@ -62,7 +62,7 @@ def _update(
     stale = {name: int(stamp.split()[0]) for name, stamp in listing.stamps.items() if name not in analyses}
     units = sum(map(_unit_count, analyses.values()))
     _check_size(folder, units)
-    unsaved: dict[str, Entry] = {}
+    unsaved: dict[str, IndexedFile] = {}
     saved_at, done = time.monotonic(), 0
     with closing(extract(folder, stale, index.digests() if stale else set(), options)) as batches:
         try:
@@ -72,7 +72,9 @@ def _update(
                 }
                 analyses |= batch
                 # A file that could not even be opened has no digest, and is tried again next time.
-                unsaved |= {name: Entry(listing.stamps[name], a) for name, a in batch.items() if a.digest}
+                unsaved |= {
+                    name: IndexedFile(listing.stamps[name], a) for name, a in batch.items() if a.digest
+                }
                 done, units = done + len(batch), units + sum(map(_unit_count, batch.values()))
                 _check_size(folder, units)
                 if time.monotonic() > saved_at + _SAVE_SECONDS:

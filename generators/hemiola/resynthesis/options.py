@@ -26,7 +26,7 @@ _UNITS = (*STRUCK_UNITS, "frame", "spectral", "whole")
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Part(Options):
+class _OptionGroup(Options):
     @classmethod
     def of(cls, options: Self) -> Self:
         """This class's options alone, out of a subclass's."""
@@ -34,7 +34,7 @@ class _Part(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Detection(_Part):
+class _Detection(_OptionGroup):
     detector: str = option(
         "builtin",
         "what finds onsets and beats; the others need essentia",
@@ -78,7 +78,7 @@ class IndexOptions(_Detection):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RenderOptions(_Part):
+class RenderOptions(_OptionGroup):
     """How chosen units are played. A recipe carries these."""
 
     mix: float = option(1.0, "from the target alone (0) to the rebuilt loop alone (1)", low=0, high=1)

@@ -16,7 +16,7 @@ from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.recipe import Recipe, Step
 from hemiola.resynthesis.scanning import file_digest
 from hemiola.resynthesis.search import Search, distances
-from hemiola.resynthesis.selection import IDENTICAL, select
+from hemiola.resynthesis.selection import IDENTICAL_DISTANCE, select
 from hemiola.resynthesis.slicing import require_essentia
 from hemiola.resynthesis.target import Target, analyse_target
 from hemiola.sound import Sound
@@ -106,9 +106,9 @@ def _steps(
     if (target.times != target.spans[:, 0]).any():
         durations = np.diff(target.times, append=loop_seconds)
     # A step's own unit brings the ring of earlier hits with it, so it plays at the level that was heard.
-    itself = distances(corpus.descriptors[units], target.heard, target.weights) < IDENTICAL
+    itself = distances(corpus.descriptors[units], target.measured, target.weights) < IDENTICAL_DISTANCE
     loudness = COLUMNS["loudness"].start
-    levels_db = np.where(itself, target.heard[:, loudness], target.wanted[:, loudness] - target.lift_db)
+    levels_db = np.where(itself, target.measured[:, loudness], target.queries[:, loudness] - target.gain_db)
     stacked = (layers != NO_LAYER) & ~itself
     return tuple(
         Step(
@@ -116,9 +116,9 @@ def _steps(
             float(durations[step]),
             corpus.unit(units[step]),
             round(float(levels_db[step]), 2),
-            clear_pitch(target.heard[step]),
+            clear_pitch(target.measured[step]),
             corpus.unit(layers[step]) if stacked[step] else None,
-            round(float(target.upper[step, loudness]) - target.lift_db, 2) if stacked[step] else None,
+            round(float(target.upper[step, loudness]) - target.gain_db, 2) if stacked[step] else None,
         )
         for step in range(len(target))
     )

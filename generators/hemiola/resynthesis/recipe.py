@@ -19,9 +19,10 @@ _MAX_STEPS = 20_000
 
 @dataclass(frozen=True)
 class Step:
-    """`level_db` is the loudness to play the unit at (None: as recorded), and `pitch` the target's note.
+    """One unit's place in a recipe.
 
-    `layer` is a second unit that sounds with the first, at `layer_level_db`.
+    `level_db` is the loudness to play it at (None: as recorded), and `pitch` the target's note. `layer` is a
+    second unit that sounds with the first, at `layer_level_db`.
     """
 
     time_seconds: float
@@ -97,10 +98,12 @@ class Recipe:
 
 
 def write_recipe(path: PathLike, recipe: Recipe) -> None:
+    """Write a recipe as JSON. This is the report of `hemiola resynth`."""
     write_json(path, recipe.to_data(), kind=_KIND, version=_VERSION)
 
 
 def read_recipe(path: PathLike) -> Recipe:
+    """Read a recipe. Relative paths start from the file's folder."""
     data = read_json(path, kind=_KIND, version=_VERSION)
     try:
         return Recipe.from_data(data, folder=Path(path).absolute().parent)

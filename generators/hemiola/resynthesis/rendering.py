@@ -12,7 +12,7 @@ from hemiola.resynthesis.voices import lead_frames, play, voices
 from hemiola.sound import Samples, Sound
 
 CEILING = 0.989  # -0.1 dB
-_START_FADE_FRAMES = 40
+_START_FADE_FRAMES = 40  # about 1 ms
 
 
 def render(recipe: Recipe, *, dry: Sound | None = None, progress: Progress = silent) -> Sound:

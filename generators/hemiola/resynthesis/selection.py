@@ -1,4 +1,4 @@
-"""Choosing a unit for every step, several times over."""
+"""Unit selection (Ó Nuanáin 2017, chapter 5): a unit for every step of every result."""
 
 import math
 from collections.abc import Mapping
@@ -10,15 +10,17 @@ from hemiola.analysis.spectra import TINY
 from hemiola.arrays import Indices, Singles
 from hemiola.progress import Progress
 from hemiola.resynthesis.corpus import Corpus
+from hemiola.resynthesis.k_shortest import shortest_paths
 from hemiola.resynthesis.options import STRUCK_UNITS, ResynthOptions
-from hemiola.resynthesis.paths import shortest_paths
 from hemiola.resynthesis.search import Search, distances
-from hemiola.resynthesis.target import Target, recurring
+from hemiola.resynthesis.target import Target, cluster_steps
 from hemiola.resynthesis.trellis import MAX_JOINS, Trellis, join_costs, target_costs
 
-AUDIBLE = 0.6  # units nearer to each other than this pass for the same sound
-IDENTICAL = 0.01
+_AUDIBLE_DISTANCE = 0.6  # units nearer to each other than this pass for the same sound
+IDENTICAL_DISTANCE = 0.01  # and these are the same recording, but for resampling
 _CHANGED_SHARE = 1 / 3  # of its steps, by which a result must audibly differ from every other
+# Added to the cost of a sound for each earlier result that used it, and again in each round that falls short.
+_REUSE_PENALTY, _ROUND_PENALTY, _ROUNDS = 0.3, 0.2, 8
 _EXACT_LISTS = ("k-best", "k-shortest")
 
 
@@ -33,10 +35,10 @@ def select(
     """Unit numbers shaped (count, steps). Results repeat only when the corpus allows no others."""
     width = min(options.candidates, len(search.allowed), math.isqrt(MAX_JOINS // len(target)))
     own = _own_units(target, corpus, replace(search, by_tree=False) if search.by_tree else search, width)
-    target = replace(target, wanted=np.where(own[:, None] >= 0, target.heard, target.wanted))
+    target = replace(target, queries=np.where(own[:, None] >= 0, target.measured, target.queries))
     groups = np.arange(len(target))
     if options.repeat and options.selection not in _EXACT_LISTS and options.target_units in STRUCK_UNITS:
-        groups = recurring(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
+        groups = cluster_steps(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
     ranks = _ranks(groups.max() + 1, width, len(search.allowed), options)
     shortlists = search.ranked(*_group_queries(target, groups), np.minimum(ranks, len(search.allowed) - 1))
 
@@ -47,7 +49,7 @@ def select(
             units[step] = [own[step], *units[step][units[step] != own[step]][: width - 1]]
         units[list(pins), 0] = list(pins.values())
         costs = target_costs(target, corpus, units)
-        costs[itself, 1:] += IDENTICAL
+        costs[itself, 1:] += IDENTICAL_DISTANCE
         costs[ranks[groups, result] >= len(search.allowed)] = np.inf
         costs[list(pins), 1:] = np.inf
         if options.selection in ("nearest", "kd-tree"):
@@ -56,30 +58,32 @@ def select(
 
     trellis = trellis_for(0)
     if options.selection in _EXACT_LISTS:
-        return np.resize(_cheapest(trellis, options), (options.count, len(target)))
+        return np.resize(_k_best(trellis, options), (options.count, len(target)))
     results: list[Indices] = []
     for result in range(options.count):
         progress(result / options.count, "Choosing sounds")
         if result and options.variety:
             trellis = trellis_for(result)
-        results.append(_unlike(results, trellis, groups, target, corpus))
+        results.append(_diverse_path(results, trellis, groups, target, corpus))
     return np.array(results)
 
 
 def _own_units(target: Target, corpus: Corpus, search: Search, width: int) -> Indices:
     """For each step, the unit that is that very sound, or -1. Among twins, the one at the step's time."""
-    nearest = search.ranked(target.heard, target.weights, np.tile(np.arange(width), (len(target), 1)))
-    costs = target_costs(replace(target, wanted=target.heard), corpus, nearest)
-    lateness = np.where(costs < IDENTICAL, np.abs(corpus.spans[nearest, 0] - target.spans[:, :1]), np.inf)
+    nearest = search.ranked(target.measured, target.weights, np.tile(np.arange(width), (len(target), 1)))
+    costs = target_costs(replace(target, queries=target.measured), corpus, nearest)
+    lateness = np.where(
+        costs < IDENTICAL_DISTANCE, np.abs(corpus.spans[nearest, 0] - target.spans[:, :1]), np.inf
+    )
     best = nearest[np.arange(len(target)), lateness.argmin(axis=1)]
     return np.where(np.isfinite(lateness.min(axis=1)), best, -1)
 
 
 def _group_queries(target: Target, groups: Indices) -> tuple[Singles, Singles]:
     """Centres and weights whose nearest units have the least squared distance to a group's steps."""
-    weights, sums = np.zeros((2, groups.max() + 1, target.wanted.shape[1]), np.float32)
+    weights, sums = np.zeros((2, groups.max() + 1, target.queries.shape[1]), np.float32)
     np.add.at(weights, groups, target.weights)
-    np.add.at(sums, groups, target.weights * target.wanted)
+    np.add.at(sums, groups, target.weights * target.queries)
     return sums / (weights + TINY), weights / np.bincount(groups).astype(np.float32)[:, None]
 
 
@@ -93,7 +97,8 @@ def _ranks(groups: int, width: int, units: int, options: ResynthOptions) -> Indi
     return np.asarray((draws * units**options.variety).astype(np.intp)[..., None] + np.arange(width))
 
 
-def _cheapest(trellis: Trellis, options: ResynthOptions) -> Indices:
+def _k_best(trellis: Trellis, options: ResynthOptions) -> Indices:
+    """The units of the `options.count` cheapest paths, shaped (paths, steps)."""
     if options.selection == "k-best":
         from hemiola.resynthesis.list_viterbi import list_decode  # numba is slow to import
 
@@ -103,27 +108,29 @@ def _cheapest(trellis: Trellis, options: ResynthOptions) -> Indices:
     return trellis.units[np.arange(len(trellis.units)), paths.choices]
 
 
-def _unlike(
+def _diverse_path(
     earlier: list[Indices], trellis: Trellis, groups: Indices, target: Target, corpus: Corpus
 ) -> Indices:
-    """The cheapest sequence once sounds that earlier results used are made dear enough to change it."""
+    """The cheapest units, with a penalty on sounds in `earlier` results that rises until enough differ."""
     steps = np.arange(len(target))
     if not earlier:
         return np.asarray(trellis.units[steps, _decode(trellis, groups)])
     alike = np.empty((len(earlier), *trellis.units.shape), bool)
     for step, used in enumerate(np.transpose(earlier)):
         rows = corpus.descriptors[trellis.units[step]]
-        alike[:, step] = distances(rows, corpus.descriptors[used, None], target.weights[step]) < AUDIBLE
-    surcharge = 0.3 * alike.sum(axis=0, dtype=np.float32)
+        alike[:, step] = (
+            distances(rows, corpus.descriptors[used, None], target.weights[step]) < _AUDIBLE_DISTANCE
+        )
+    penalty = _REUSE_PENALTY * alike.sum(axis=0, dtype=np.float32)
     best, most = steps, -1.0
-    for _ in range(8):
-        choices = _decode(trellis._replace(costs=trellis.costs + surcharge), groups)
+    for _ in range(_ROUNDS):
+        choices = _decode(trellis._replace(costs=trellis.costs + penalty), groups)
         changed = 1 - alike[:, steps, choices].mean(axis=1)
         if changed.min() > most:
             best, most = choices, changed.min()
         if most >= _CHANGED_SHARE:
             break
-        surcharge += 0.2 * alike[changed.argmin()]
+        penalty += _ROUND_PENALTY * alike[changed.argmin()]
     return np.asarray(trellis.units[steps, best])
 
 

@@ -11,8 +11,10 @@ from hemiola.sound import Samples, Sound
 
 _BLOCK = ANALYSIS_RATE // 1000  # so that an envelope has a value for each millisecond
 _RANGE = 1e-3  # a span 60 dB below the sound's peak is silence
-_FLAM_SECONDS = 0.08
-_NEAR_SECONDS = 0.03
+_FLAM_SECONDS = 0.08  # attacks this close to the first belong to it
+_NEAR_SECONDS = 0.03  # a pulse this close to an attack moves onto it
+_SWELL_SHARE = 0.03  # of the peak, at which a sound without an attack begins
+_RATTLE_SHARE = 0.15  # of the first attack's strength; later ones below it do not split a one-shot
 
 
 def slice_seconds(sound: Sound, options: SliceOptions | None = None) -> Seconds:
@@ -42,7 +44,7 @@ def unit_spans(
     else:
         found = _onsets(signal, options.detector, sensitivity)
         # A sound that swells has no attack, but must not be lost.
-        swell = max(0, np.argmax(envelope >= 0.03 * envelope.max()) / 1000 - onsets.LEAD_SECONDS)
+        swell = max(0, np.argmax(envelope >= _SWELL_SHARE * envelope.max()) / 1000 - onsets.LEAD_SECONDS)
         starts = found.seconds[found.seconds < seconds]
         if not len(starts) or starts[0] > swell + _NEAR_SECONDS:
             starts = np.concatenate([[swell], starts])
@@ -52,13 +54,13 @@ def unit_spans(
             starts = _on_attacks(_pulses(signal, starts, kind, options, tempo_bpm), starts, seconds)
     spans = np.column_stack([starts, np.append(starts[1:], seconds)])
     first, last = np.minimum(
-        np.ceil(sounding(spans, kind, options) * 1000 - 1e-6).astype(int), len(audible)
+        np.ceil(played_spans(spans, kind, options) * 1000 - 1e-6).astype(int), len(audible)
     ).T
     audible_before = np.concatenate([[0], np.cumsum(audible)])
     return np.asarray(spans[audible_before[last] > audible_before[first]])
 
 
-def sounding(spans: Seconds, kind: str, options: IndexOptions) -> Seconds:
+def played_spans(spans: Seconds, kind: str, options: IndexOptions) -> Seconds:
     """What is heard of each span. A spectral unit's window reaches half a frame past both its ends."""
     reach = options.frame_ms / 2000 if kind == "spectral" else 0
     return np.asarray(np.clip(spans + np.array([-reach, reach]), 0, spans.max(initial=0)))
@@ -83,13 +85,14 @@ def _is_one_shot(found: Onsets, envelope: Samples) -> bool:
     if not later.any():
         return True
     split = min(int(found.seconds[later][0] * 1000), len(envelope) - 1)
-    faint = found.strengths[later].max() < 0.15 * found.strengths[~later].max()
+    faint = found.strengths[later].max() < _RATTLE_SHARE * found.strengths[~later].max()
     return bool(faint and envelope[split:].max() < 2 * envelope[:split].max())  # a cymbal may swell
 
 
 def _pulses(
     signal: Samples, attacks: Seconds, kind: str, options: IndexOptions, bpm: float | None
 ) -> Seconds:
+    """The times of beats or grid lines, at the given tempo or else one found from the signal."""
     seconds = len(signal) / ANALYSIS_RATE
     if kind == "beat" and bpm is None:
         track = beats.beat_seconds if options.detector == "builtin" else with_essentia.beat_seconds

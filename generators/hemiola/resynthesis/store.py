@@ -36,7 +36,7 @@ class Analysis(NamedTuple):
     problem: str = ""
 
 
-class Entry(NamedTuple):
+class IndexedFile(NamedTuple):
     """`stamp` is the size and times that the file had when it was read."""
 
     stamp: str
@@ -54,13 +54,15 @@ class Store:
         self._database = database
         self._prefix = os.fsencode(folder.as_posix().rstrip("/") + "/")
 
-    def entries(self) -> dict[str, Entry]:
+    def entries(self) -> dict[str, IndexedFile]:
         rows = self._database.execute(
             "SELECT path, stamp, digest, spans, descriptors, problem FROM files JOIN analyses USING (digest) "
             "WHERE path >= ? AND path < ?",
             (self._prefix, self._prefix[:-1] + b"0"),  # the character after the slash
         )
-        return {os.fsdecode(row[0][len(self._prefix) :]): Entry(row[1], Analysis(*row[2:])) for row in rows}
+        return {
+            os.fsdecode(row[0][len(self._prefix) :]): IndexedFile(row[1], Analysis(*row[2:])) for row in rows
+        }
 
     def digests(self) -> set[bytes]:
         return {digest for (digest,) in self._database.execute("SELECT digest FROM analyses")}
@@ -70,7 +72,7 @@ class Store:
         # Another process may have dropped it a moment ago.
         return Analysis(*rows[0]) if rows else Analysis(b"", problem="moved while it was being indexed")
 
-    def add(self, entries: dict[str, Entry]) -> None:
+    def add(self, entries: dict[str, IndexedFile]) -> None:
         files = [(self._key(name), stamp, found.digest) for name, (stamp, found) in entries.items()]
         analyses = [entry.analysis for entry in entries.values()]
         with self._database:

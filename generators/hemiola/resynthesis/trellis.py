@@ -1,4 +1,4 @@
-"""Target and join costs over each step's candidates (the thesis's equations 5.23 to 5.25)."""
+"""Target and join costs over each step's candidates (Ó Nuanáin 2017, equations 5.23 to 5.25)."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from hemiola.resynthesis.target import Target
 from hemiola.resynthesis.weights import column_weights
 from hemiola.ties import COST_STEP, rounded
 
-MAX_JOINS = 2**26  # 256 MB
+MAX_JOINS = 2**26  # float32 cells, which are 256 MB
 
 
 class Trellis(NamedTuple):
@@ -24,15 +24,17 @@ class Trellis(NamedTuple):
 
 
 def target_costs(target: Target, corpus: Corpus, units: Indices) -> Singles:
+    """The distance from each step's query to each of its candidate `units`, shaped (steps, candidates)."""
     costs = np.empty(units.shape, np.float32)
     for step, candidates in enumerate(units):
-        costs[step] = distances(corpus.descriptors[candidates], target.wanted[step], target.weights[step])
+        costs[step] = distances(corpus.descriptors[candidates], target.queries[step], target.weights[step])
     return costs
 
 
 def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthOptions) -> Singles:
-    """A contour join costs nothing when two units differ just as the target's two steps do.
+    """The cost from each candidate to each of the next step's, shaped (steps - 1, later, earlier).
 
+    A contour join costs nothing when two units differ just as the target's two steps do.
     A smooth join costs the distance between the units, and nothing if one follows the other in its file.
     A jump to an identical twin costs a little, so that it never ties with playing on.
     """
@@ -42,7 +44,7 @@ def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthO
     for step in range(steps - 1):
         pair = slice(step, step + 2)
         weights = target.weights[pair].min(axis=0) if own_weights is None else own_weights
-        centres = target.wanted[pair, None] if options.join == "contour" else target.wanted[step]
+        centres = target.queries[pair, None] if options.join == "contour" else target.queries[step]
         # In float32 the difference below would leave 0.001 between a unit and itself.
         before, after = ((corpus.descriptors[units[pair]] - centres) * np.sqrt(weights)).astype(np.float64)
         squared = (after**2).sum(axis=1)[:, None] + (before**2).sum(axis=1) - 2 * after @ before.T

@@ -12,7 +12,10 @@ from hemiola.sound import Sound
 
 @dataclass(frozen=True)
 class Unit:
-    """`loudness_db` is its level as recorded, and `pitch` a MIDI pitch, or None if it has no clear one."""
+    """A span of the audio file `source`.
+
+    `loudness_db` is its level as recorded, and `pitch` a MIDI pitch, or None if it has no clear one.
+    """
 
     source: Path
     start_seconds: float
@@ -22,6 +25,7 @@ class Unit:
 
     @property
     def seconds(self) -> float:
+        """The unit's length."""
         return self.stop_seconds - self.start_seconds
 
     def read(self) -> Sound:

@@ -14,11 +14,11 @@ from hemiola.sound import Samples
 # Joins are crossfaded over the moment before a cut. The attack stays untouched, nothing of the next attack
 # is read, and units that followed each other in their file join without a trace.
 _JOIN_SECONDS = 0.003
-_RELEASE_SECONDS = 0.03
+_RELEASE_SECONDS = 0.03  # the fade at an end that no attack hides
 _MARGIN_SECONDS = 0.005  # read on both sides, for the resampler to settle in
-_MOST_GAIN_DB = 48
-_KEPT_ATTACK_SECONDS = 0.02
-_MOST_STRETCH = 4
+_MOST_GAIN_DB = 48  # beyond this a unit is mostly noise
+_KEPT_ATTACK_SECONDS = 0.02  # left unstretched
+_MOST_STRETCH = 4  # as a ratio, either way
 
 
 class Voice(NamedTuple):

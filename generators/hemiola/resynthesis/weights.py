@@ -1,4 +1,4 @@
-"""How much each descriptor counts in the distance between two sounds (the thesis's equation 5.21)."""
+"""Weights for the distance between two rows of descriptors (Ó Nuanáin 2017, equation 5.21)."""
 
 from collections.abc import Collection
 
@@ -29,9 +29,12 @@ _SCALES = {
     "pitch": {"pitch": 50},
     "harmony": {"harmony": 8},
 }
-_PART_WEIGHTS = np.array([0.5, 1, 1], np.float32)
+_PART_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # of the attack, body and tail
 _PART_STARTS = [0, 3, 6]  # in the decay curve
-_NOTE_EMPHASIS = 30
+_NOTE_EMPHASIS = 30  # on pitch and harmony where the target holds a note, so that they outweigh timbre
+_DIED_AWAY_DB = 40  # a step that had fallen this far before it was cut has a known tail
+_HELD_POINT, _HELD_DB = 4, -6  # a note is still this loud at this point of the decay curve, about 0.1 s
+_HIGHEST_DRUM_PITCH = 38  # MIDI; 73 Hz, above most kicks
 
 
 def column_weights(options: ResynthOptions, only: Collection[str] = ()) -> Singles:
@@ -60,25 +63,25 @@ def step_weights(rows: Singles, seconds: Seconds, options: ResynthOptions) -> Si
         last_db = np.take_along_axis(
             rows[:, COLUMNS["decay"]], (known > 0).sum(axis=1, keepdims=True) - 1, axis=1
         )
-        known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / 40, 0, 1))
+        known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / _DIED_AWAY_DB, 0, 1))
     weights[:, COLUMNS["decay"]] *= known**2
     for name in ("pitch", "harmony"):
         weights[_is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
     return weights
 
 
-def likeness_weights(rows: Singles, weights: Singles) -> Singles:
-    """For telling whether two steps are one sound: without the faint detail that neighbours colour."""
-    likeness = weights.copy()
-    likeness[:, COLUMNS["bands"]] = likeness[:, COLUMNS["loudness"]] = 0
+def similarity_weights(rows: Singles, weights: Singles) -> Singles:
+    """Weights for clustering steps. They ignore level, and the quiet parts that earlier hits mask."""
+    similarity = weights.copy()
+    similarity[:, COLUMNS["bands"]] = similarity[:, COLUMNS["loudness"]] = 0
     part_db = np.maximum.reduceat(rows[:, COLUMNS["decay"]], _PART_STARTS, axis=1)
-    timbre = likeness[:, COLUMNS["timbre"]]
+    timbre = similarity[:, COLUMNS["timbre"]]
     timbre *= np.repeat(np.clip(1 + part_db / 30, 0.1, 1), timbre.shape[1] // 3, axis=1)
-    return likeness
+    return similarity
 
 
 def _is_note(rows: Singles) -> Flags:
     """True for rows with a clear pitch above the drums', which is held for a tenth of a second."""
     clear = rows[:, COLUMNS["clarity"].start] > (1 + PITCHED_CLARITY) / 2
-    held = rows[:, COLUMNS["decay"].start + 4] > -6
-    return np.asarray(clear & held & (rows[:, COLUMNS["pitch"].start] > 38))
+    held = rows[:, COLUMNS["decay"].start + _HELD_POINT] > _HELD_DB
+    return np.asarray(clear & held & (rows[:, COLUMNS["pitch"].start] > _HIGHEST_DRUM_PITCH))

@@ -4,7 +4,7 @@ var device = (function () {
     var FACTS = ["frequencies", "dampings", "gains"], PARAMS = ["hertz", "damping", "gain"];
     var CONTROLS = ["transpose", "decay", "glide", "level", "mix"];
 
-    var held = { point: [0, 0], modes: DEVICE.constants.modes }, asking = false;
+    var held = { point: [0, 0], modes: DEVICE.constants.modes }, waiting = false;
     // Saved once the pad rests, or each answer would be a step of undo.
     var saver = new Task(function () {
         panel.send("modes", [VERSION].concat(held.point, held.modes));
@@ -18,14 +18,14 @@ var device = (function () {
         return padPoint().every(function (share, axis) { return Math.abs(share - held.point[axis]) < 0.00001; });
     }
 
-    function sound() {
+    function sendModes() {
         held.modes.forEach(function (value, index) {
             panel.send("dsp", ["p_" + PARAMS[Math.floor(index / COUNT)] + index % COUNT, value]);
         });
     }
 
     // A model from the studio may have any number of modes, so the strongest fill the slots.
-    function slotted(facts) {
+    function fitToSlots(facts) {
         var order = facts.gains.map(function (gain, index) { return index; }), modes = [];
         var kept = order.sort(function (a, b) { return facts.gains[b] - facts.gains[a]; }).slice(0, COUNT);
         var total = kept.reduce(function (sum, index) { return sum + facts.gains[index]; }, 0);
@@ -40,29 +40,29 @@ var device = (function () {
     }
 
     function hold(point, facts) {
-        held = { point: point, modes: slotted(facts) };
-        sound();
+        held = { point: point, modes: fitToSlots(facts) };
+        sendModes();
         saver.cancel();
         saver.schedule(SAVE_MS);
     }
 
-    // One question at a time. Moves made meanwhile become a single further one.
+    // One request at a time. Moves made meanwhile become a single further one.
     function followPad() {
-        if (asking || isAtPad() || !link.connected()) {
+        if (waiting || isAtPad() || !link.connected()) {
             return;
         }
         var point = padPoint(), before = held;
-        asking = true;
+        waiting = true;
         link.request([["run", "modes", "x", point[0], "y", point[1]]], {
             done: function (list) {
-                asking = false;
-                if (held === before) { // else a preset or the studio has spoken since
+                waiting = false;
+                if (held === before) { // else a preset or the studio has set the modes since
                     hold(point, notes.readReply(list).facts);
                 }
                 followPad();
             },
             failed: function (sentence) {
-                asking = false;
+                waiting = false;
                 if (link.connected()) {
                     task.say(sentence);
                 }
@@ -84,14 +84,14 @@ var device = (function () {
         var isEcho = String(values.slice(1)) === String(held.point.concat(held.modes));
         if (values[0] === VERSION && modes.length === 3 * COUNT && !isEcho) {
             held = { point: point, modes: modes };
-            sound();
+            sendModes();
         }
     }
 
     // Values that were recalled before gen~ was ready are sent again.
     function loaded() {
         CONTROLS.forEach(changed);
-        sound();
+        sendModes();
     }
 
     function readNotes(clip) {

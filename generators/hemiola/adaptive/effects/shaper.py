@@ -1,29 +1,30 @@
-"""Polynomial waveshaping in three dimensions (thesis 5.5.2)."""
+"""Polynomial waveshaping in three dimensions (Bosley 2013, 5.5.2)."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from hemiola.adaptive.effects.kind import Kind, Parameter, Setting
-from hemiola.adaptive.parts import Record, butterworth, low_pass, record, remove_dc, tuning
+from hemiola.adaptive.effects.declaration import EffectContext, EffectType, Parameter
+from hemiola.adaptive.filters import butterworth, low_pass, prewarp, remove_dc
+from hemiola.adaptive.state import Record, record
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
 # Fifth-order polynomials widen a band five times, so nothing below this can alias.
 _TOP_HZ = 4000
-_HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.04
-_NEAR = 0.99
+_HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.04  # the hold spans a period of 40 Hz
+_NEAR_PEAK = 0.99  # of the held peak; a sample above it restarts the hold
 
 
-def _start(setting: Setting) -> Callable[..., Floats]:
-    rate = setting.rate
+def _start(context: EffectContext) -> Callable[..., Floats]:
+    rate = context.rate
     sides = [(butterworth(8), record("peak held envelope", rate=rate)) for _ in range(2)]
-    tuned, means = tuning(min(_TOP_HZ, rate / 11), rate), np.zeros(2)
+    cutoff_gain, means = prewarp(min(_TOP_HZ, rate / 11), rate), np.zeros(2)
 
     def shape(audio: Floats, *, drive: Floats, even: Floats, amount: Floats) -> Floats:
         shaped = [
-            _shape(state, low_pass(sections, signal, tuned), drive, even, amount)
+            _shape(state, low_pass(sections, signal, cutoff_gain), drive, even, amount)
             for (sections, state), signal in zip(sides, audio, strict=True)
         ]
         return remove_dc(means, np.stack(shaped), float(rate))
@@ -33,11 +34,18 @@ def _start(setting: Setting) -> Callable[..., Floats]:
 
 @kernel
 def _shape(state: Record, signal: Floats, drive: Floats, even: Floats, amount: Floats) -> Floats:
-    """The wave is shaped at full scale and given its envelope back, which also gates the rests."""
+    """Shape one channel at full scale and restore its envelope, which also gates the rests.
+
+        x = drive * signal / envelope,  out = amount * envelope * (even * E(x) + (1 - even) * O(x))
+
+    All arrays are shaped (frames,). The state is a peak follower with hold and release.
+    """
     out = np.empty_like(signal)
     release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))
     for n in range(len(signal)):
-        state.held = state.held - 1 if abs(signal[n]) < _NEAR * state.peak else _HOLD_SECONDS * state.rate
+        state.held = (
+            state.held - 1 if abs(signal[n]) < _NEAR_PEAK * state.peak else _HOLD_SECONDS * state.rate
+        )
         state.peak = max(abs(signal[n]), state.peak * (1 if state.held > 0 else release), 1e-12)
         # The held peak falls in steps, which would tick.
         state.envelope = max(state.peak, state.peak + release * (state.envelope - state.peak))
@@ -58,7 +66,7 @@ def _odd(x: float) -> float:
     return 0.6 * (4 * x**3 - 3 * x) + 0.4 * (16 * x**5 - 20 * x**3 + 5 * x)
 
 
-SHAPER = Kind(
+SHAPER = EffectType(
     _start,
     {"drive": Parameter(1, -1, 1), "even": Parameter(0.5, 0, 1), "amount": Parameter(0.5, 0, 2)},
     dry=1,

@@ -1,4 +1,4 @@
-"""What is heard in the playing. Each feature has one value for every hop, made from the past alone."""
+"""Features of the playing. Each feature has one value for every hop, made from the past alone."""
 
 HOP_SECONDS = 0.005
 PULSE_HOPS = 4  # how long an event's feature stays at 1

@@ -1,11 +1,11 @@
-"""Envelopes, their motion and their sign (thesis 3.1.2, 3.2 and 5.4.1)."""
+"""Envelopes, their motion and their sign (Bosley 2013, 3.1.2, 3.2 and 5.4.1)."""
 
 import numpy as np
 
 from hemiola.adaptive.features import HOP_SECONDS
 from hemiola.adaptive.operators import schmitt
 from hemiola.adaptive.options import AdaptOptions
-from hemiola.adaptive.parts import History, Record, record
+from hemiola.adaptive.state import History, Record, record
 from hemiola.analysis.spectra import TINY, hann
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
@@ -14,16 +14,18 @@ _PEAK_HOPS = 5  # a period of a bass guitar's lowest note
 _WINDOW = hann(11).astype(np.float64) / 5.5  # at each hop's start
 _MOTION_HOPS = 10  # a difference over this long ignores ripple
 _LEAST_LEVEL = 0.005  # so that the hiss before the first note is not taken for the playing
-_FORGETTING = 10 ** (-0.2 * HOP_SECONDS / 20)  # 0.2 dB a second
+_LEVEL_RETENTION = 10 ** (-0.2 * HOP_SECONDS / 20)  # 0.2 dB a second
 _CLEAR_SKEW, _SKEW_HOPS = 0.15, 6  # an attack alone can skew a wave, but not for this long
 
 
-class Levels:
+class EnvelopeFollower:
+    """The level of one signal, its first two derivatives, and the bow direction from its skew."""
+
     def __init__(self, options: AdaptOptions, hop_seconds: float) -> None:
         self._options, self._motion_seconds = options, _MOTION_HOPS * hop_seconds
         self._extremes, self._moments = History(_PEAK_HOPS), History(len(_WINDOW))
         self._motion = History(2 * _MOTION_HOPS + 1)
-        self._take = record("", level=_LEAST_LEVEL)
+        self._level = record("", level=_LEAST_LEVEL)
         self._skews = History(_SKEW_HOPS)
         self._up, self._down = record("value"), record("value")
 
@@ -38,7 +40,7 @@ class Levels:
 
         gate = 10 ** (self._options.gate / 20)
         if self._options.level is None:
-            level = np.maximum(_running_level(self._take, peak, gate), least_level)
+            level = np.maximum(_running_level(self._level, peak, gate), least_level)
         else:
             level = np.full(len(hops), 10 ** (self._options.level / 20))
         earliest, earlier, now = self._motion(rms)[:, ::_MOTION_HOPS].T / level
@@ -87,11 +89,11 @@ def _windowed(powers: Floats) -> Floats:
 
 
 @kernel
-def _running_level(take: Record, peak: Floats, gate: float) -> Floats:
-    """The loudest peak so far. It is slowly forgotten, but not during rests."""
+def _running_level(state: Record, peak: Floats, gate: float) -> Floats:
+    """The loudest peak so far at each hop: level = max(peak, retention * level), held during rests."""
     levels = np.empty_like(peak)
     for n in range(len(peak)):
-        if peak[n] > gate * take.level:
-            take.level = max(peak[n], take.level * _FORGETTING, _LEAST_LEVEL)
-        levels[n] = take.level
+        if peak[n] > gate * state.level:
+            state.level = max(peak[n], state.level * _LEVEL_RETENTION, _LEAST_LEVEL)
+        levels[n] = state.level
     return levels

@@ -1,6 +1,6 @@
 """Where a string was plucked.
 
-Plucking at a share p of the length scales harmonic h by sin(π h p). The thesis (5.7.2) uses roll-off over
+Plucking at a share p of the length scales harmonic h by sin(π h p). Bosley (2013, 5.7.2) uses roll-off over
 centroid, which moves with pitch and tone as well, so the comb itself is fitted here.
 """
 
@@ -12,7 +12,7 @@ from hemiola.arrays import Singles
 # Every position is tried with notches of several depths, since a real string's are never empty.
 _POSITIONS, _DEPTHS = (each.ravel() for each in np.meshgrid(np.arange(6, 101) / 200, [0.01, 0.04, 0.12]))
 _MOST_HARMONICS, _FEWEST_HARMONICS = 20, 6
-_FAINTEST = 1e-3
+_FAINTEST = 1e-3  # of the strongest harmonic; fainter ones at the top are noise
 
 
 def pick_position(spectrum: Singles, fundamental_bins: float) -> float:
@@ -29,7 +29,7 @@ def pick_position(spectrum: Singles, fundamental_bins: float) -> float:
     # A notch's exact depth is chance, so it has little say.
     beside = np.pad(heights, 1, mode="edge")
     weights = np.sqrt(np.minimum(1, 3 * heights / np.maximum(beside[:-2], beside[2:])))[:, None]
-    misfits = weights * np.log(heights[:, None] / combs)
+    residuals = weights * np.log(heights[:, None] / combs)
     # The string's and the pickup's tone may tilt and bend the spectrum freely.
     tone = np.linalg.qr(weights * np.column_stack([np.ones(heard), np.log(numbers), numbers]))[0]
-    return float(_POSITIONS[np.abs(misfits - tone @ (tone.T @ misfits)).sum(axis=0).argmin()])
+    return float(_POSITIONS[np.abs(residuals - tone @ (tone.T @ residuals)).sum(axis=0).argmin()])

@@ -1,6 +1,6 @@
-"""Frequency from instantaneous phase (thesis 3.3).
+"""Frequency from instantaneous phase (Bosley 2013, 3.3).
 
-The thesis's coefficients are misprinted and suit one sample rate, so the all-pass pair is designed here.
+Bosley's coefficients are misprinted and suit one sample rate, so the all-pass pair is designed here.
 """
 
 import math
@@ -8,15 +8,16 @@ import math
 import numpy as np
 from scipy.special import ellipj, ellipk
 
-from hemiola.adaptive.parts import Record, flushed, record, records, tuning, two_pole, two_poles
+from hemiola.adaptive.filters import flush_denormal, prewarp, svf_states, svf_step
+from hemiola.adaptive.state import Record, record, records
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 
-_LOWEST_HZ = 25
-_SECTIONS = 8
-_DAMPING = 0.5
+_LOWEST_HZ = 25  # down to which the pair stays in quadrature
+_SECTIONS = 8  # four for each branch
+_INVERSE_Q = 0.5  # of each of the two band-passes
 _RETUNING_RATIO = 1.05  # retuning disturbs the phase, so vibrato must not cause it
-_SHORTEST_SECONDS = 0.012
+_SHORTEST_SECONDS = 0.012  # over which the phase advance is averaged
 _AGREEMENT = 0.015  # a quarter of a semitone
 _TRUSTED_HZ = 400  # lower down, the band-pass is slow and YIN follows vibrato better
 
@@ -43,18 +44,19 @@ def quadrature(sections: Record, sample: float, previous: float) -> complex:
 
 @kernel
 def _all_pass(section: Record, sample: float) -> float:
+    """One sample of y[n] = g (x[n] + y[n - 2]) - x[n - 2]. The state is `next` and `later`."""
     out = section.gain * sample + section.next
-    section.next, section.later = section.later, flushed(section.gain * out - sample)
+    section.next, section.later = section.later, flush_denormal(section.gain * out - sample)
     return float(out)
 
 
 class PhaseTracker:
-    """Sharpens a rough pitch, which tunes the band-pass that the thesis fixes for each string."""
+    """Sharpens a rough pitch, which tunes the band-pass that Bosley fixes for each string."""
 
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._state = record("previous angle count", centre_hz=220)
-        self._filters, self._pair = two_poles(2), all_pass_pair(rate)
+        self._filters, self._pair = svf_states(2), all_pass_pair(rate)
         self._advances = np.zeros(math.ceil(rate / _LOWEST_HZ) + 2)
 
     def __call__(self, hops: Floats, rough_hz: Floats) -> Floats:
@@ -74,14 +76,20 @@ def _track(
     rough_hz: Floats,
     rate: float,
 ) -> Floats:
+    """Hertz at the end of each of `hops` (hops, size), or 0 where `rough_hz` (hops,) is 0.
+
+    Each sample passes two band-passes at the rough pitch, then the all-pass pair. The frequency is the mean
+    advance of that analytic signal's angle. The state is the `filters`, the `pair`, the ring `advances` in
+    turns for each sample, and in `state` the last sample and angle, the ring's index and the band's centre.
+    """
     hz = np.zeros(len(hops))
     for n in range(len(hops)):
         if rough_hz[n] and not 1 / _RETUNING_RATIO < rough_hz[n] / state.centre_hz < _RETUNING_RATIO:
             state.centre_hz = rough_hz[n]
-        tuned = tuning(state.centre_hz, rate)
+        cutoff_gain = prewarp(state.centre_hz, rate)
         for sample in hops[n]:
             for each in filters:
-                sample = two_pole(each, sample, tuned, _DAMPING)[1]
+                sample = svf_step(each, sample, cutoff_gain, _INVERSE_Q)[1]
             analytic = quadrature(pair, sample, state.previous)
             angle = math.atan2(analytic.imag, analytic.real) / (2 * math.pi)
             state.count = state.count + 1 if state.count + 1 < len(advances) else 0

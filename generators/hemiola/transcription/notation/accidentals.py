@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from hemiola.transcription.notation.bars import Staff
-from hemiola.transcription.notation.spelling import Name, alter_in_key
+from hemiola.transcription.notation.spelling import Spelling, alter_in_key
 
 
 class Accidentals:
     """Follows one staff from bar to bar."""
 
-    def __init__(self, names: Mapping[int, Name]) -> None:
+    def __init__(self, names: Mapping[int, Spelling]) -> None:
         self._names = names
         self._last_bar: dict[int, int] = {}
 
@@ -31,7 +31,7 @@ class Accidentals:
                 degree, alter = self._names[index]
                 expected = in_force.get(degree, alter_in_key(degree, signature))
                 reminds = degree not in in_force and self._last_bar.get(degree, alter) != alter
-                clashes = Name(degree, alter + 1) in together
+                clashes = Spelling(degree, alter + 1) in together
                 if alter != expected or reminds or clashes:
                     shown.add(index)
                 in_force[degree] = alter

@@ -11,9 +11,9 @@ from hemiola.errors import HemiolaError
 from hemiola.transcription.marks import Marks
 from hemiola.transcription.notation.beams import beams
 from hemiola.transcription.notation.clefs import Clef, choose_clefs
-from hemiola.transcription.notation.rhythm import Stretch, Symbol, symbols
+from hemiola.transcription.notation.rhythm import Segment, Symbol, symbols
 from hemiola.transcription.notation.spans import SIXTEENTH, bar_span, pulses
-from hemiola.transcription.notation.spelling import Name, spell
+from hemiola.transcription.notation.spelling import Spelling, spell
 from hemiola.transcription.notation.voices import LOWER, UPPER, Chord, voiced_chords
 
 MAX_BARS = 100_000
@@ -49,7 +49,7 @@ class Bar:
     staves: list[Staff]
 
 
-def lay_out(clip: Clip, marks: Marks) -> tuple[list[Bar], dict[int, Name]]:
+def lay_out(clip: Clip, marks: Marks) -> tuple[list[Bar], dict[int, Spelling]]:
     """The bars from the first note to the last, and the written notes' names by index in the clip."""
     chords = voiced_chords(clip, marks)
     ticks = bar_span(clip.metre).length
@@ -116,8 +116,8 @@ def _entries(metre: Metre, chords: list[Chord], bar_line: int, begin: int) -> li
     ticks = bar_span(metre).length
     starting = {max(chord.start - bar_line, 0): chord for chord in chords}
     edges = sorted({begin, *starting, *(min(chord.end - bar_line, ticks) for chord in chords), ticks})
-    written = symbols(metre, tuple(Stretch(start, end, start in starting) for start, end in pairwise(edges)))
-    owners = [starting.get(edges[symbol.stretch]) for symbol in written]
+    written = symbols(metre, tuple(Segment(start, end, start in starting) for start, end in pairwise(edges)))
+    owners = [starting.get(edges[symbol.segment]) for symbol in written]
     beamed = beams(metre, written, [chord is not None for chord in owners])
     return [
         Entry(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Ints
-from hemiola.transcription.notation.paths import cheapest_path
+from hemiola.transcription.notation.viterbi import viterbi
 
 
 class Clef(NamedTuple):
@@ -20,19 +20,25 @@ class Clef(NamedTuple):
 _CLEFS = (Clef("G", 2, 34), Clef("F", 4, 22), Clef("G", 2, 41, 1), Clef("F", 4, 15, -1))
 _SIGNS = np.array([clef.sign for clef in _CLEFS])
 _OCTAVES = np.array([clef.octaves for clef in _CLEFS])
-_CHANGE = 2.5 * (_SIGNS[:, None] != _SIGNS) + 0.8 * (_OCTAVES[:, None] != _OCTAVES)
+# Costs are in the same unit: a lone note on three ledger lines costs 1.3.
+_LEDGER_LINE_COST, _EASY_LEDGER_LINES = 0.1, 2  # lines beyond those also cost their square
+_OTTAVA_COSTS = [2.0, 4.0]  # for a bar under 8va, and under 8vb, which is rarer
+_UNUSUAL_CLEF_COST = 0.4  # for a bar in the other hand's clef
+_NEW_CLEF_COST, _NEW_OTTAVA_COST = 2.5, 0.8
+_FORBIDDEN = 1000
+_CHANGE = _NEW_CLEF_COST * (_SIGNS[:, None] != _SIGNS) + _NEW_OTTAVA_COST * (_OCTAVES[:, None] != _OCTAVES)
 
 
 def choose_clefs(degree: Ints, bar: Ints, bars: int, usual_sign: str | None) -> list[Clef]:
     """A clef for each bar of one staff, from the degree and the bar of each of its notes."""
     ledger_lines = np.maximum(np.abs(degree[:, None] - [clef.middle for clef in _CLEFS]) - 4, 0) / 2
-    strain = 0.1 * ledger_lines + np.maximum(ledger_lines - 2, 0) ** 2
+    penalty = _LEDGER_LINE_COST * ledger_lines + np.maximum(ledger_lines - _EASY_LEDGER_LINES, 0) ** 2
     costs = np.zeros((bars, len(_CLEFS)))
-    np.add.at(costs, bar, strain)
+    np.add.at(costs, bar, penalty)
     costs /= np.sqrt(np.maximum(np.bincount(bar, minlength=bars), 1))[:, None]
-    costs += np.select([_OCTAVES > 0, _OCTAVES < 0], [2.0, 4.0])
+    costs += np.select([_OCTAVES > 0, _OCTAVES < 0], _OTTAVA_COSTS)
     if usual_sign:
-        costs += 0.4 * (usual_sign != _SIGNS)
+        costs += _UNUSUAL_CLEF_COST * (usual_sign != _SIGNS)
     # An octave line needs notes to stand over.
-    costs[np.bincount(bar, minlength=bars) == 0] += 1000 * np.abs(_OCTAVES)
-    return [_CLEFS[index] for index in cheapest_path(costs, _CHANGE)]
+    costs[np.bincount(bar, minlength=bars) == 0] += _FORBIDDEN * np.abs(_OCTAVES)
+    return [_CLEFS[index] for index in viterbi(costs, _CHANGE)]

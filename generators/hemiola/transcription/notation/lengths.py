@@ -1,6 +1,6 @@
 """Where each note's written value ends: a small network weighs the candidates.
 
-It is fitted by training/notation_lengths.py.
+`python -m training.notation` fits it.
 """
 
 import math
@@ -15,60 +15,71 @@ from hemiola.arrays import Floats, Ints, Singles
 from hemiola.clip import Metre
 from hemiola.files.text import check_version
 from hemiola.transcription.notation.candidates import candidates
-from hemiola.transcription.notation.played import Played
+from hemiola.transcription.notation.played import PlayedNotes
 from hemiola.transcription.notation.spans import EIGHTH, QUARTER, bar_span
 
-Odds = dict[int, float]  # the probability of each end, in ticks
+EndProbabilities = dict[int, float]  # the probability of each end, in ticks
 
 MODEL_VERSION = 1
 MODEL_FILE = files(__package__) / "lengths.npz"
 _BATCH_ROWS = 4096
 # In log odds.
-_PLAIN_BONUS = 0.7
-_PEDAL_BONUS = 2.5
-_TINY_REST_COST = 0.5
-_DRAWN_BONUS = 8.0
+_PLAIN_BONUS = 0.7  # for lasting until the hand's next note
+_PEDAL_BONUS = 2.5  # further, for a half note or more that the pedal holds until then
+_TINY_REST_COST = 0.5  # for leaving a rest shorter than an eighth
+_DRAWN_BONUS = 8.0  # for an exact release; enough to decide nearly always
+_REPEAT_BARS = 8  # how far away a repeat of a figure still counts
 
 
-def likely_ends(played: Played, metre: Metre, tempo_bpm: float) -> list[Odds]:
-    """The odds for each played note."""
-    odds: list[Odds] = [{} for _ in played.source]
+def likely_ends(played: PlayedNotes, metre: Metre, tempo_bpm: float) -> list[EndProbabilities]:
+    """For each played note, the probability of each tick at which its written value may end."""
+    probabilities: list[EndProbabilities] = [{} for _ in played.source]
     for staff in np.unique(played.staff).tolist():
         note, end, features = candidates(played, staff, metre, tempo_bpm)
         batches = np.split(features, range(_BATCH_ROWS, len(features), _BATCH_ROWS))
         scores = np.concatenate([activations(_layers(), batch)[-1][:, 0] for batch in batches])
-        scores += _taste(played, note, end, bar_span(metre).length)
-        for row, tick, share in zip(note.tolist(), end.tolist(), shares(scores, note).tolist(), strict=True):
-            odds[row][tick] = share
-    return _agreed(played, odds, bar_span(metre).length)
+        scores += _log_prior(played, note, end, bar_span(metre).length)
+        for row, tick, share in zip(
+            note.tolist(), end.tolist(), softmax_by_note(scores, note).tolist(), strict=True
+        ):
+            probabilities[row][tick] = share
+    return _smoothed_over_repeats(played, probabilities, bar_span(metre).length)
 
 
-def _agreed(played: Played, odds: list[Odds], bar_ticks: int) -> list[Odds]:
-    """Let the notes of a repeated figure sway each other, so that it is written the same way each time."""
+def _smoothed_over_repeats(
+    played: PlayedNotes, probabilities: list[EndProbabilities], bar_ticks: int
+) -> list[EndProbabilities]:
+    """Blend each note's probabilities with those of its figure's repeats, so that all are written alike."""
     staves, starts = played.staff.tolist(), played.start.tolist()
-    moments = [list(rows) for _, rows in groupby(range(len(odds)), lambda row: (staves[row], starts[row]))]
+    onsets = [
+        list(rows) for _, rows in groupby(range(len(probabilities)), lambda row: (staves[row], starts[row]))
+    ]
     figures = defaultdict(list)
-    for rows, after in pairwise(moments):
+    for rows, after in pairwise(onsets):
         start = starts[rows[0]]
         figure = (staves[rows[0]], start % bar_ticks, starts[after[0]] - start, len(rows), len(after))
         for place, row in enumerate(rows):
             figures[figure, place].append(row)
-    agreed = list(odds)
+    smoothed = list(probabilities)
     for rows in figures.values():
         for place, row in enumerate(rows):
             shifts = {other: starts[other] - starts[row] for other in rows[max(place - 3, 0) : place + 4]}
-            near = [(odds[other], shift) for other, shift in shifts.items() if abs(shift) <= 8 * bar_ticks]
-            swayed = {
+            near = [
+                (probabilities[other], shift)
+                for other, shift in shifts.items()
+                if abs(shift) <= _REPEAT_BARS * bar_ticks
+            ]
+            blended = {
                 end: math.sqrt(share * sum(other.get(end + shift, 0) for other, shift in near))
-                for end, share in odds[row].items()
+                for end, share in probabilities[row].items()
             }
-            total = sum(swayed.values())
-            agreed[row] = {end: share / total for end, share in swayed.items()}
-    return agreed
+            total = sum(blended.values())
+            smoothed[row] = {end: share / total for end, share in blended.items()}
+    return smoothed
 
 
-def _taste(played: Played, note: Ints, end: Ints, bar_ticks: int) -> Floats:
-    """Lean toward the plainer page: a note lasts until the next, above all if the pedal joins them."""
+def _log_prior(played: PlayedNotes, note: Ints, end: Ints, bar_ticks: int) -> Floats:
+    """A bias towards simple notation: lasting until the next note, above all if pedalled."""
     start, damped = played.start[note], played.damped[note]
     onsets = np.append(np.unique(start), (start.max() // bar_ticks + 1) * bar_ticks)
     following = onsets[np.searchsorted(onsets, start, side="right")]
@@ -89,7 +100,7 @@ def activations(layers: list[Singles], features: Singles) -> list[Singles]:
     return outputs
 
 
-def shares(scores: Singles, note: Ints) -> Singles:
+def softmax_by_note(scores: Singles, note: Ints) -> Singles:
     """The softmax over each run of rows that belong to one note."""
     _, first, run = np.unique(note, return_index=True, return_inverse=True)
     weights = np.exp(scores - np.maximum.reduceat(scores, first)[run])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hemiola.transcription.notation.bars import Entry
 from hemiola.transcription.notation.rhythm import Symbol, value_of
-from hemiola.transcription.notation.spelling import Name
+from hemiola.transcription.notation.spelling import Spelling
 from hemiola.transcription.notation.voices import Chord
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
@@ -15,7 +15,7 @@ _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "doubl
 class Signs:
     """What each note shows, by index in the clip."""
 
-    names: Mapping[int, Name]
+    names: Mapping[int, Spelling]
     rolled: frozenset[int]
     pauses: frozenset[int]
     trilled: frozenset[int]
@@ -54,7 +54,7 @@ class VoiceWriter:
         ties = ["stop"] * (not entry.begins) + ["start"] * (not entry.ends)
         tie, tied = ("".join(f'<{tag} type="{kind}"/>' for kind in ties) for tag in ("tie", "tied"))
         # A key struck twice at once has one note head.
-        heads: dict[Name, int] = {}
+        heads: dict[Spelling, int] = {}
         for index in chord.notes:
             heads.setdefault(signs.names[index], index)
         rolled = entry.begins and len(heads) > 1 and not signs.rolled.isdisjoint(chord.notes)
@@ -102,7 +102,7 @@ def _wrapped(tag: str, content: str) -> str:
     return f"<{tag}>{content}</{tag}>" if content else ""
 
 
-def _pitch(name: Name) -> str:
+def _pitch(name: Spelling) -> str:
     alter = f"<alter>{name.alter}</alter>" if name.alter else ""
     # MusicXML has no octave below 0, which is already under the piano's lowest key.
     return f"<pitch><step>{name.step}</step>{alter}<octave>{max(name.octave, 0)}</octave></pitch>"

@@ -11,7 +11,7 @@ from hemiola.transcription.marks import Marks
 from hemiola.transcription.notation.spans import QUARTER
 
 
-class Played(NamedTuple):
+class PlayedNotes(NamedTuple):
     """One entry a note, ordered by staff, start and pitch. Times are in ticks.
 
     `source` is the note's index in the clip. The key comes up at `release`, and the pedal lets the
@@ -26,7 +26,7 @@ class Played(NamedTuple):
     damped: Floats
 
 
-def played_notes(clip: Clip, marks: Marks) -> tuple[Played, dict[int, list[int]]]:
+def played_notes(clip: Clip, marks: Marks) -> tuple[PlayedNotes, dict[int, list[int]]]:
     """The ordinary notes, and the grace notes that lead to each, by index in the clip."""
     staff = np.array([note.track > 0 for note in clip.notes], dtype=np.int64)
     staff *= not staff.all()  # one hand alone needs only one staff
@@ -51,7 +51,7 @@ def played_notes(clip: Clip, marks: Marks) -> tuple[Played, dict[int, list[int]]
 
     kept = order[ordinary[order]]
     release = np.maximum(release[kept], start[kept] + 0.5)
-    return Played(kept, staff[kept], pitch[kept], start[kept], release, _damped(clip, release)), graces
+    return PlayedNotes(kept, staff[kept], pitch[kept], start[kept], release, _damped(clip, release)), graces
 
 
 def _damped(clip: Clip, release: Floats) -> Floats:

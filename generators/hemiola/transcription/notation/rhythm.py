@@ -15,20 +15,20 @@ from hemiola.transcription.notation.spans import QUARTER, Span, bar_span
 _NAMES = ("128th", "64th", "32nd", "16th", "eighth", "quarter", "half", "whole", "breve")
 
 
-class Value(NamedTuple):
+class NoteValue(NamedTuple):
     name: str
     dotted: bool
     beams: int
 
 
 _BY_128THS = {
-    2**power * (3 if dotted else 2) // 2: Value(name, dotted, max(0, 5 - power))
+    2**power * (3 if dotted else 2) // 2: NoteValue(name, dotted, max(0, 5 - power))
     for power, name in enumerate(_NAMES)
     for dotted in ((False, True) if power else (False,))
 }
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """A chord or a silence, as far as it lies in this bar."""
 
     start: int
@@ -37,30 +37,31 @@ class Stretch(NamedTuple):
 
 
 class Symbol(NamedTuple):
-    """One written chord or rest. `stretch` is the index of what it writes, alone or tied to others."""
+    """One written chord or rest. `segment` is the index of what it writes, alone or tied to others."""
 
     start: int
     end: int
-    value: Value
+    value: NoteValue
     triplet: Span | None
-    stretch: int
+    segment: int
 
 
-def value_of(ticks: int, *, in_triplet: bool = False) -> Value | None:
+def value_of(ticks: int, *, in_triplet: bool = False) -> NoteValue | None:
+    """The one note value that lasts so many ticks, if there is one."""
     if in_triplet:
         return _BY_128THS.get(ticks)
     return None if ticks % 3 else _BY_128THS.get(ticks // 3 * 2)
 
 
 @lru_cache(maxsize=4096)
-def symbols(metre: Metre, stretches: tuple[Stretch, ...]) -> tuple[Symbol, ...]:
-    """Write stretches that follow one another up to the bar line. In a pickup the first starts late."""
-    begin = stretches[0].start
-    tree = _divide(bar_span(metre), [stretch.start for stretch in stretches], begin)
+def symbols(metre: Metre, segments: tuple[Segment, ...]) -> tuple[Symbol, ...]:
+    """Write segments that follow one another up to the bar line. In a pickup the first starts late."""
+    begin = segments[0].start
+    tree = _divide(bar_span(metre), [segment.start for segment in segments], begin)
     return tuple(
         Symbol(start, end, value, triplet, index)
-        for index, stretch in enumerate(stretches)
-        for start, end, value, triplet in _pieces(tree, stretch, None)
+        for index, segment in enumerate(segments)
+        for start, end, value, triplet in _pieces(tree, segment, None)
     )
 
 
@@ -99,15 +100,15 @@ def _leaves(span: Span) -> int:
 
 
 def _pieces(
-    span: Span, stretch: Stretch, triplet: Span | None
-) -> Iterator[tuple[int, int, Value, Span | None]]:
-    """The fewest symbols for the part of a stretch inside a span that still show the beats."""
-    start, end = max(stretch.start, span.start), min(stretch.end, span.end)
+    span: Span, segment: Segment, triplet: Span | None
+) -> Iterator[tuple[int, int, NoteValue, Span | None]]:
+    """The fewest symbols for the part of a segment inside a span that still show the beats."""
+    start, end = max(segment.start, span.start), min(segment.end, span.end)
     if span.triplet:
         triplet = Span(span.start, span.length)
     in_triplet = triplet is not None
     value = value_of(end - start, in_triplet=in_triplet)
-    if value and _is_one_symbol(span, start, end, stretch.sounds):
+    if value and _is_one_symbol(span, start, end, segment.sounds):
         yield start, end, value, triplet
         return
     parts = [part for part in span.parts if part.start < end and start < part.end]
@@ -115,13 +116,14 @@ def _pieces(
         part = parts.pop(0)
         if parts and start <= part.start and parts[0].end <= end:
             value = value_of(parts[0].end - part.start, in_triplet=in_triplet)
-            if value and _is_one_symbol(span, part.start, parts[0].end, stretch.sounds):
+            if value and _is_one_symbol(span, part.start, parts[0].end, segment.sounds):
                 yield part.start, parts.pop(0).end, value, triplet
                 continue
-        yield from _pieces(part, stretch, triplet)
+        yield from _pieces(part, segment, triplet)
 
 
 def _is_one_symbol(span: Span, start: int, end: int, sounds: bool) -> bool:
+    """Whether a note or rest over this part of a span can be one symbol without hiding a beat."""
     if (start, end) == (span.start, span.end):
         return True
     parts = [part for part in span.parts if part.start < end and start < part.end]

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from hemiola.clip import Metre
 
-QUARTER = 48
+QUARTER = 48  # ticks, which hold 64ths and triplet 128ths
 EIGHTH = QUARTER // 2
 SIXTEENTH = QUARTER // 4
 
 
 class Span(NamedTuple):
+    """A part of a bar. `parts` divide it, as a triplet if `triplet`."""
+
     start: int
     length: int
     parts: tuple["Span", ...] = ()
@@ -41,6 +43,7 @@ def pulses(metre: Metre) -> tuple[Span, ...]:
 
 @cache
 def bar_span(metre: Metre) -> Span:
+    """The whole bar, as a tree whose levels group its pulses in twos and threes."""
     spans = pulses(metre)
     while len(spans) > 1:
         spans = _joined(spans, _twos_and_threes(len(spans)))

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from hemiola.clip import Clip
 from hemiola.transcription.marks import Marks
-from hemiola.transcription.notation.lengths import Odds, likely_ends
+from hemiola.transcription.notation.lengths import EndProbabilities, likely_ends
 from hemiola.transcription.notation.played import played_notes
 from hemiola.transcription.notation.spans import QUARTER, bar_span
 
@@ -47,13 +47,13 @@ def voiced_chords(clip: Clip, marks: Marks) -> list[Chord]:
     played, graces = played_notes(clip, marks)
     if not len(played.source):
         return []
-    odds = likely_ends(played, clip.metre, clip.tempo_bpm)
+    probabilities = likely_ends(played, clip.metre, clip.tempo_bpm)
     sources = played.source.tolist()
     places = list(zip(played.staff.tolist(), played.start.tolist(), strict=True))
     staves: defaultdict[int, list[Chord]] = defaultdict(list)
     sounding: list[Chord] = []
     for (staff, start), rows in groupby(range(len(sources)), places.__getitem__):
-        notes = {sources[row]: odds[row] for row in rows}
+        notes = {sources[row]: probabilities[row] for row in rows}
         sounding = [chord for chord in sounding if chord.staff == staff and chord.end > start]
         sounding = _make_room(clip, sounding, start, {clip.notes[index].pitch for index in notes})
         for end, members in _by_end(notes, may_split=not sounding).items():
@@ -78,22 +78,22 @@ def _make_room(clip: Clip, sounding: list[Chord], now: int, struck: set[int]) ->
     return held
 
 
-def _by_end(notes: dict[int, Odds], *, may_split: bool) -> dict[int, list[int]]:
+def _by_end(notes: dict[int, EndProbabilities], *, may_split: bool) -> dict[int, list[int]]:
     """Give notes that start together the one or two ends that are right for most of them."""
-    votes = Counter(max(odds, key=odds.__getitem__) for odds in notes.values())
+    votes = Counter(max(probabilities, key=probabilities.__getitem__) for probabilities in notes.values())
     favourites = sorted(end for end, _ in votes.most_common(4))
     choices: list[tuple[int, ...]] = [(end,) for end in favourites]
     if may_split:
         choices += combinations(favourites, 2)
 
-    def worth(choice: tuple[int, ...]) -> float:
-        right = sum(max(odds.get(end, 0) for end in choice) for odds in notes.values())
+    def score(choice: tuple[int, ...]) -> float:
+        right = sum(max(probabilities.get(end, 0) for end in choice) for probabilities in notes.values())
         return right - _SPLIT_COST * len(choice)
 
-    best = max(choices, key=worth)
+    best = max(choices, key=score)
     members: dict[int, list[int]] = {}
-    for index, odds in notes.items():
-        members.setdefault(max(best, key=lambda end: odds.get(end, 0)), []).append(index)
+    for index, probabilities in notes.items():
+        members.setdefault(max(best, key=lambda end: probabilities.get(end, 0)), []).append(index)
     return members
 
 

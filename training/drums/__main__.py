@@ -1,7 +1,7 @@
 """Fit the drum style model: `python -m training.drums`.
 
 It learns from the Groove MIDI Dataset takes in the evaluation data, without those that the benchmark's
-grooves were cut from, and from the reference patterns in `drums_patterns.py`.
+grooves were cut from, and from the reference patterns in `patterns.py`.
 """
 
 import argparse
@@ -16,14 +16,14 @@ from sklearn.neural_network import MLPClassifier
 
 from benchmarks.common import DATA
 from hemiola.clip import Metre
-from hemiola.drums import prior
+from hemiola.drums import style_model
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import read_pattern
 from hemiola.files.midi import read_midi
-from training.drums_patterns import STYLES, programmed
+from training.drums.patterns import STYLES, programmed
 
-CELLS_PER_LOOP = 110
-EARLY_BEATS = 0.1
+CELLS_PER_LOOP = 110  # sampled, so that long loops do not outweigh short ones
+EARLY_BEATS = 0.1  # by which a downbeat may precede its bar
 
 
 def read_takes(kind):
@@ -89,33 +89,38 @@ def examples(count, rng):
         yield pattern, fill_beats * pattern.grid.steps_per_beat
 
 
-def cue_table(patterns, rng):
-    """The cues of a sample of cells as a sparse matrix, and whether each cell is a hit."""
-    rows, hits, cues = [], [], np.zeros(prior.MAX_CUES, np.int64)
+def feature_table(patterns, rng):
+    """The features of a sample of cells as a sparse matrix, and whether each cell is a hit."""
+    rows, hits, features = [], [], np.zeros(style_model.MAX_ACTIVE_FEATURES, np.int64)
     for pattern, fill_steps in patterns:
-        setting, cells = prior.setting_of(pattern, fill_steps=fill_steps), pattern.cells
-        families = np.array([prior.families_at(setting, cells, step) for step in range(cells.shape[1])])
+        context, cells = style_model.context_of(pattern, fill_steps=fill_steps), pattern.cells
+        families = np.array([style_model.families_at(context, cells, step) for step in range(cells.shape[1])])
         lane_hits = cells.sum(axis=1).astype(float)
-        wanted = np.argwhere(setting.steps[:, 1] + np.zeros_like(cells) >= bool(fill_steps))
+        wanted = np.argwhere(context.steps[:, 1] + np.zeros_like(cells) >= bool(fill_steps))
         for lane, step in rng.permutation(wanted)[:CELLS_PER_LOOP].tolist():
-            count = prior.gather_cues(setting, cells, families, lane, step, lane_hits[lane], cues)
-            rows.append(cues[:count].astype(np.int16).tobytes())
+            count = style_model.active_features(
+                context, cells, families, lane, step, lane_hits[lane], features
+            )
+            rows.append(features[:count].astype(np.int16).tobytes())
             hits.append(cells[lane, step])
     columns = np.frombuffer(b"".join(rows), np.int16).astype(np.int32)
     starts = np.cumsum([0, *(len(row) // 2 for row in rows)])
-    shape = (len(rows), prior.CUE_COUNT)
+    shape = (len(rows), style_model.FEATURE_COUNT)
     return sparse.csr_matrix((np.ones(len(columns), np.float32), columns, starts), shape), np.array(hits)
 
 
-def fit_network(cues, hits, epochs):
+def fit_network(features, hits, epochs, seed):
+    """The layers of a perceptron, trained by Adam at a falling rate. A thirtieth of the cells is held out."""
     held = len(hits) // 30
-    network = MLPClassifier(prior.HIDDEN_UNITS, alpha=0.02, batch_size=1024, random_state=0)
+    network = MLPClassifier(style_model.HIDDEN_UNITS, alpha=0.02, batch_size=1024, random_state=seed)
     for epoch, rate in enumerate(np.geomspace(4e-3, 4e-4, epochs), 1):
         if epoch > 1:
             network._optimizer.learning_rate_init = rate  # scikit-learn has no schedule for Adam
-        network.set_params(learning_rate_init=rate).partial_fit(cues[held:], hits[held:], classes=[0, 1])
-        print(f"epoch {epoch}: {log_loss(hits[:held], network.predict_proba(cues[:held])):.4f} nats a cell")
-    network.coefs_[0][cues.getnnz(axis=0) == 0] = 0
+        network.set_params(learning_rate_init=rate).partial_fit(features[held:], hits[held:], classes=[0, 1])
+        print(
+            f"epoch {epoch}: {log_loss(hits[:held], network.predict_proba(features[:held])):.4f} nats a cell"
+        )
+    network.coefs_[0][features.getnnz(axis=0) == 0] = 0
     first, second, last = (
         np.vstack(layer) for layer in zip(network.coefs_, network.intercepts_, strict=True)
     )
@@ -124,31 +129,35 @@ def fit_network(cues, hits, epochs):
 
 def fit_accents(patterns):
     """Mean velocities by (groove or fill, role, place). Rare places lean on their phase, then their role."""
-    sums, counts = np.zeros((2, 2, prior.ROLE_COUNT, prior.PLACES))
+    sums, counts = np.zeros((2, 2, style_model.ROLE_COUNT, style_model.PLACES))
     for pattern, fill_steps in patterns:
-        setting = prior.setting_of(pattern, fill_steps=fill_steps)
+        context = style_model.context_of(pattern, fill_steps=fill_steps)
         lanes, steps = np.nonzero(pattern.cells)
-        index = (setting.steps[steps, 1], setting.lanes[lanes, 0], setting.steps[steps, 0])
+        index = (context.steps[steps, 1], context.lanes[lanes, 0], context.steps[steps, 0])
         np.add.at(sums, index, pattern.velocities[lanes, steps])
         np.add.at(counts, index, 1)
-    sums, counts = (table.reshape(2, prior.ROLE_COUNT, -1, prior.PHASES) for table in (sums, counts))
+    sums, counts = (
+        table.reshape(2, style_model.ROLE_COUNT, -1, style_model.PHASES) for table in (sums, counts)
+    )
     means = 85.0
     for axes in ((2, 3), (2,), ()):
         means = (sums.sum(axes, keepdims=True) + 40 * means) / (counts.sum(axes, keepdims=True) + 40)
-    return means.reshape(2, prior.ROLE_COUNT, prior.PLACES)
+    return means.reshape(2, style_model.ROLE_COUNT, style_model.PLACES)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loops", type=int, default=16_000)
     parser.add_argument("--epochs", type=int, default=6)
-    parser.add_argument("--output", type=Path, default=prior.MODEL_PATH)
+    parser.add_argument("--output", type=Path, default=style_model.MODEL_PATH)
+    parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(arguments.seed)
     patterns = list(examples(arguments.loops, rng))
-    arrays = fit_network(*cue_table(patterns, rng), arguments.epochs) | {"accents": fit_accents(patterns)}
+    arrays = fit_network(*feature_table(patterns, rng), arguments.epochs, arguments.seed)
+    arrays["accents"] = fit_accents(patterns)
     arrays = {name: array.astype(np.float16) for name, array in arrays.items()}
-    np.savez_compressed(arguments.output, version=prior.MODEL_VERSION, **arrays)
+    np.savez_compressed(arguments.output, version=style_model.MODEL_VERSION, **arrays)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,15 @@
-"""Choosing one of a few settings for each bar, where changing has a price."""
+"""Choosing one of a few states for each bar, such as a clef or a key, where a change has a cost."""
 
 import numpy as np
 
 from hemiola.arrays import Floats, Ints
 
 
-def cheapest_path(costs: Floats, change: Floats) -> Ints:
-    """Viterbi's algorithm over `costs` (bars, settings) and `change` (from, to)."""
+def viterbi(costs: Floats, change: Floats) -> Ints:
+    """The cheapest state for each bar, given `costs` (bars, states) and `change` (from, to).
+
+    total[t, j] = costs[t, j] + min over i of (total[t - 1, i] + change[i, j])
+    """
     came_from = np.zeros(costs.shape, dtype=np.int8)
     total = costs[0]
     for bar in range(1, len(costs)):

@@ -7,7 +7,7 @@ from hemiola.arrays import Floats
 
 
 class Parameter(NamedTuple):
-    """A stream is kept within `low` and `high`. It glides from hop to hop, unless it is `stepped`."""
+    """An effect's parameter. A stream is kept in range, and glides from hop to hop unless it is `stepped`."""
 
     default: float | str
     low: float
@@ -15,18 +15,20 @@ class Parameter(NamedTuple):
     stepped: bool = False
 
 
-class Setting(NamedTuple):
+class EffectContext(NamedTuple):
+    """What an effect is started with. `seed` differs for each string."""
+
     rate: int
     tempo_bpm: float
     seed: tuple[int, ...]
 
 
-class Kind(NamedTuple):
+class EffectType(NamedTuple):
     """`start` gives a function with fresh state, from audio and named parameters to the effect's sound.
 
     `dry` is how much of the chain so far is kept beside that sound, unless the preset says otherwise.
     """
 
-    start: Callable[[Setting], Callable[..., Floats]]
+    start: Callable[[EffectContext], Callable[..., Floats]]
     parameters: Mapping[str, Parameter]
     dry: float

@@ -5,22 +5,26 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hemiola.adaptive.features.listener import Listener, hop_frames
+from hemiola.adaptive.features.extractor import FeatureExtractor, hop_frames
+from hemiola.adaptive.filters import flush_denormal
 from hemiola.adaptive.operators import LARGEST
 from hemiola.adaptive.options import LOWEST_RATE, MAX_STRINGS, AdaptOptions
-from hemiola.adaptive.parts import Record, flushed, record
 from hemiola.adaptive.preset import Preset
+from hemiola.adaptive.state import Record, record
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
 from hemiola.sound import Samples, from_pcm
 
-_LARGEST_SAMPLE = 1e6
-PIECE_FRAMES = 2**15
-_POLARITY_SECONDS = 0.05
+_LARGEST_SAMPLE = 1e6  # beyond it a sample is damage
+PIECE_FRAMES = 2**15  # processed at once, which bounds memory
+_POLARITY_SECONDS = 0.05  # over which two channels are compared
+_OPPOSED_SHARE = 0.45  # of their energy, that the product must oppose; exact opposites give a half
 
 
-class Steering:
+class ControlMapper:
+    """Extracts each string's features, hop by hop, and passes them through the preset's streams."""
+
     def __init__(self, options: AdaptOptions, preset: Preset, *, rate: int, channels: int) -> None:
         if rate < LOWEST_RATE or channels < 1:
             raise HemiolaError(f"Adapt needs at least one channel and a sample rate of {LOWEST_RATE} Hz.")
@@ -30,9 +34,9 @@ class Steering:
         self.hop = hop_frames(rate)
         self._channels, self._preset = channels, preset
         wanted = {*options.streams, *preset.names_used}
-        self._whole = Listener(options, rate, wanted)
-        self._listeners = [
-            Listener(options, rate, wanted) for _ in range(self.strings if self.strings > 1 else 0)
+        self._whole = FeatureExtractor(options, rate, wanted)
+        self._extractors = [
+            FeatureExtractor(options, rate, wanted) for _ in range(self.strings if self.strings > 1 else 0)
         ]
         self._steps = [
             {
@@ -61,10 +65,10 @@ class Steering:
         if not audio.size:
             return []
         whole = self._whole(self._summed(audio).reshape(-1, self.hop))
-        places = np.linspace(-1, 1, len(self._listeners))
+        places = np.linspace(-1, 1, len(self._extractors))
         strings = [
-            listen(signal.reshape(-1, self.hop), whole) | {"string": whole["string"] + place}
-            for listen, signal, place in zip(self._listeners, audio, places, strict=False)
+            extract(signal.reshape(-1, self.hop), whole) | {"string": whole["string"] + place}
+            for extract, signal, place in zip(self._extractors, audio, places, strict=False)
         ] or [whole]
         for known, steps in zip(strings, self._steps, strict=True):
             for name, stream in self._preset.streams.items():
@@ -76,17 +80,20 @@ class Steering:
 
     def _summed(self, audio: Floats) -> Floats:
         if self.strings == 1 and self._channels == 2:
-            return _mid(self._polarity, np.ascontiguousarray(audio))
+            return _mono_mix(self._polarity, np.ascontiguousarray(audio))
         return np.asarray(audio.sum(axis=0) * self.strings / self._channels)
 
 
 @kernel
-def _mid(state: Record, audio: Floats) -> Floats:
-    """The mean of two channels. A right one that opposes the left is inverted, or they would cancel."""
+def _mono_mix(state: Record, audio: Floats) -> Floats:
+    """The mean of (2, frames). A right channel that opposes the left is inverted, or they would cancel.
+
+    The state is the running mean of left * right, and of left² + right².
+    """
     out = np.empty(audio.shape[1])
     for n in range(len(out)):
         left, right = audio[0, n], audio[1, n]
-        state.product = flushed(state.product + state.speed * (left * right - state.product))
-        state.energy = flushed(state.energy + state.speed * (left**2 + right**2 - state.energy))
-        out[n] = (left + math.copysign(1, state.product + 0.45 * state.energy) * right) / 2
+        state.product = flush_denormal(state.product + state.speed * (left * right - state.product))
+        state.energy = flush_denormal(state.energy + state.speed * (left**2 + right**2 - state.energy))
+        out[n] = (left + math.copysign(1, state.product + _OPPOSED_SHARE * state.energy) * right) / 2
     return out

@@ -24,7 +24,9 @@ class Paths(NamedTuple):
 def shortest_paths(costs: Singles, joins: Singles, wanted: int) -> Paths:
     """The k shortest paths by Yen's deviations (1971). With k = 1 this is Viterbi decoding.
 
-    One backward pass gives the cheapest way on from every node, so no deviation needs a new search.
+    One backward pass gives the cheapest way on from every node, so no deviation needs a new search:
+
+        onward[t, i] = costs[t, i] + min over j of (joins[t, j, i] + onward[t + 1, j])
     """
     steps = len(costs)
     onward = costs.astype(np.float64)

@@ -1,9 +1,11 @@
-"""Fit the network that chooses written lengths: python -m training.notation_lengths
+"""Fit the network that chooses written lengths: `python -m training.notation`
 
 It learns from the freely licensed scores of the evaluation data, played with a synthetic touch.
 """
 
+import argparse
 from itertools import groupby, pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -12,15 +14,15 @@ from benchmarks.notation.truth import column, read_rows
 from hemiola.clip import Metre
 from hemiola.errors import HemiolaError
 from hemiola.transcription.notation.candidates import candidates
-from hemiola.transcription.notation.lengths import MODEL_FILE, MODEL_VERSION, activations, shares
-from hemiola.transcription.notation.played import Played
+from hemiola.transcription.notation.lengths import MODEL_FILE, MODEL_VERSION, activations, softmax_by_note
 from hemiola.transcription.notation.spans import QUARTER, bar_span
+from training.notation.touch import perform
 
 HIDDEN = (80, 40)
 EPOCHS = 5
 PASSAGE_NOTES = 400
 BATCH_NOTES = 256
-MISSED_SHARE = 0.02
+MISSED_SHARE = 0.02  # of the notes, that the pianist leaves out
 
 
 def read_scores():
@@ -49,80 +51,6 @@ def read_scores():
     return scores
 
 
-def held_seconds(notes, seconds, pedalled, metre, rng):
-    """How long each key stays down: legato, detached, staccato, left to the pedal, or overheld."""
-    staff, _, start, length = notes
-    count, end = len(start), start + length
-    _, chord = np.unique((staff * 2**30 + start) * 4096 + length, return_inverse=True)
-    bar, position = np.divmod(start, bar_span(metre).length)
-    before_rest = ~np.isin(staff * 2**30 + end, staff * 2**30 + start)
-    # What may share one touch: a hand's bar, a place in the bar, or a note value, for some bars on end.
-    section = bar // rng.integers(2, 16) * 2 + staff
-    kinds = (
-        bar * 2 + staff,
-        (section * 4096 + position) * 4096 + length,
-        (section * 4096 + length) * 2 + before_rest,
-    )
-    groups = [np.unique(kind, return_inverse=True)[1] for kind in kinds]
-
-    def drawn(method, *arguments):
-        """Values that a chord's notes mostly share, and often a whole group's."""
-        values = method(*arguments, size=(5, count))
-        choices = [values[index][group] for index, group in enumerate([*groups, chord])]
-        shared = np.choose(rng.choice(4, size=count, p=rng.dirichlet([0.2, 0.6, 0.8, 0.2]))[chord], choices)
-        return np.where(rng.random(count) < 0.92, shared, values[4])
-
-    def sometimes(share):
-        return drawn(rng.random) < share
-
-    overlap = rng.normal(0.02, 0.025) + drawn(rng.normal, 0, 0.025)
-    legato = seconds + overlap * np.clip(seconds / 0.2, 0.4, 2.5) - seconds * drawn(rng.beta, 1, 20)
-    detached = seconds * drawn(rng.beta, 3.5, 2)
-    staccato = np.minimum(rng.lognormal(np.log(0.065), 0.25) * drawn(rng.lognormal, 0, 0.3), seconds)
-    lifted = np.minimum(seconds, 0.08 + seconds * drawn(rng.beta, 1.3, 2))
-    overheld = seconds + np.minimum(seconds, 0.4) * drawn(rng.exponential, 0.9) * rng.lognormal(0, 0.4, count)
-    short_share = rng.beta(0.8, 1.8) * np.exp(-((seconds / 0.6) ** 2))
-    held = np.select(
-        [
-            sometimes(np.where(before_rest, short_share**0.6, short_share)),
-            sometimes(rng.beta(1.2, 4.5)),
-            pedalled & sometimes(rng.beta(1.5, 1.5)),
-            sometimes(rng.beta(0.8, 2.5) * np.where(pedalled, 1.5, 0.7)),
-        ],
-        [staccato, detached, lifted, overheld],
-        legato,
-    )
-    # Before a rest, nothing tells the player when to let go.
-    held *= np.where(before_rest, drawn(rng.lognormal, 0, 0.3), 1)
-    return np.maximum(held * rng.lognormal(0, 0.07, count) + rng.normal(0, 0.012, count), 0.025)
-
-
-def perform(notes, metre, rng):
-    """Release the notes as a player might. Returns them, their written ends and the tempo."""
-    notes = notes[:, np.lexsort(notes[[1, 2, 0]])]
-    staff, pitch, start, length = notes
-    count, end = len(start), start + length
-    gap = np.median(np.diff(np.unique(start), append=start.max() + QUARTER))
-    tempo_bpm = np.clip(60 * gap / QUARTER / rng.lognormal(np.log(0.19), 0.5), 35, 300)
-    tick_seconds = 60 / tempo_bpm / QUARTER
-    pedalled = rng.random(count)[start // bar_span(metre).length % count] < rng.beta(0.7, 0.7)
-    release = start + held_seconds(notes, length * tick_seconds, pedalled, metre, rng) / tick_seconds
-
-    # A key must come up before it is struck again.
-    by_key = np.lexsort((start, pitch))
-    first, again = by_key[:-1], by_key[1:]
-    repeats = (pitch[first] == pitch[again]) & (start[again] > start[first])
-    first, again = first[repeats], again[repeats]
-    room = start[again] - start[first]
-    lift = np.minimum(rng.lognormal(np.log(0.09), 0.4, len(room)) / tick_seconds, 0.6 * room)
-    release[first] = np.minimum(release[first], start[again] - lift)
-
-    step = max(bar_span(metre).length // rng.choice([1, 2, metre.numerator]), QUARTER // 2)
-    change = np.maximum(np.ceil(release / step), np.ceil(end / step) * (rng.random(count) < 0.7)) * step
-    damped = np.where(pedalled & (rng.random() < 0.85), change + rng.normal(0, 0.06, count) / tick_seconds, 0)
-    return Played(np.arange(count), staff, pitch, start, release, np.maximum(damped, release)), end, tempo_bpm
-
-
 def examples(scores, rng):
     """A fresh performance of a passage of each score: features, rows to a note, and the true rows."""
     features, sizes, truths = [], [], []
@@ -142,9 +70,9 @@ def examples(scores, rng):
 
 
 def gradients(layers, features, note, true):
-    """Of the cross-entropy of each note's choice."""
+    """For each layer, the gradient of the cross-entropy of each note's choice."""
     outputs = activations(layers, features)
-    error = ((shares(outputs[-1][:, 0], note) - true) / BATCH_NOTES)[:, None]
+    error = ((softmax_by_note(outputs[-1][:, 0], note) - true) / BATCH_NOTES)[:, None]
     found = []
     for layer, inputs in zip(layers[::-1], outputs[-2::-1], strict=True):
         found.append(np.vstack([inputs.T @ error, error.sum(axis=0)]))
@@ -178,9 +106,13 @@ def fit(scores, rng):
 
 
 def main():
-    layers = fit(read_scores(), np.random.default_rng(0))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--output", type=Path, default=Path(str(MODEL_FILE)))
+    arguments = parser.parse_args()
+    layers = fit(read_scores(), np.random.default_rng(arguments.seed))
     arrays = {f"layer_{index}": layer.astype(np.float16) for index, layer in enumerate(layers)}
-    np.savez_compressed(str(MODEL_FILE), version=MODEL_VERSION, **arrays)
+    np.savez_compressed(arguments.output, version=MODEL_VERSION, **arrays)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
 """Designs the four shipped objects from the physics of their shapes: `python -m training.modal`."""
 
+import argparse
+from pathlib import Path
+
 import numpy as np
 
 from hemiola.modal.gallery import SHIPPED_FOLDER, Example, write_example
@@ -68,6 +71,9 @@ def _struck(hertz, corner_hz):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--output", type=Path, default=SHIPPED_FOLDER)
+    folder = parser.parse_args().output
     pictures = zip(*(line.split() for line in PICTURES.strip().splitlines()), strict=True)
     corners = ((0, 0), (1, 0), (0, 1), (1, 1))
     for design, rows, corner in zip((bell, kettle, table, lamp), pictures, corners, strict=True):
@@ -77,7 +83,7 @@ def main():
             hertz[order].round(2), dampings[order].round(2), (gains / gains.sum())[order].round(4), name
         )
         drawing = tuple(int(pixel == "#") for pixel in "".join(rows))
-        write_example(SHIPPED_FOLDER / f"{name}.json", Example(model, drawing, corner))
+        write_example(folder / f"{name}.json", Example(model, drawing, corner))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""The drum style model, `hemiola/drums/style.npz`."""

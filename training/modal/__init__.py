@@ -1,0 +1,1 @@
+"""The four shipped objects, `hemiola/modal/objects/`."""

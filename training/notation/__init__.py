@@ -1,0 +1,1 @@
+"""The network that chooses written lengths, `hemiola/transcription/notation/lengths.npz`."""
