@@ -80,4 +80,4 @@ def test_running_totals_equal_the_measures(flips, by_swap):
     assert totals[SYNCOPATION] == pytest.approx(wnbd(cells, problem.pulses) * cells.sum())
     assert totals[RESTS] == (cells.sum(axis=0) == 0).sum()
     contrasts = [hamming(cells, np.roll(cells, lag, axis=1)) for lag in problem.lags]
-    assert totals[CONTRASTS : CLASHES].tolist() == contrasts
+    assert totals[CONTRASTS:CLASHES].tolist() == contrasts
