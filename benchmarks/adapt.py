@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import librosa
+import mir_eval
 import numpy as np
 import soxr
 from scipy.stats import spearmanr
@@ -20,7 +21,6 @@ from tests.adaptive.playing import Heard, bowed, faded, hertz, pluck, rest, sine
 RATE = 44_100
 SOLO = DATA / "sounds" / "solo"
 NAMED = {"guitar_E2.flac": 40, "guitar_G3.flac": 55, "guitar_E4.flac": 64, "violin_B3.wav": 59}
-TOLERANCE_SECONDS = 0.05
 
 
 def named_notes():
@@ -57,11 +57,11 @@ def slurred_line(rng):
     return bowed(line, RATE), np.r_[0, np.cumsum(lengths)[:-1]] / RATE
 
 
-def f_measure(found, truth):
-    """And the median lateness. A live detector is always late, so each side has its own taken off."""
+def f_and_lateness(found, truth):
+    """The F-measure within 50 ms once the median lateness is taken off, since a live detector is late."""
     offsets = np.subtract.outer(found, truth)
     late = np.median(offsets[np.arange(len(found)), abs(offsets).argmin(axis=1)])
-    return 2 * (abs(offsets - late) < TOLERANCE_SECONDS).any(axis=0).sum() / (len(found) + len(truth)), late
+    return mir_eval.onset.f_measure(truth, found - late)[0], late
 
 
 def onsets():
@@ -79,7 +79,11 @@ def onsets():
             theirs = librosa.onset.onset_detect(y=wave, sr=RATE, units="time")
             ours = heard.rises("onset")
             scores.append(
-                [*f_measure(ours, truth), len(heard.rises(kind)) / len(ours), f_measure(theirs, truth)[0]]
+                [
+                    *f_and_lateness(ours, truth),
+                    len(heard.rises(kind)) / len(ours),
+                    f_and_lateness(theirs, truth)[0],
+                ]
             )
         score, late, share, peer = np.mean(scores, axis=0)
         rows.append([name, f"{score:.3f}", f"{1000 * late:.0f} ms", f"{share:.0%} {kind}", f"{peer:.3f}"])

@@ -48,7 +48,7 @@ def strongest_partials(sound, view="Whole"):
     hertz, power = VIEWS[view](sound.mono().astype(float), sound.rate)
     levels = 10 * np.log10(power + 1e-30)
     peaks, found = signal.find_peaks(levels, levels.max() - 80, prominence=15)[0], []
-    for peak in hertz[peaks[np.argsort(-power[peaks])]]:
+    for peak in hertz[peaks[np.argsort(-power[peaks], kind="stable")]]:
         if len(found) < 5 and peak > 100 and all(abs(peak / other - 1) > 0.03 for other in found):
             found.append(peak)
     return np.array(found)

@@ -1,5 +1,6 @@
 """How often the chosen unit is the same kind of drum as the target's."""
 
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy.signal import butter, sosfilt
 
 from benchmarks.common import print_table
 from benchmarks.resynthesis.material import (
+    BEATBOX,
     ONE_SHOTS,
     RECORDINGS,
     RENDERED,
@@ -130,24 +132,8 @@ def loops_from_one_shots(paths, options, colour=lambda sound: sound):
 def sequenced_loops():
     """Loops of a random kick, snare and hi-hat from each kit, at random levels, with each step's class."""
     random = np.random.default_rng(0)
-    pattern = [
-        "kick",
-        "hat",
-        "snare",
-        "hat",
-        "hat",
-        "kick",
-        "snare",
-        "hat",
-        "kick",
-        "kick",
-        "snare",
-        "hat",
-        "hat",
-        "snare",
-        "snare",
-        "hat",
-    ]
+    names = {"k": "kick", "s": "snare", "h": "hat"}
+    pattern = [names[letter] for letter in "khshhkshkkshhssh"]
     for kit in ("muldjord", "pacific", "sonicpi-acoustic", "tr808", "uzu") * 4:
         paths = {
             name: random.choice(sorted((SOUNDS / "oneshots" / kit).glob(f"{name}_*")))
@@ -159,6 +145,25 @@ def sequenced_loops():
             level = random.uniform(0.2, 0.4) * (0.4 if name == "hat" else 1)
             track[step * 11_025 :][: len(hit)] += level * hit / np.abs(hit).max()
         yield kit, Sound(track, 44_100), np.array(pattern)
+
+
+def beatbox_class_kept(options):
+    """The share of beatboxed kicks, snares and hi-hats that are found and get a one-shot of their class."""
+    corpus, kept = corpus_of(SOUNDS / "oneshots", options), []
+    for path in BEATBOX:
+        steps = rebuild(read_audio(path), corpus, options)[0].steps
+        for seconds, classes in annotated_hits(path):
+            if classes != {"other"}:
+                step = min(steps, key=lambda step: abs(step.time_seconds - seconds))
+                chosen = metal_merged([drum_class(step.unit.source)])
+                kept.append(abs(step.time_seconds - seconds) <= 0.05 and chosen <= classes)
+    return np.mean(kept)
+
+
+def commonest_beatbox_class():
+    counts = Counter(name for path in BEATBOX for _, classes in annotated_hits(path) for name in classes)
+    del counts["other"]
+    return max(counts.values()) / counts.total()
 
 
 def recurrence(options):
@@ -201,6 +206,12 @@ def main():
     rows = [peer("librosa", librosa_mfccs), peer("essentia", essentia_mfccs), row("Default")]
     rows += [row(f"`--cepstrum {kind}`", cepstrum=kind) for kind in ("mfcc", "bfcc", "gfcc")]
     print_table(["Class kept", "Whole hits", "First 250 ms", "In sequence"], rows)
+
+    shares = [beatbox_class_kept(ResynthOptions(adapt=amount)) for amount in (0, 1)]
+    print_table(
+        ["Class kept, held out", "Default", "`--adapt 1`", "Always the commonest class"],
+        [["Beatboxing", *(f"{share:.1%}" for share in (*shares, commonest_beatbox_class()))]],
+    )
 
     varieties = (0, 0.25, 0.5, 0.75, 1)
     scores = [

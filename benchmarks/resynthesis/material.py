@@ -10,6 +10,7 @@ from hemiola.resynthesis import index_folder
 SOUNDS = DATA / "sounds"
 RECORDINGS = sorted((SOUNDS / "recordings-noncommercial").glob("*.flac"))
 RENDERED = sorted((SOUNDS / "rendered").glob("*.flac"))
+BEATBOX = sorted((SOUNDS / "beatbox").glob("*.flac"))
 ONE_SHOTS = sorted((SOUNDS / "oneshots").glob("*/*.flac"))
 CLASSES = {"KD": "kick", "SD": "snare", "HH": "hat", "TT": "tom", "CY": "cymbal", "OT": "other"}
 _CACHE = tempfile.TemporaryDirectory()
@@ -42,18 +43,3 @@ def classes_at(hits, seconds):
     """The classes of the hit within 50 ms, if there is one."""
     time, classes = min(hits, key=lambda hit: abs(hit[0] - seconds))
     return classes if abs(time - seconds) <= 0.05 else set()
-
-
-def matched(found, truth, tolerance=0.05):
-    """found minus truth for each pair of a largest one-to-one matching of two sorted lists."""
-    errors, i, j = [], 0, 0
-    while i < len(found) and j < len(truth):
-        error = found[i] - truth[j]
-        if abs(error) <= tolerance:
-            errors.append(error)
-        i, j = i + (error <= tolerance), j + (error >= -tolerance)
-    return np.array(errors)
-
-
-def f_measure(found, truth, tolerance=0.05):
-    return 2 * len(matched(found, truth, tolerance)) / (len(found) + len(truth))

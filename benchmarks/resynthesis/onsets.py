@@ -1,13 +1,23 @@
 """Onsets and beats on the annotated recordings."""
 
+import mir_eval
 import numpy as np
 
 from benchmarks.common import print_table
-from benchmarks.resynthesis.material import RECORDINGS, RENDERED, annotated_hits, f_measure
+from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED, annotated_hits
 from hemiola.analysis import beats, with_essentia
 from hemiola.analysis.onsets import onset_seconds
 from hemiola.analysis.spectra import analysis_signal
 from hemiola.files.audio import read_audio
+
+
+def onset_f(detect, paths, rate=44_100):
+    """The mean F-measure, within 50 ms, of a detector on annotated recordings resampled to `rate`."""
+    scores = []
+    for path in paths:
+        truth = np.array([seconds for seconds, _ in annotated_hits(path)])
+        scores.append(mir_eval.onset.f_measure(truth, detect(read_audio(path).resampled(rate)))[0])
+    return np.mean(scores)
 
 
 def main():
@@ -21,17 +31,18 @@ def main():
         "essentia SuperFlux": lambda sound: essentia.SuperFluxExtractor()(sound.resampled(44_100).mono()),
         "librosa": lambda sound: librosa.onset.onset_detect(y=sound.resampled(22_050).mono(), units="time"),
     }
-    sets = [(RECORDINGS, 44_100), (RECORDINGS, 48_000), (RECORDINGS, 96_000), (RENDERED, 44_100)]
-    columns = []
-    for paths, rate in sets:
-        cases = [(read_audio(p).resampled(rate), [hit[0] for hit in annotated_hits(p)]) for p in paths]
-        scores = [
-            np.mean([f_measure(detect(sound), truth) for sound, truth in cases])
-            for detect in detectors.values()
-        ]
-        columns.append([f"{score:.3f}" for score in scores])
-    header = ["Onset F at 50 ms", "44.1 kHz", "48 kHz", "96 kHz", "Rendered grooves"]
-    print_table(header, zip(detectors, *columns, strict=True))
+    sets = {
+        "Drums, 44.1 kHz": (RECORDINGS, 44_100),
+        "48 kHz": (RECORDINGS, 48_000),
+        "96 kHz": (RECORDINGS, 96_000),
+        "Rendered grooves": (RENDERED, 44_100),
+        "Beatboxing, held out": (BEATBOX, 44_100),
+    }
+    rows = [
+        (name, *(f"{onset_f(detect, *each):.3f}" for each in sets.values()))
+        for name, detect in detectors.items()
+    ]
+    print_table(["Onset F at 50 ms", *sets], rows)
 
     trackers = {
         "Hemiola": lambda sound: beats.beat_seconds(analysis_signal(sound)),
@@ -40,7 +51,7 @@ def main():
     }
     cases = [(read_audio(path), np.loadtxt(path.with_suffix(".beats"))[:, 0]) for path in RECORDINGS]
     rows = [
-        (name, f"{np.mean([f_measure(track(s), truth, 0.07) for s, truth in cases]):.3f}")
+        (name, f"{np.mean([mir_eval.beat.f_measure(truth, track(s)) for s, truth in cases]):.3f}")
         for name, track in trackers.items()
     ]
     print_table(["Tracker", "Beat F at 70 ms"], rows)

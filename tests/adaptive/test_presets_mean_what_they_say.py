@@ -111,7 +111,7 @@ def test_the_first_version_opens_however_it_was_saved(tmp_path, encoding, line_e
 
 
 def test_the_manuals_preset_works(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "methods" / "adapt.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "presets.md").read_text(encoding="utf-8")
     preset = written(tmp_path, manual.split("```toml\nversion = 1")[1].split("```")[0])
     heard = Heard([pluck(57, 1, 44_100)], 44_100, "wah", preset=preset)
     assert heard.at("wah", 0.05) > 2500 > 800 > heard.at("wah", 0.9)

@@ -7,7 +7,10 @@ from hemiola.options import Options, option
 
 @dataclass(frozen=True, kw_only=True)
 class DrumOptions(Options):
-    """A lane is named by its pitch, its role (`kick`, `hat_open`), a group (`hat`, `tom`) or its pad name."""
+    """What to make, and how far from the source.
+
+    A lane is named by its pitch, its role (`kick`, `hat_open`), a group (`hat`, `tom`) or its pad name.
+    """
 
     mode: str = option(
         "vary",

@@ -10,7 +10,14 @@ import numpy as np
 from deap import algorithms, base, creator, tools
 
 from benchmarks.common import DATA, cpu_seconds, print_table
-from benchmarks.drums_judge import aucs, cells_of, feel_features, rhythm_features, step_of, texture_features
+from benchmarks.drums.discriminator import (
+    aucs,
+    cells_of,
+    feel_features,
+    rhythm_features,
+    step_of,
+    texture_features,
+)
 from hemiola.drums import DrumOptions, vary
 from hemiola.drums.feel import Feel
 from hemiola.drums.pattern import lay, looped, read_pattern
@@ -39,7 +46,7 @@ def random_flips(groove, rng):
 
 
 def other_bars(groove, rng):
-    """Eight random stretches of two bars from the take that a groove was cut from, as a human yardstick."""
+    """Eight random stretches of two bars from the take that a groove was cut from, for a sense of scale."""
     with (DATA / "sounds" / "grooves" / "index.csv").open(encoding="utf-8") as file:
         row = next(row for row in csv.DictReader(file) if row["file"] == f"{groove.name}.mid")
     take = read_midi(next((DATA / "sounds" / "training").glob(row["take"].replace("/", "_") + "_*")))

@@ -97,12 +97,12 @@ def aucs(grooves, variations, *features):
         [[value for describe in features for value in describe(clip).values()] for clip in clips]
     )
     generated = np.arange(len(clips)) >= len(grooves)
-    judges = (
+    classifiers = (
         RandomForestClassifier(120, min_samples_leaf=3, class_weight="balanced", random_state=0),
         make_pipeline(StandardScaler(), LogisticRegression(C=0.1, class_weight="balanced", max_iter=500)),
     )
-    scores = np.zeros((len(judges), len(clips)))
+    scores = np.zeros((len(classifiers), len(clips)))
     for train, test in GroupKFold(5).split(table, groups=groups):
-        for judge, row in zip(judges, scores, strict=True):
-            row[test] = judge.fit(table[train], generated[train]).predict_proba(table[test])[:, 1]
+        for classifier, row in zip(classifiers, scores, strict=True):
+            row[test] = classifier.fit(table[train], generated[train]).predict_proba(table[test])[:, 1]
     return [roc_auc_score(generated, row) for row in scores]

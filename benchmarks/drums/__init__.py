@@ -1,0 +1,1 @@
+"""Drum variations beside random flips, an ablation and real playing."""
