@@ -194,7 +194,7 @@ class Label:
 
 
 @dataclass(frozen=True)
-class Store:
+class StoredValue:
     """Invisible. What the script sends to `key` is saved with the Set, and comes back as `stored KEY ...`."""
 
     name: str
@@ -227,7 +227,7 @@ class FolderPicker:
 
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
         patch = wiring.patch
-        store = Store(self.name, self.key).box(wiring)
+        store = StoredValue(self.name, self.key).box(wiring)
         Label("Drop a sample folder below", f"{self.key}_name", lines=2).place(wiring, x, y, width)
         zone = patch.add(
             "dropfile", shown_at=(x, y + 32, width, 56), types=["fold"], border=1.0, annotation=self.info

@@ -3,7 +3,7 @@ from typing import ClassVar
 
 from hemiola_bridge.handlers.adapt import AdaptServiceOptions
 from m4l.amxd import AUDIO_EFFECT
-from m4l.controls import Button, Dial, Label, Menu, Store, Switch, seed_control
+from m4l.controls import Button, Dial, Label, Menu, StoredValue, Switch, seed_control
 from m4l.device import Column, Device
 from m4l.wiring import Wiring
 
@@ -26,7 +26,7 @@ class PresetFile:
     height: ClassVar[int] = 68
 
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
-        patch, store = wiring.patch, Store("Preset File", "file").box(wiring)
+        patch, store = wiring.patch, StoredValue("Preset File", "file").box(wiring)
         Label(NO_FILE, "file_name").place(wiring, x, y, width)
         zone = patch.add("dropfile", shown_at=(x, y + 20, width, 29), border=1.0, annotation=self.info)
         dialog = patch.new("opendialog")

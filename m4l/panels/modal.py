@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from hemiola.modal import ControlOptions, PlayOptions
 from m4l.amxd import AUDIO_EFFECT
-from m4l.controls import Button, Dial, Label, Menu, Pad, Store, local
+from m4l.controls import Button, Dial, Label, Menu, Pad, StoredValue, local
 from m4l.device import Column, Device
 from m4l.gen.modal import DEFAULT_GLIDE_MS, DEFAULT_MIX, FIRST_MODEL, LEVELS_DB, modal_code
 
@@ -26,7 +26,7 @@ DEVICE = Device(
     "Rings a bell, a kettle, a table, a lamp or anything between with the track's audio. The pad needs the "
     "Hemiola daemon, and the last object sounds without it.",
     columns=[
-        Column(116, [PAD, Store("Modes", "modes")]),
+        Column(116, [PAD, StoredValue("Modes", "modes")]),
         Column(60, [Dial("Transpose", OPTION["transpose"]), Dial("Glide", GLIDE, exponent=3)]),
         Column(60, [Dial("Decay", OPTION["decay"], exponent=3), Dial("Level", LEVEL)]),
         Column(

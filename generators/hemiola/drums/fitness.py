@@ -84,8 +84,7 @@ def score_and_revert(problem: Problem, state: SearchState) -> float:
         for step in range(cells.shape[1]):
             if cells[lane, step] != problem.origin[lane, step]:
                 total += problem.bonus[lane, step] - style_gain(problem, state, lane, step)
-                state.stats[lane, HITS] += (
-                    -1 if cells[lane, step] else 1
-                )  # the one statistic that the model reads
+                # This is the one statistic that the model reads.
+                state.stats[lane, HITS] += -1 if cells[lane, step] else 1
                 toggle(problem.context, state, lane, step)
     return float(total)

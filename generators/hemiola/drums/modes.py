@@ -29,7 +29,7 @@ _SNARE = list(ROLES).index("snare")
 
 
 @dataclass(frozen=True)
-class Request:
+class DrumRequest:
     """What every mode is given. `others` are a morph's destination, or the liked clips."""
 
     source: Pattern
@@ -56,15 +56,14 @@ class Request:
         return self.evolution.parallel(problem, shares)
 
 
-def variations(request: Request) -> Iterator[Outcome]:
+def variations(request: DrumRequest) -> Iterator[Outcome]:
     """Patterns at the same distance from the source, and far from each other."""
     source = request.source
-    return _diverse(
-        request, [make_problem(source, request.options, request.model, request.budget(len(source.hits)))]
-    )
+    problem = make_problem(source, request.options, request.model, request.budget(len(source.hits)))
+    return _diverse(request, [problem])
 
 
-def fills(request: Request) -> Iterator[Outcome]:
+def fills(request: DrumRequest) -> Iterator[Outcome]:
     """Rewrite the last beats. The variation sets how much of them changes, whatever the loop's length."""
     source, options, steps = request.source, request.options, request.fill_steps
     pulses = steps / source.grid.pulse_steps
@@ -84,7 +83,7 @@ def fills(request: Request) -> Iterator[Outcome]:
     return _diverse(request, [problem])
 
 
-def more_like(request: Request) -> Iterator[Outcome]:
+def more_like(request: DrumRequest) -> Iterator[Outcome]:
     """Go on from each liked clip in turn, by half the variation, leaning towards the others."""
     source, liked = request.source, request.others
     budget = request.budget(len(source.hits) / 2)
@@ -98,7 +97,7 @@ def more_like(request: Request) -> Iterator[Outcome]:
     return _diverse(request, problems)
 
 
-def _diverse(request: Request, problems: Sequence[Problem]) -> Iterator[Outcome]:
+def _diverse(request: DrumRequest, problems: Sequence[Problem]) -> Iterator[Outcome]:
     """Take the problems in turn. A change costs more for each earlier result that has made it."""
     _require_free_cells(request, problems[0].free > 0)
     taken = request.evolution.taken
@@ -118,7 +117,7 @@ def _diverse(request: Request, problems: Sequence[Problem]) -> Iterator[Outcome]
         yield outcome
 
 
-def build_up(request: Request) -> Iterator[Outcome]:
+def build_up(request: DrumRequest) -> Iterator[Outcome]:
     """A series in which each stage adds hits to the last."""
     source = request.source
     free = unlocked(source, request.options) & (source.cells == 0)
@@ -128,7 +127,7 @@ def build_up(request: Request) -> Iterator[Outcome]:
     return _series(request, free, total, bonus=_BUILD_NATS * request.options.style * ramp)
 
 
-def breakdown(request: Request) -> Iterator[Outcome]:
+def breakdown(request: DrumRequest) -> Iterator[Outcome]:
     """A series in which each stage removes hits from the last. One hit always stays."""
     source = request.source
     free = unlocked(source, request.options) & (source.cells == 1)
@@ -136,7 +135,7 @@ def breakdown(request: Request) -> Iterator[Outcome]:
     return _series(request, free, min(total, len(source.hits) - 1))
 
 
-def morph(request: Request) -> Iterator[Outcome]:
+def morph(request: DrumRequest) -> Iterator[Outcome]:
     """A series of even stages from the source to the other clip's hits."""
     source, destination = request.source, request.others[0]
     if not hamming(source.cells, destination.cells):
@@ -145,7 +144,9 @@ def morph(request: Request) -> Iterator[Outcome]:
     return _series(request, free, int(free.sum()))
 
 
-def _series(request: Request, free: Flags, total: int, *, bonus: Floats | float = 0.0) -> Iterator[Outcome]:
+def _series(
+    request: DrumRequest, free: Flags, total: int, *, bonus: Floats | float = 0.0
+) -> Iterator[Outcome]:
     """Change `total` of the free cells in even stages, each of which keeps the changes before it."""
     _require_free_cells(request, free)
     source, count = request.source, request.options.count
@@ -168,13 +169,13 @@ def _series(request: Request, free: Flags, total: int, *, bonus: Floats | float 
         yield outcome
 
 
-def _require_free_cells(request: Request, free: Flags) -> None:
+def _require_free_cells(request: DrumRequest, free: Flags) -> None:
     if not free.any():
         advice = "unlock a lane" if request.options.lock else "try another mode or add a lane"
         raise HemiolaError(f"Nothing in this clip is free to change, so {advice}.")
 
 
-MODES: dict[str, Callable[[Request], Iterator[Outcome]]] = {
+MODES: dict[str, Callable[[DrumRequest], Iterator[Outcome]]] = {
     "vary": variations,
     "fill": fills,
     "build": build_up,

@@ -42,9 +42,8 @@ def move_table(problem: Problem) -> MoveTable:
         return MoveTable(table, np.arange(1.0, len(table) + 1))
     gains, penalty_drops, sizes = _gains(problem, initial_state(problem), table).T
     chances = _chances(gains, sizes)
-    if (
-        problem.control_strength
-    ):  # half the draws head for the goals, and the rest can make up for overshooting them
+    if problem.control_strength:
+        # Half the draws head for the goals, and the rest can make up for overshooting them.
         chances += _chances(gains + problem.control_strength * penalty_drops, sizes)
     return MoveTable(table, np.cumsum(chances))
 

@@ -75,10 +75,8 @@ def _apply_best_move(problem: Problem, state: SearchState, table: MoveTable) -> 
     chances. If `_DRAWS` draws find none that fits, every move is tried in turn.
     """
     stats, (moves, chances) = state.stats.copy(), table
-    room, penalty_before = (
-        problem.budget - stats[-1, DISTANCE],
-        goal_penalty(stats, problem.goals, problem.goal_weights),
-    )
+    room = problem.budget - stats[-1, DISTANCE]
+    penalty_before = goal_penalty(stats, problem.goals, problem.goal_weights)
     best, best_value, trials = -1, -np.inf, _TRIALS if problem.style else 1
     start = int(np.random.random() * len(moves))
     for draw in range(_DRAWS + len(moves)):

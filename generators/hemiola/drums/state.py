@@ -15,8 +15,8 @@ from hemiola.drums.measures import directed_swap, note_syncopation
 from hemiola.drums.style_model import (
     HIDDEN_UNITS,
     MAX_ACTIVE_FEATURES,
-    Context,
     Layers,
+    PatternContext,
     active_features,
     families_at,
     log_odds,
@@ -64,7 +64,7 @@ class Problem(NamedTuple):
     pulse_steps: int
     lags: Ints
     pulses: Floats
-    context: Context
+    context: PatternContext
     network: Layers
 
 
@@ -112,7 +112,7 @@ def copy_into(target: Cells | Floats, source: Cells | Floats) -> None:
 
 
 @kernel
-def undo(context: Context, state: SearchState, flips: int, stats: Floats) -> None:
+def undo(context: PatternContext, state: SearchState, flips: int, stats: Floats) -> None:
     """Undo the first `flips` cells of `state.flipped`, and restore `stats` as they were before."""
     for index in range(flips):
         toggle(context, state, state.flipped[index, 0], state.flipped[index, 1])
@@ -129,7 +129,7 @@ def set_cells(problem: Problem, state: SearchState, cells: Cells) -> None:
 
 
 @kernel
-def toggle(context: Context, state: SearchState, lane: int, step: int) -> None:
+def toggle(context: PatternContext, state: SearchState, lane: int, step: int) -> None:
     """Turn one cell on or off without updating the statistics."""
     state.cells[lane, step] ^= 1
     state.families[step] = families_at(context, state.cells, step)

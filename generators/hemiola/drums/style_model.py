@@ -65,7 +65,7 @@ class StyleModel(NamedTuple):
     accents: Floats
 
 
-class Context(NamedTuple):
+class PatternContext(NamedTuple):
     """What the features need to know of a pattern besides its cells.
 
     Rows of `lanes` are (role, family) and rows of `steps` are (place, in a fill, then the steps that lie
@@ -94,7 +94,7 @@ def bar_positions(grid: Grid) -> Ints:
     return np.asarray(kind * PHASES + phase * PHASES // grid.pulse_steps)
 
 
-def context_of(pattern: Pattern, *, fill_steps: int = 0) -> Context:
+def context_of(pattern: Pattern, *, fill_steps: int = 0) -> PatternContext:
     """A pattern's context, with its last `fill_steps` marked as a fill."""
     grid, roles = pattern.grid, [lane.role for lane in pattern.lanes]
     pulse, bar, steps = grid.pulse_steps, grid.bar_steps, np.arange(grid.steps)
@@ -103,7 +103,7 @@ def context_of(pattern: Pattern, *, fill_steps: int = 0) -> Context:
     lagged = (steps[:, None] + lags.ravel()) % grid.steps
     tempo = np.searchsorted(_TEMPO_EDGES_BPM, pattern.clip.tempo_bpm)
     bars = np.searchsorted(_BAR_COUNT_EDGES, grid.steps / bar)
-    return Context(
+    return PatternContext(
         np.array(
             [(list(ROLES).index(role), _FAMILIES.index(ROLES[role].family)) for role in roles], np.int64
         ),
@@ -113,7 +113,7 @@ def context_of(pattern: Pattern, *, fill_steps: int = 0) -> Context:
 
 
 @kernel
-def families_at(context: Context, cells: Cells, step: int) -> int:
+def families_at(context: PatternContext, cells: Cells, step: int) -> int:
     """The families that play at a step, as a set of bits."""
     found = 0
     for lane in range(len(cells)):
@@ -123,7 +123,13 @@ def families_at(context: Context, cells: Cells, step: int) -> int:
 
 @kernel
 def active_features(
-    context: Context, cells: Cells, families: Ints, lane: int, step: int, lane_hits: float, features: Ints
+    context: PatternContext,
+    cells: Cells,
+    families: Ints,
+    lane: int,
+    step: int,
+    lane_hits: float,
+    features: Ints,
 ) -> int:
     """Write the numbers of a cell's active features to `features`, and return how many there are.
 

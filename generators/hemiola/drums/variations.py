@@ -11,7 +11,7 @@ from hemiola.drums.evolution import Evolution
 from hemiola.drums.feel import Feel, perform
 from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import distance
-from hemiola.drums.modes import MODES, Request
+from hemiola.drums.modes import MODES, DrumRequest
 from hemiola.drums.options import DrumOptions
 from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
 from hemiola.drums.style_model import load_model
@@ -78,7 +78,7 @@ def vary(
     model, rng = load_model(), np.random.default_rng(options.seed)
     size, generations = _GUIDED_EFFORT if options.style else _BLIND_EFFORT
     evolution = Evolution(options.population or size, options.generations or generations, rng, tick)
-    request = Request(source, further, options, model, evolution)
+    request = DrumRequest(source, further, options, model, evolution)
     feel = Feel(source, model, fill_steps=request.fill_steps)
     for index, (cells, fitness) in enumerate(MODES[options.mode](request)):
         # A hit that a liked clip, a destination or an earlier stage has is played as it is there.

@@ -17,7 +17,7 @@ _NEVER_TICKS = 2**40
 _ONSET_STRIDE = 256  # onset * stride + pitch sorts by both, and keeps onsets over 127 semitones apart
 
 
-class Candidates(NamedTuple):
+class CandidateEnds(NamedTuple):
     """One row for each end that a note may have, in order of `note`, which indexes the played notes."""
 
     note: Ints
@@ -57,7 +57,7 @@ class _Hand:
         return np.asarray(np.minimum(following - pitch * 4 * _NEVER_TICKS, _NEVER_TICKS))
 
 
-def candidates(played: PlayedNotes, staff: int, metre: Metre, tempo_bpm: float) -> Candidates:
+def candidates(played: PlayedNotes, staff: int, metre: Metre, tempo_bpm: float) -> CandidateEnds:
     """For the notes of one staff, which must have some. Every note gets at least one row."""
     hand = _Hand(played, staff)
     note, end = _ends(hand, metre)
@@ -68,7 +68,7 @@ def candidates(played: PlayedNotes, staff: int, metre: Metre, tempo_bpm: float) 
             _stacked(_end_features(hand, note, end, metre, tick_seconds)),
         ]
     )
-    return Candidates(hand.rows[note], end, features)
+    return CandidateEnds(hand.rows[note], end, features)
 
 
 def _ends(hand: _Hand, metre: Metre) -> tuple[Ints, Ints]:

@@ -1,0 +1,35 @@
+"""The training commands still run against the library, and a seed decides their result."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hemiola.drums.style_model import load_model
+from hemiola.modal import read_model
+from hemiola.modal.gallery import SHIPPED_FOLDER
+
+
+def train(name, *arguments):
+    command = [sys.executable, "-m", f"training.{name}", *map(str, arguments)]
+    subprocess.run(command, cwd=Path(__file__).parents[1], check=True, capture_output=True)
+
+
+def test_the_modal_objects_are_the_designed_ones(tmp_path):
+    train("modal", "--output", tmp_path)
+    for name in ("bell", "kettle", "table", "lamp"):
+        made, shipped = (read_model(folder / f"{name}.json") for folder in (tmp_path, SHIPPED_FOLDER))
+        assert made.to_data() == shipped.to_data()
+
+
+@pytest.mark.usefixtures("shared_data")
+def test_the_drum_model_follows_its_seed(tmp_path):
+    def weights(name, seed):
+        train("drums", "--loops", 100, "--epochs", 1, "--seed", seed, "--output", tmp_path / name)
+        return load_model(tmp_path / name).network.first
+
+    first = weights("first.npz", 1)
+    assert np.array_equal(first, weights("again.npz", 1))
+    assert not np.array_equal(first, weights("other.npz", 2))
