@@ -15,6 +15,7 @@ Samples = Singles
 _MAX_CHANNELS = 1024  # as in libsndfile
 # No real sound has so few frames on so many channels, so such an array is (channels, frames).
 _FEW_CHANNELS, _MANY_CHANNELS = 32, 64
+_EQUAL_SHARE = 0.999  # channels this near in energy tie, whatever the rounding
 
 
 def from_pcm(samples: ArrayLike) -> NDArray[Any]:
@@ -74,7 +75,7 @@ class Sound:
             return self.samples[:, 0]
         products = self.samples.T @ self.samples
         energies = products.diagonal()
-        loudest = int(np.argmax(energies >= 0.999 * energies.max()))
+        loudest = int(np.argmax(energies >= _EQUAL_SHARE * energies.max()))
         opposed = products[loudest] < -0.5 * np.sqrt(energies) * np.sqrt(energies[loudest])
         return self.samples @ (np.where(opposed, -1, 1) / self.channels).astype(np.float32)
 

@@ -20,6 +20,7 @@ _BLOCK_FRAMES = 2**16
 _MOST_EFFECT_FRAMES = 16 * 6 * 96_000  # a second; this bounds the memory of the delay lines
 _CEILING = 0.98  # of full scale
 _HOLD_SECONDS, _RELEASE_SECONDS = 0.03, 0.25  # of the limiter; the hold spans a period of 33 Hz
+_NEAR_PEAK = 0.99  # of the held peak; a sample above it restarts the hold
 _INAUDIBLE = 1e-5  # -100 dB, where a tail ends
 
 
@@ -163,7 +164,7 @@ def _limited(state: Record, audio: Floats) -> Samples:
     release = math.exp(-1 / (_RELEASE_SECONDS * state.rate))
     for n in range(len(out)):
         peak = max(abs(audio[0, n]), abs(audio[1, n]))
-        state.held = _HOLD_SECONDS * state.rate if peak > 0.99 * state.peak else state.held - 1
+        state.held = _HOLD_SECONDS * state.rate if peak > _NEAR_PEAK * state.peak else state.held - 1
         state.peak = max(peak, _CEILING, state.peak * (1 if state.held > 0 else release))
         for side in range(2):
             out[n, side] = audio[side, n] * (_CEILING / state.peak)

@@ -47,6 +47,12 @@ PITCHED_CLARITY = 0.75  # above it, a row's pitch is a fundamental
 _STANDS_OUT_SHARE = 0.15  # of the early power, that must be left once the ring is subtracted
 _ROOT_EXPONENT, _ROOT_SCALE = 0.25, 135  # the scale brings root cepstra to about the range of MFCCs in dB
 _MEAN_REMOVED_SHARE = 0.4  # of the three parts' mean cepstrum
+_FLATNESS_FLOOR = 1e-2  # so that pure tones are all equally tonal
+_PART_FLOOR = 1e-4  # of the strongest part's power, so that a silent tail's noise is not made loud
+_PITCH_FRAME_SHARES = np.array([0.15, 0.45, 0.75])  # where frames start in the first quarter of a second
+_HUM_SHARE = 1e-3  # of the attack's energy; a fainter frame has no say in the pitch
+_UNSTEADY_SEMITONES = 1.5  # clarity falls to 0 if no two frames agree this well
+_PRESENT_SHARE = 0.1  # of the highest peak, that one of a fundamental's first three harmonics must reach
 
 # Nearly even in octaves, because what tells a kick from a tom lies within two mel bands.
 _BANK = spectra.mel_bank(_SIZE // 2 + 1, ANALYSIS_RATE, _BANDS, corner_hz=50)
@@ -169,7 +175,7 @@ def _measure(
         "loudness": loudness,
         "attack": np.log10(_attack_seconds(sounds, extractor)),
         "brightness": pitch.midi_pitch(spectra.centroid_hz(np.sqrt(early), ANALYSIS_RATE) + 20),
-        "noisiness": 2 * spectra.decibels(spectra.flatness(np.sqrt(early)) + 1e-2),
+        "noisiness": 2 * spectra.decibels(spectra.flatness(np.sqrt(early)) + _FLATNESS_FLOOR),
         "timbre": _timbre(parts, part_bands, cepstrum),
         "decay": spectra.decibels(
             decay / (decay.max(axis=1, keepdims=True) + TINY) + 10 ** (-DECAY_RANGE_DB / 10)
@@ -191,7 +197,7 @@ def _means(values: Singles, numbers: Ints, lengths: Ints, edges: Ints) -> Single
 def _timbre(parts: Singles, part_bands: Singles, cepstrum: str) -> Singles:
     """Cepstra of each part's spectrum, whatever its level, in roughly equal ranges for every kind."""
     totals = part_bands.sum(axis=2, keepdims=True)
-    totals = totals + 1e-4 * totals.max(axis=1, keepdims=True) + TINY
+    totals = totals + _PART_FLOOR * totals.max(axis=1, keepdims=True) + TINY
     if cepstrum == "root":
         # Loudness grows as a root of power. A logarithm would give faint bands as much say as loud ones.
         roots = (
@@ -217,14 +223,16 @@ def _tonal(
 ) -> dict[str, Singles]:
     """Pitch, clarity and harmony from three frames past the attack, where a note has settled."""
     room = np.clip(lengths - _PITCH_SIZE, 0, ANALYSIS_RATE // 4)
-    starts = (room[:, None] * np.array([0.15, 0.45, 0.75])).astype(int)
+    starts = (room[:, None] * _PITCH_FRAME_SHARES).astype(int)
     frames = sliding_window_view(sounds, _PITCH_SIZE, axis=1)[np.arange(len(sounds))[:, None], starts]
     hz, clarities = pitch.fundamental(frames, ANALYSIS_RATE)
     energies = (frames**2).sum(axis=2)
     # A hum in the silence after a hit is not the hit's pitch.
-    clarities = clarities * (energies > 1e-3 * (sounds[:, :_PITCH_SIZE] ** 2).sum(axis=1, keepdims=True))
+    clarities = clarities * (
+        energies > _HUM_SHARE * (sounds[:, :_PITCH_SIZE] ** 2).sum(axis=1, keepdims=True)
+    )
     low, middle, high = np.sort(pitch.midi_pitch(hz), axis=1).T
-    steady = np.clip(1.5 - np.minimum(middle - low, high - middle), 0, 1)
+    steady = np.clip(_UNSTEADY_SEMITONES - np.minimum(middle - low, high - middle), 0, 1)
     clarity = np.sort(clarities, axis=1)[:, 1] * steady * stands_out
     centre = pitch.midi_pitch(spectra.centroid_hz(early, ANALYSIS_RATE) + 20)
     spectrum = np.sqrt((spectra.magnitudes(frames) ** 2).sum(axis=1))
@@ -241,5 +249,7 @@ def _perceived_pitch(pitches: Singles, spectrum: Singles) -> Singles:
     """A bell's partials share a period far below any of them, so it takes its strongest partial's pitch."""
     bins = 440 * 2 ** ((pitches - 69) / 12) * _PITCH_SIZE / ANALYSIS_RATE
     lowest_three = np.minimum(np.round(bins[:, None] * [1, 2, 3]).astype(int), spectrum.shape[1] - 1)
-    present = np.take_along_axis(spectrum, lowest_three, axis=1).max(axis=1) > 0.1 * spectrum.max(axis=1)
+    present = np.take_along_axis(spectrum, lowest_three, axis=1).max(axis=1) > _PRESENT_SHARE * spectrum.max(
+        axis=1
+    )
     return np.where(present, pitches, pitch.midi_pitch(pitch.strongest_hz(spectrum, ANALYSIS_RATE)))

@@ -40,6 +40,7 @@ _SAME_ATTACK_SECONDS = 0.02  # cuts closer than this are one
 _BLOCK = ANALYSIS_RATE // 4000  # the precision of a cut
 _SEARCH_BLOCKS = (144, 44)  # before and after a peak
 _QUIET_BLOCKS = 48  # half a period of a deep kick, so that its zero crossing is not taken for quiet
+_VARIANCE_FLOOR = 3e-4  # of the window's mean energy, so that digital silence has a finite logarithm
 # Rises in the variance of differences and of samples. A slight one counts only where there is no clear one.
 _CLEAR_RISE, _SLIGHT_RISE = np.array([[6, 60], [1.5, 10]], np.float32)[..., None, None]
 
@@ -116,7 +117,7 @@ def _first_rise(blocks: Singles, least: Singles) -> Indices:
     n that minimises n log(mean energy before n) + (blocks - n) log(mean energy after n).
     """
     energy, size = np.cumsum(blocks, axis=-1), blocks.shape[-1]
-    floor = 3e-4 * energy[..., -1:] / size + TINY
+    floor = _VARIANCE_FLOOR * energy[..., -1:] / size + TINY
     count = np.arange(1, size + 1, dtype=np.float32)
     before = energy / count + floor
     ends = np.full((*blocks.shape[:-1], 1), size)

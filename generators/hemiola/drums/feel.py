@@ -26,6 +26,8 @@ _SAME_PHASE_NATS, _SAME_PULSE_NATS = 2.5, 1.5  # the second counts once for like
 _ACCENT_NATS = 0.08  # against it, for each step of velocity between the two places' usual accents
 _TOGETHER_SHARE = 0.35  # how far a new hit's timing moves towards that of the hits at its step
 _MOST_DELAY_BEATS = 0.04  # by which a new hit may wait for the note before it to end
+_FILL_END_LEVEL, _FILL_SWELL = 1.25, 0.3  # times the model's velocities: at a fill's end, and the rise to it
+_FILL_OWN_SHARE = 0.25  # of a fill's velocity, that comes from its template
 
 
 class Feel:
@@ -93,8 +95,9 @@ class Feel:
         played, cells = self._pattern.velocities, (self._rows[templates], self._steps[templates])
         velocities = played[cells] * self._accents[0, rows, steps] / self._accents[0][cells]
         if self._fill_steps:  # a fill is played out, whatever ghost notes the groove has, and it swells
-            swell = 1.25 - 0.3 * (self._pattern.grid.steps - steps) / self._fill_steps
-            velocities = 0.25 * velocities + 0.75 * swell * played.max() / 127 * self._accents[1, rows, steps]
+            swell = _FILL_END_LEVEL - _FILL_SWELL * (self._pattern.grid.steps - steps) / self._fill_steps
+            played_out = swell * played.max() / 127 * self._accents[1, rows, steps]
+            velocities = _FILL_OWN_SHARE * velocities + (1 - _FILL_OWN_SHARE) * played_out
         return np.asarray(velocities.round().clip(1, played.max()))
 
     def _offsets_beats(self, templates: Ints, steps: Ints) -> Floats:

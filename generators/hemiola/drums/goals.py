@@ -47,6 +47,7 @@ _STRICTEST_CONTRAST = 0.15  # unlike cells for each hit; bounds the weight of an
 _YIELDED_SHARE = 0.9  # of `_KEEP_WEIGHTS`, when a control is at full strength
 _STEADY_KICK_SHARE = 0.85  # of pulses with a kick, from which it is four on the floor
 _ACCENT_SHARE = 0.7  # of a snare's loudest velocity; softer hits are ghost notes
+_HANDS_QUANTILE = 0.9  # of the source's steps; the hands that they use are allowed, if more than two
 _WNBD_PER_CHANGE = 2.5  # near the most that a change of one cell can add or remove, on average
 
 
@@ -164,7 +165,7 @@ def _limbs(pattern: Pattern) -> tuple[Cells, int]:
     conflicts = ((drums[:, None] == drums) & ~layered).astype(np.uint8)
     np.fill_diagonal(conflicts, by_hand)
     hands_used = np.sort(cells[by_hand].sum(axis=0))
-    return conflicts, max(2, int(hands_used[int(0.9 * len(hands_used))]))
+    return conflicts, max(2, int(hands_used[int(_HANDS_QUANTILE * len(hands_used))]))
 
 
 def _drum(role: str, pitch: int) -> str:

@@ -14,6 +14,7 @@ Cells = NDArray[np.uint8]
 
 STEPS_PER_BEAT = {"straight": 4, "triplet": 3, "sextuplet": 6, "32nd": 8}
 MAX_LOOP_BEATS = 2048
+EARLY_BEATS = 0.125  # a downbeat may be played a 32nd ahead of the loop
 
 # How much likelier than 16ths, in nats, a grid must make the notes.
 _GRID_PENALTY_NATS = {4: 0.0, 3: 1.0, 6: 4.0, 8: 4.0}
@@ -61,7 +62,7 @@ class Grid:
 
     def step_at(self, beats: float) -> int | None:
         """The nearest step, or None outside the loop. An early downbeat, at either end, is step 0."""
-        if not -max(0.125, self.step_beats / 2) <= beats < self.loop_beats:
+        if not -max(EARLY_BEATS, self.step_beats / 2) <= beats < self.loop_beats:
             return None
         return math.floor(beats * self.steps_per_beat + 0.5) % self.steps
 

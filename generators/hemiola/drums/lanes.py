@@ -40,6 +40,9 @@ _GROUPS = {
 }
 _ROLE_OF_PITCH = {pitch: name for name, role in ROLES.items() for pitch in role.pitches}
 _HAT = r"(hats?|hihats?|hh)\b"
+# For guessing a role from the playing: the share of such places that a lane hits, and its hits to a pulse.
+_OFTEN, _MOSTLY = 0.5, 0.75
+_HAT_HITS, _CRASH_HITS = 1.5, 0.25
 # The first match wins, so that "Snare Rim" is a rim and "Ride Bell" is no cowbell.
 _NAME_PATTERNS = {
     "kick": r"kick|\b(bd|kik|kck|bass ?drum)\b",
@@ -93,13 +96,13 @@ def _role_of_playing(row: Cells, grid: Grid) -> str:
 
     downbeats, backbeats = played((phase == 0) & (pulse == 0)), played((phase == 0) & (pulse % 2 == 1))
     hits_per_pulse = row.mean() * grid.pulse_steps
-    if hits_per_pulse >= 1.5 and (downbeats >= 0.5 or backbeats < 0.75):
+    if hits_per_pulse >= _HAT_HITS and (downbeats >= _OFTEN or backbeats < _MOSTLY):
         return "hat_closed"
-    if backbeats >= 0.5 and downbeats < 0.5:
+    if backbeats >= _OFTEN and downbeats < _OFTEN:
         return "snare"
-    if downbeats >= 0.5:
-        return "kick" if hits_per_pulse > 0.25 else "crash"
-    return "hat_open" if played(2 * phase == grid.pulse_steps) >= 0.75 else "percussion"
+    if downbeats >= _OFTEN:
+        return "kick" if hits_per_pulse > _CRASH_HITS else "crash"
+    return "hat_open" if played(2 * phase == grid.pulse_steps) >= _MOSTLY else "percussion"
 
 
 def rows_named(word: str, lanes: Sequence[Lane]) -> list[int]:

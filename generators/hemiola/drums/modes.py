@@ -22,6 +22,9 @@ _CROWDING_NATS = 3.0  # for a change that every earlier result has made
 _LIKED_NATS = 2.0  # for a change that every liked clip has made
 _FILL_GAP_NATS = 5.0  # for a squared error in a fill's rests, over its steps
 _FILL_DRUM_NATS = 1.5  # for a new snare or tom hit in a fill
+# A whole fill removes this share of the hits there, and adds so many to a pulse.
+_FILL_REMOVED_SHARE, _FILL_HITS = 0.5, 3
+_LEAST_FILL, _FILL_RANGE = 0.6, 1.2  # whole fills at variation 0, and how many more at 1
 _BUILD_NATS = 3.0  # for a build-up's hit at the loop's end, and against one at its start
 _ORNAMENT_NATS = 10.0  # against breaking up a flam or roll, so that they go last
 _RETRIES = 3  # further changes that may be spent on making a result distinct
@@ -68,7 +71,8 @@ def fills(request: DrumRequest) -> Iterator[Outcome]:
     source, options, steps = request.source, request.options, request.fill_steps
     pulses = steps / source.grid.pulse_steps
     hits = int(source.cells[:, -steps:].sum())
-    budget = max(1, round((0.6 + 1.2 * options.variation) * (0.5 * hits + 3 * pulses)))
+    whole_fill = _FILL_REMOVED_SHARE * hits + _FILL_HITS * pulses
+    budget = max(1, round((_LEAST_FILL + _FILL_RANGE * options.variation) * whole_fill))
     problem = make_problem(source, options, request.model, budget, fill_steps=steps)
     problem.free[:, :-steps] = 0
     # A fill drops the groove's goals, closes its rests and goes to the snare and toms.

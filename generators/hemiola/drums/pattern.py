@@ -11,12 +11,12 @@ import numpy as np
 from hemiola.arrays import Flags, Floats
 from hemiola.clip import Clip, Note
 from hemiola.drums import measures
-from hemiola.drums.grid import STEPS_PER_BEAT, Cells, Grid, detect_steps_per_beat
+from hemiola.drums.grid import EARLY_BEATS, STEPS_PER_BEAT, Cells, Grid, detect_steps_per_beat
 from hemiola.drums.lanes import ROLES, Lane, identify
 from hemiola.errors import HemiolaError
 
 MAX_CELLS = 200_000  # lanes times steps
-_EARLY_BEATS = 0.125  # a downbeat may be played a 32nd ahead of the loop
+_RUNNING_SHARE = 0.75  # of its steps, from which a lane of 32nds is a pulse and not one long roll
 _ORNAMENT_GAP_BEATS = 0.135  # a 32nd, played a little slow
 
 
@@ -93,7 +93,7 @@ def lay(clip: Clip, grid: Grid, lanes: tuple[Lane, ...]) -> Pattern:
 
 
 def _is_in_loop(note: Note, clip: Clip) -> bool:
-    return not note.mute and -_EARLY_BEATS <= note.start_beats < clip.loop_beats
+    return not note.mute and -EARLY_BEATS <= note.start_beats < clip.loop_beats
 
 
 def looped(clip: Clip, length_beats: float) -> Clip:
@@ -124,8 +124,7 @@ def ornaments(pattern: Pattern) -> Flags:
         lane = pattern.lanes[row]
         drum = "snare" if lane.role == "snare" else lane.pitch  # the head and the rim of one drum
         strokes[drum] += [(note.start_beats % pattern.grid.loop_beats, row, step) for note in notes]
-    # A lane of running 32nds is a pulse, and not one long roll.
-    running = (pattern.cells.mean(axis=1) > 0.75) & (pattern.grid.step_beats < _ORNAMENT_GAP_BEATS)
+    running = (pattern.cells.mean(axis=1) > _RUNNING_SHARE) & (pattern.grid.step_beats < _ORNAMENT_GAP_BEATS)
     found = np.zeros(pattern.cells.shape, dtype=bool)
     for played in strokes.values():
         played.sort()

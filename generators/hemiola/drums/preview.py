@@ -14,6 +14,7 @@ from hemiola.sound import Samples, Sound
 _RATE = 44_100
 _MAX_SECONDS = 1200
 _PEAK = 0.9  # of full scale
+_VELOCITY_EXPONENT = 1.5  # half the velocity is 9 dB softer
 _CHOKE_FRAMES = 400  # 9 ms, long enough not to click
 _STAND_INS = {"hat_pedal": "hat_closed", "percussion": "rim"}
 
@@ -39,7 +40,7 @@ def audition(patterns: Sequence[Pattern], kit: PathLike) -> Sound:
     mix = np.zeros((round(starts[-1] * _RATE) + max(map(len, shots.values()), default=0), 2), np.float32)
     next_hat = len(mix)
     for frame, role, velocity in reversed(strokes):
-        shot = shots[role] * (velocity / 127) ** 1.5
+        shot = shots[role] * (velocity / 127) ** _VELOCITY_EXPONENT
         if role == "hat_open":  # closing the hi-hat stops its ring
             shot = shot[: next_hat - frame + _CHOKE_FRAMES]
             shot *= np.minimum(np.arange(len(shot), 0, -1) / _CHOKE_FRAMES, 1)[:, None]

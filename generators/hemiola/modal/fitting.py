@@ -29,6 +29,8 @@ _MODE_OVER_NOISE = 80.0  # in energy, over the residual's median power; chance p
 _RANGE, _PARTIAL_RANGE = 1e-8, 1e-4  # of energy, below the strongest mode
 _MOST_OVERLAP = 0.5  # the squared correlation of two decays, above which they are one mode
 _IN_TUNE = 0.004  # 7 cents
+_HIGHEST_SHARE = 0.49  # of the sample rate
+_LONGEST_STEP = 0.7  # of a mode's half-width, within which the linearisation holds
 
 
 @dataclass
@@ -76,7 +78,7 @@ class _ModeFitter:
         self._spectrum = fft.rfft(samples)
         self._delays = np.exp(-2j * np.pi * np.arange(len(self._spectrum)) / self.frames)
         self._lowest = 2 * np.pi * _LOWEST_HZ / rate
-        self._highest = 2 * np.pi * min(_HIGHEST_HZ / rate, 0.49)
+        self._highest = 2 * np.pi * min(_HIGHEST_HZ / rate, _HIGHEST_SHARE)
 
     def add_peaks(self, count: int) -> None:
         """Add the strongest peaks of the residual that are no known mode."""
@@ -145,7 +147,8 @@ class _ModeFitter:
         for _ in range(2):
             shape = _shape(mode, near)
             weight, change = _weights(target, shape, shape * (shape - 1))
-            step, longest = change / weight if weight else 0j, 0.7 * (1 / self.frames - mode.exponent.real)
+            step = change / weight if weight else 0j
+            longest = _LONGEST_STEP * (1 / self.frames - mode.exponent.real)
             moved = mode.exponent + step * longest / max(abs(step), longest)
             mode.exponent = complex(min(moved.real, -_LEAST_DAMPING / self.rate), moved.imag)
         (mode.weight,) = _weights(target, _shape(mode, near))

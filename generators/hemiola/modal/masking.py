@@ -12,6 +12,7 @@ _MOMENTS_SECONDS = np.geomspace(0.015, 4, 10)  # after the strike
 _SLOPE_BELOW_DB, _SLOPE_ABOVE_DB = 27.0, 15.0  # of masking, for each Bark
 _LOUDNESS_EXPONENT = 0.3  # loudness grows as this power of intensity
 _STRONGEST_SHARE = 0.5  # of the modes kept, that are chosen by strength alone
+_DAMPING_EXPONENT = 0.75  # a mode's strength lies between its root energy (0.5) and its spectral peak (1)
 _SAME_PARTIAL = 0.005  # as a ratio of frequencies; nearer modes are heard as one that beats
 
 
@@ -41,7 +42,7 @@ def most_audible(
     spread = 10 ** (np.minimum(_SLOPE_BELOW_DB * above, -_SLOPE_ABOVE_DB * above) / 10)
     powers = (gains**2 * b_weighting(hertz))[:, None] * np.exp(-2 * np.outer(dampings, _MOMENTS_SECONDS))
     excitations = (spread[:, :, None] * powers[:, None, :]).reshape(len(hertz), -1)
-    strongest = _strongest_partials(hertz, gains / np.maximum(dampings, 1) ** 0.75)
+    strongest = _strongest_partials(hertz, gains / np.maximum(dampings, 1) ** _DAMPING_EXPONENT)
     chosen = list(dict.fromkeys([*first, *strongest]))[: math.ceil(_STRONGEST_SHARE * count)]
     total_excitation = excitations[chosen].sum(axis=0)
     while len(chosen) < min(count, len(hertz)):

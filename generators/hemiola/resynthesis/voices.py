@@ -19,6 +19,8 @@ _MARGIN_SECONDS = 0.005  # read on both sides, for the resampler to settle in
 _MOST_GAIN_DB = 48  # beyond this a unit is mostly noise
 _KEPT_ATTACK_SECONDS = 0.02  # left unstretched
 _MOST_STRETCH = 4  # as a ratio, either way
+_LEAST_STRETCH = 0.01  # a smaller change is not worth the smearing
+_STRETCH_BLOCK_SECONDS = 0.04  # short, to suit drums
 
 
 class Voice(NamedTuple):
@@ -57,7 +59,7 @@ def play(voice: Voice, recipe: Recipe) -> Samples:
     seconds = min(natural * factor, room)
     frames = max(1, round(seconds * rate)) + overhang
     samples = _read(voice.unit, speed, rate, lead, round(frames / factor))
-    if abs(factor - 1) > 0.01:
+    if abs(factor - 1) > _LEAST_STRETCH:
         samples = _stretched(samples, lead + frames, lead, rate)
 
     join = release = lead + overhang
@@ -103,7 +105,7 @@ def _stretched(samples: Samples, frames: int, lead: int, rate: int) -> Samples:
     """Stretch with Signalsmith's method, then put the original attack back, since stretching smears it."""
     import python_stretch
 
-    block = max(64, round(0.04 * rate))
+    block = max(64, round(_STRETCH_BLOCK_SECONDS * rate))
     stretcher = python_stretch.Signalsmith.Stretch(0)
     stretcher.configure(2, block, block // 4)
     stretcher.setTimeFactor(len(samples) / frames)

@@ -33,6 +33,7 @@ _PART_WEIGHTS = np.array([0.5, 1, 1], np.float32)  # of the attack, body and tai
 _PART_STARTS = [0, 3, 6]  # in the decay curve
 _NOTE_EMPHASIS = 30  # on pitch and harmony where the target holds a note, so that they outweigh timbre
 _DIED_AWAY_DB = 40  # a step that had fallen this far before it was cut has a known tail
+_MASKED_DB, _MASKED_WEIGHT = 30, 0.1  # in clustering, a part so far below the peak counts this little
 _HELD_POINT, _HELD_DB = 4, -6  # a note is still this loud at this point of the decay curve, about 0.1 s
 _HIGHEST_DRUM_PITCH = 38  # MIDI; 73 Hz, above most kicks
 
@@ -76,7 +77,7 @@ def similarity_weights(rows: Singles, weights: Singles) -> Singles:
     similarity[:, COLUMNS["bands"]] = similarity[:, COLUMNS["loudness"]] = 0
     part_db = np.maximum.reduceat(rows[:, COLUMNS["decay"]], _PART_STARTS, axis=1)
     timbre = similarity[:, COLUMNS["timbre"]]
-    timbre *= np.repeat(np.clip(1 + part_db / 30, 0.1, 1), timbre.shape[1] // 3, axis=1)
+    timbre *= np.repeat(np.clip(1 + part_db / _MASKED_DB, _MASKED_WEIGHT, 1), timbre.shape[1] // 3, axis=1)
     return similarity
 
 

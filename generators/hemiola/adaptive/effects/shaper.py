@@ -15,6 +15,7 @@ from hemiola.compiled import kernel
 _TOP_HZ = 4000
 _HOLD_SECONDS, _RELEASE_SECONDS = 0.025, 0.04  # the hold spans a period of 40 Hz
 _NEAR_PEAK = 0.99  # of the held peak; a sample above it restarts the hold
+_LOWER_SHARE, _HIGHER_SHARE = 0.6, 0.4  # of the two harmonics that each polynomial adds
 
 
 def _start(context: EffectContext) -> Callable[..., Floats]:
@@ -57,13 +58,13 @@ def _shape(state: Record, signal: Floats, drive: Floats, even: Floats, amount: F
 @kernel
 def _even(x: float) -> float:
     """Chebyshev's second and fourth polynomials, less their constants."""
-    return 0.6 * 2 * x**2 + 0.4 * (8 * x**4 - 8 * x**2)
+    return _LOWER_SHARE * 2 * x**2 + _HIGHER_SHARE * (8 * x**4 - 8 * x**2)
 
 
 @kernel
 def _odd(x: float) -> float:
     """Chebyshev's third and fifth."""
-    return 0.6 * (4 * x**3 - 3 * x) + 0.4 * (16 * x**5 - 20 * x**3 + 5 * x)
+    return _LOWER_SHARE * (4 * x**3 - 3 * x) + _HIGHER_SHARE * (16 * x**5 - 20 * x**3 + 5 * x)
 
 
 SHAPER = EffectType(

@@ -20,6 +20,7 @@ _VOICE_FIELDS = "number held gain target fading phase step modulator_phase modul
 _LOWEST_HZ = 30  # sets how much input is remembered
 _FADE_IN_SECONDS, _FADE_OUT_SECONDS = 0.06, 0.03
 _SILENT = 1e-5  # a gain of -100 dB
+_DECAYED = 1e-3  # the gain after `decay` seconds: -60 dB
 _SINE = np.sin(2 * np.pi * np.arange(_TABLE) / _TABLE)
 
 
@@ -66,7 +67,7 @@ def _sustain(
             voice.gain = voice.phase = voice.modulator_phase = 0
             voice.step = pitch[n] / state.rate
             voice.modulator_step, voice.index = ratio[n] * voice.step, index[n] / (2 * math.pi)
-            voice.fading = 1e-3 ** (1 / (decay[n] * state.rate))
+            voice.fading = _DECAYED ** (1 / (decay[n] * state.rate))
             angle = math.pi / 4 * (1 + spread[n] * pans[int(state.notes) % len(pans)])
             voice.left, voice.right = math.sqrt(2) * math.cos(angle), math.sqrt(2) * math.sin(angle)
     _play(voices, tables, out, played, audio.shape[1], state.rate)

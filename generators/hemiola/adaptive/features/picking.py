@@ -13,15 +13,16 @@ from hemiola.arrays import Singles
 _POSITIONS, _DEPTHS = (each.ravel() for each in np.meshgrid(np.arange(6, 101) / 200, [0.01, 0.04, 0.12]))
 _MOST_HARMONICS, _FEWEST_HARMONICS = 20, 6
 _FAINTEST = 1e-3  # of the strongest harmonic; fainter ones at the top are noise
+_USABLE_SHARE = 0.75  # of the spectrum, below the decimator's low-pass
+_SEARCH_OFFSETS = np.linspace(-0.1, 0.25, 8)  # in harmonics; stiff strings' partials lie a little sharp
 
 
 def pick_position(spectrum: Singles, fundamental_bins: float) -> float:
     """The share of the string's length to its nearer end, or NaN if too few harmonics are heard."""
-    numbers = np.arange(1, min(_MOST_HARMONICS, int(0.75 * len(spectrum) / fundamental_bins)) + 1)
+    numbers = np.arange(1, min(_MOST_HARMONICS, int(_USABLE_SHARE * len(spectrum) / fundamental_bins)) + 1)
     if len(numbers) < _FEWEST_HARMONICS:
         return np.nan
-    # Stiff strings' partials lie a little sharp.
-    near = np.round(fundamental_bins * (numbers[:, None] + np.linspace(-0.1, 0.25, 8))).astype(int)
+    near = np.round(fundamental_bins * (numbers[:, None] + _SEARCH_OFFSETS)).astype(int)
     heights = spectrum[near].max(axis=1).astype(np.float64) + TINY
     heard = max(_FEWEST_HARMONICS, numbers[heights > _FAINTEST * heights.max()][-1])
     numbers, heights = numbers[:heard], heights[:heard]

@@ -31,6 +31,8 @@ _MAJOR_CENTRE, _MINOR_CENTRE = 2.3, 3.2  # the middle of a key's names, in fifth
 _FIFTH_COST = 0.5  # for each fifth from that middle
 _RESOLUTION_BONUS = 1.8  # for the sharper name, times `_resolution`
 _DIATONIC_BONUS = 3.0
+# (fifths from D, cost beyond that): names such as F♭, double accidentals, and triple ones.
+_REMOTE_COSTS = ((8, 0.3), (10, 1.0), (17, 1000))
 _NEIGHBOURS = 8  # notes on each side whose names are compared
 _CHORD_CLASH_COST, _LINE_CLASH_COST = 0.5, 0.2  # for an augmented or diminished interval to one of them
 _ONSET_STRIDE = 256  # onset * stride + pitch is unique
@@ -98,9 +100,7 @@ def _fifths(pitch: Ints, start: Ints, staff: Ints, key: Ints) -> Ints:
     own_costs = _FIFTH_COST * np.abs(names - centre)
     own_costs[1] -= _RESOLUTION_BONUS * _resolution(pitch, start, staff)
     # Double accidentals and names such as F♭ are a last resort, and the key's own notes keep theirs.
-    own_costs += (
-        0.3 * (np.abs(names - 2) > 8) + 1.0 * (np.abs(names - 2) > 10) + 1000 * (np.abs(names - 2) > 17)
-    )
+    own_costs += sum(cost * (np.abs(names - 2) > fifths) for fifths, cost in _REMOTE_COSTS)
     own_costs -= _DIATONIC_BONUS * (np.abs(names - signature - 2) <= 3)
 
     notes = np.arange(len(pitch))
