@@ -9,7 +9,7 @@ from benchmarks.common import DATA, print_table
 from benchmarks.transcription import takes
 from hemiola.files.midi import read_midi
 from hemiola.transcription import TranscribeOptions, transcribe
-from training.transcription_pop import PARTS
+from training.transcription.pop import PARTS
 
 COUNT = 25
 CLICK = TranscribeOptions(timing="click")

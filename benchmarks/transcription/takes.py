@@ -8,9 +8,9 @@ import numpy as np
 
 from hemiola.clip import Clip, Note
 from hemiola.transcription.grid import QUARTER
-from training.transcription_playing import amateur_habits, clip_of, play
-from training.transcription_pop import pop_piece
-from training.transcription_scores import TICK
+from training.transcription.pianist import amateur_habits, clip_of, play
+from training.transcription.pop import pop_piece
+from training.transcription.scores import TICK
 
 SEED = 2026  # training draws from other seeds
 

@@ -51,3 +51,50 @@ def accompanied(beats_a_bar, bars=8, *, beat=1.0, tune=(0, 1, 1.5, 2)):
 
 def written(rows):
     return np.array([row[0] for row in rows])
+
+
+def groove(bars=8):
+    """Rock drumming, on General MIDI keys."""
+    bar = [(k / 2, 0.1, 42, 80 - 20 * (k % 2)) for k in range(8)]
+    bar += [(beat, 0.1, 36, 100) for beat in (0, 2, 2.5)] + [(beat, 0.1, 38, 105) for beat in (1, 3)]
+    return sorted((4 * index + beat, *rest) for index in range(bars) for beat, *rest in bar)
+
+
+def strummed(bars=8):
+    """Down, down up, up down up: each chord is spread over about 35 ms, with no velocities."""
+    shapes = [(43, 47, 50, 55, 59, 67), (40, 47, 52, 55, 59, 64), (48, 52, 55, 60, 64), (50, 57, 62, 66)]
+    strokes = [(0, 1), (1, 0.5), (1.5, 1), (2.5, 0.5), (3, 0.5), (3.5, 0.5)]
+    return [
+        (4 * bar + beat + 0.012 * string, length, pitch)
+        for bar in range(bars)
+        for beat, length in strokes
+        for string, pitch in enumerate(shapes[bar % 4][:-4:-1] if beat % 1 else shapes[bar % 4])
+    ]
+
+
+def nursery_waltz():
+    """Sixteen bars of a plain tune over one held chord a bar."""
+    rhythms = [(0, 1, 2), (0, 1, 1.5, 2), (0, 2), (0,)]
+    tune = iter(np.resize([64, 67, 67, 69, 67, 65, 64, 62, 65, 64, 60, 64, 67, 72, 71, 69, 67], 99).tolist())
+    chords = [(48, 52, 55), (48, 53, 57), (47, 50, 55), (48, 52, 55)]
+    rows = [(3 * bar, 3, pitch, 60) for bar in range(16) for pitch in chords[bar % 4]]
+    for bar in range(16):
+        beats = rhythms[bar % 4]
+        rows += [(3 * bar + a, b - a, next(tune), 75) for a, b in zip(beats, [*beats[1:], 3], strict=True)]
+    return sorted(rows)
+
+
+def drifting(rows, share):
+    """The tempo rises steadily by this share over the take."""
+    last = rows[-1][0]
+    return [(beat * (1 - share * beat / last / 2), *rest) for beat, *rest in rows]
+
+
+def waiting(rows, waits):
+    """The player stops before some beats, each for so many beats."""
+    return [(beat + sum(wait for at, wait in waits.items() if beat >= at), *rest) for beat, *rest in rows]
+
+
+def seconds_of(clip, rows, beat):
+    """When the first note on this beat was played."""
+    return clip.seconds_at(clip.notes[[row[0] for row in rows].index(beat)].start_beats)

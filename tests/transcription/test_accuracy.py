@@ -6,7 +6,7 @@ import pytest
 from benchmarks.transcription import takes
 from benchmarks.transcription.excerpts import excerpts, mean, score_clip
 from hemiola.transcription import TranscribeOptions, transcribe
-from training.transcription_pop import PARTS
+from training.transcription.pop import PARTS
 
 
 def measured(subset, every, model="clock"):

@@ -7,8 +7,8 @@ import pytest
 from scipy.stats import expon, norm
 
 from hemiola.transcription.grid import QUARTER
-from hemiola.transcription.paper.hmm import Observed, PerformanceModel, ScoreModel, decode
-from hemiola.transcription.paper.tables import NOTE_VALUES, note_model
+from hemiola.transcription.hmm.merged_output import Observed, PerformanceModel, ScoreModel, decode
+from hemiola.transcription.hmm.tables import NOTE_VALUES, note_model
 
 STATES, TEMPI, NOTES = 2, 2, 6
 

@@ -56,13 +56,15 @@ clips = st.builds(
     ).map(tuple),
     tempo_changes=st.sampled_from([(), (TempoChange(2.0, 60.0),)]),
 )
-options = st.builds(
+any_options = st.builds(
     TranscribeOptions,
     model=st.sampled_from([*MODELS, "clock", "clock"]),
     timing=st.sampled_from(["free", "free", "click"]),
     metre=st.sampled_from(METRES),
     tempo=st.sampled_from([None, None, 20, 100, 400]),
     downbeat=st.sampled_from([None, None, -3.0, 1.0, 500.0]),
+    bar_lines=st.sampled_from([(), (), (), (0.5, 2.0), (1.0, 1.2, 90.0)]),
+    readings=st.sampled_from([1, 1, 3]),
     smallest=st.sampled_from(TranscribeOptions.specs()["smallest"].choices),
     triplets=st.booleans(),
     split_hands=st.booleans(),
@@ -70,6 +72,7 @@ options = st.builds(
     keep_swing=st.booleans(),
     tempo_map=st.booleans(),
 )
+options = any_options.filter(lambda chosen: chosen.model == "clock" or not chosen.bar_lines)
 
 
 def untimed(note):
@@ -81,7 +84,7 @@ def untimed(note):
 def test_every_note_and_controller_comes_back_once(clip, chosen):
     shares = []
     result = transcribe(clip, chosen, progress=lambda share, _: shares.append(share))
-    for made in (result.clip, result.score):
+    for made in (result.clip, result.score, *(other.clip for other in result.alternatives)):
         assert list(map(untimed, made.notes)) == list(map(untimed, clip.notes))
         assert [c[1:3] for c in made.controls] == [c[1:3] for c in clip.controls]
         assert {note.track for note in made.notes} <= ({0, 1} if chosen.split_hands else {0})
@@ -102,13 +105,25 @@ def test_every_result_can_be_notated(clip, chosen):
     assert musicxml(result.score, result.marks).count("<pitch>") >= (not all(n.mute for n in clip.notes))
 
 
+@settings(max_examples=40)
+@given(clips, options)
+def test_a_loop_is_whole_bars_of_the_takes_own_notes(clip, chosen):
+    result = transcribe(clip, replace(chosen, loop=True))
+    assert result.clip.length_beats % result.metre.bar_beats == 0
+    assert set(map(untimed, clip.notes)) >= set(map(untimed, result.clip.notes)) != set()
+    assert all(
+        0 <= n.start_beats <= n.end_beats <= result.clip.length_beats + 1e-9 for n in result.clip.notes
+    )
+    assert musicxml(result.score, result.marks)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_no_hand_divides_an_eighth_both_by_two_and_by_three(model):
     rng = np.random.default_rng(1)
     rows = zip(
         np.cumsum(rng.uniform(0.1, 0.6, 120)), [0.3] * 120, rng.integers(40, 90, 120).tolist(), strict=True
     )
-    result = transcribe(played(rows), TranscribeOptions(model=model))
+    result = transcribe(played(rows), TranscribeOptions(model=model, tempo=60))
     loose = result.marks.graces | {note for trill in result.marks.trills for note in trill[1:]}
     kinds = {}
     for index, note in enumerate(result.score.notes):

@@ -1,7 +1,7 @@
-"""Beam search over the notes of a take, shared by every model.
+"""Beam search over the notes or onsets of a take, shared by every model.
 
-A hypothesis is a record that starts with `COMMON`. At each note a model offers successors to a pool,
-which keeps the best one for each state, so a beam that is wide enough is the Viterbi algorithm.
+A hypothesis is a record that starts with `COMMON`. At each step a model offers successors, of which the
+best for each state is kept, so a beam that is wide enough is the Viterbi algorithm.
 """
 
 from collections.abc import Callable
@@ -10,91 +10,107 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints
 from hemiola.compiled import kernel
 from hemiola.progress import Progress
-
-from .grid import Floats, Ints
 
 Records = NDArray[Any]
 Record = Any
 
-# `choice` and `label` are what the model decided for the latest note.
+# Hypotheses of one `state` are merged. `choice` and `label` are what the model decided at the latest step.
 COMMON = [("score", "f8"), ("state", "i8"), ("choice", "i4"), ("parent", "i2"), ("label", "i2")]
 _STEP = np.dtype([("score", "f4"), ("choice", "i4"), ("parent", "i2"), ("label", "i2")])
-_NOTES_BETWEEN_REPORTS = 250
-_POOL_PER_WIDTH = 16
+_STEPS_BETWEEN_REPORTS = 250
+_SUCCESSORS_PER_WIDTH = 16
+_HASH_FACTOR = 0x2545F4914F6CDD1D  # odd, with well-mixed bits: that of S. Vigna's xorshift64*
+_TIE = 1e-6  # scores this close differ only by rounding, so the one offered first wins on every processor
 
 
-class Pool(NamedTuple):
-    """Successors under construction, with an open-addressed table from state to row."""
+class Successors(NamedTuple):
+    """The hypotheses offered at one step, with an open-addressed hash table from state to row."""
 
     rows: Records
     table: NDArray[np.int32]
+    used: Ints  # one number: the rows in use
 
 
 class Path(NamedTuple):
     score: float
     choices: Ints
     labels: Ints
-    gains: Floats  # each note's part of the score
+    gains: Floats  # each step's part of the score
 
 
-Advance = Callable[[Records, int, Records, Pool], Records]
-"""Takes the beam, the index of the next note and the trail's rows for some notes; gives the new beam."""
+Advance = Callable[[Records, int, Records, Successors], Records]
+"""Takes the beam, the index of the next step and the trail's rows for some steps; gives the new beam."""
 
 
-def search(advance: Advance, beam: Records, notes: int, width: int, progress: Progress) -> Path:
-    """The best path through all the notes, from the hypotheses in `beam`."""
-    capacity = width * _POOL_PER_WIDTH
-    pool = Pool(np.zeros(capacity, beam.dtype), np.full(2 << capacity.bit_length(), -1, np.int32))
-    trail = np.zeros((notes, width), _STEP)
-    for first in range(0, notes, _NOTES_BETWEEN_REPORTS):
-        progress(first / notes, "Reading the rhythm")
-        beam = advance(beam, first, trail[first : first + _NOTES_BETWEEN_REPORTS], pool)
-    steps = _trace_back(trail)
-    choices, labels = steps["choice"].astype(np.int64), steps["label"].astype(np.int64)
-    return Path(float(beam[0]["score"]), choices, labels, np.diff(steps["score"].astype(float), prepend=0))
+def search(advance: Advance, beam: Records, steps: int, width: int, progress: Progress) -> Path:
+    """The best path through all the steps, from the hypotheses in `beam`."""
+    capacity = width * _SUCCESSORS_PER_WIDTH
+    table = np.full(2 << capacity.bit_length(), -1, np.int32)
+    successors = Successors(np.zeros(capacity, beam.dtype), table, np.zeros(1, np.int64))
+    trail = np.zeros((steps, width), _STEP)
+    for first in range(0, steps, _STEPS_BETWEEN_REPORTS):
+        progress(first / steps, "Reading the rhythm")
+        beam = advance(beam, first, trail[first : first + _STEPS_BETWEEN_REPORTS], successors)
+    best = _trace_back(trail)
+    choices, labels = best["choice"].astype(np.int64), best["label"].astype(np.int64)
+    return Path(float(beam[0]["score"]), choices, labels, np.diff(best["score"].astype(float), prepend=0))
 
 
 @kernel
-def claim(rows: Records, table: NDArray[np.int32], used: int, state: int, score: float) -> int:
-    """The row in which to write a successor, which is `used` for a new state, or -1 if it has lost."""
-    mask = len(table) - 1
-    slot = (state * 0x2545F4914F6CDD1D >> 32) & mask
-    while table[slot] >= 0:
-        row = np.int64(table[slot])
-        if rows[row]["state"] == state:
-            return int(row) if score > rows[row]["score"] else -1
-        slot = (slot + 1) & mask
-    if used == len(rows):
+def offer(
+    successors: Successors, beam: Records, parent: int, state: int, score: float, choice: int, label: int
+) -> int:
+    """Copy `beam[parent]` to a row of the successors and fill in `COMMON`, for the model to finish.
+
+    Returns the row, or -1 if a better successor has this state or there is no room.
+    """
+    rows, table, used = successors
+    slot = (state * _HASH_FACTOR >> 32) & (len(table) - 1)
+    while table[slot] >= 0 and rows[table[slot]]["state"] != state:
+        slot = (slot + 1) & (len(table) - 1)
+    if table[slot] >= 0:
+        if score < rows[table[slot]]["score"] + _TIE:
+            return -1
+    elif used[0] == len(rows):
         return -1
-    table[slot] = used
-    return used
+    else:
+        table[slot] = used[0]
+        used[0] += 1
+    rows[table[slot]] = beam[parent]
+    new = rows[table[slot]]
+    new["score"], new["state"], new["parent"] = score, state, parent
+    new["choice"], new["label"] = choice, label
+    return int(table[slot])
 
 
 @kernel
-def survivors(pool: Pool, used: int, steps: Records) -> Records:
-    """Empty the pool into a new beam, best first, and note in `steps` where each came from."""
-    costs = np.empty(used)
-    for row in range(used):
-        costs[row] = -pool.rows[row]["score"]
-    kept = np.arange(used)
-    if used > len(steps):
+def survivors(successors: Successors, steps: Records) -> Records:
+    """Empty the successors into a new beam, best first, and note in `steps` (width) where each came from."""
+    rows, table, used = successors
+    costs = np.empty(used[0])
+    for row in range(used[0]):
+        costs[row] = np.rint((rows[0]["score"] - rows[row]["score"]) / _TIE)
+    kept = np.arange(used[0])
+    if used[0] > len(steps):
         kept = np.flatnonzero(costs <= np.partition(costs, len(steps))[len(steps)])
-    beam = pool.rows[kept[np.argsort(costs[kept])][: len(steps)]]
+    beam = rows[kept[np.argsort(costs[kept], kind="mergesort")][: len(steps)]]
     for row in range(len(beam)):
         step, survivor = steps[row], beam[row]
         step["score"], step["parent"] = survivor["score"], survivor["parent"]
         step["choice"], step["label"] = survivor["choice"], survivor["label"]
-    pool.table[:] = -1
+    table[:], used[0] = -1, 0
     return beam
 
 
 @kernel
 def _trace_back(trail: Records) -> Records:
+    """The steps of the best path, by following the parents in (steps, width) from the last step's best."""
     steps = trail[:, 0].copy()
     row = 0
-    for note in range(len(trail) - 1, -1, -1):
-        steps[note] = trail[note, row]
-        row = trail[note, row]["parent"]
+    for index in range(len(trail) - 1, -1, -1):
+        steps[index] = trail[index, row]
+        row = trail[index, row]["parent"]
     return steps

@@ -6,16 +6,16 @@ Changing anything here needs the network to be trained again.
 import numpy as np
 from numpy.typing import NDArray
 
+from hemiola.arrays import Floats, Ints
 from hemiola.compiled import kernel
 
-from .grid import Floats, Ints
 from .take import Take
 
 _CHORD_SECONDS = 0.035
 _MOST_NEIGHBOURS = 64  # bounds every look-around, however dense the take
 _REPEAT_LAGS = (1, 2, 3, 4, 6, 8, 9, 12, 16)
 _MAJOR_PROFILE = np.array([2.0, -1.5, 1.0, -1.5, 1.5, 0.8, -1.0, 1.7, -0.7, 1.2, -1.5, 0.8])
-_KEY_PROFILES = np.array([np.roll(_MAJOR_PROFILE, tonic) for tonic in range(12)]).T
+KEY_PROFILES = np.array([np.roll(_MAJOR_PROFILE, tonic) for tonic in range(12)]).T
 
 
 def features(take: Take) -> NDArray[np.float32]:
@@ -53,10 +53,10 @@ def _timing(take: Take, chord: Ints) -> list[Floats]:
     held = _octaves(take.release_seconds - onsets)
     covered = np.maximum(np.searchsorted(starts, take.release_seconds) - chord, 0)
     return [
-        _bumps(_octaves(steps[:-1]), -5, 3, 11),
-        _bumps(after - before, -2, 2, 11),
-        _bumps(before - usual, -2, 2, 9),
-        _bumps(held - after, -2, 2, 5),
+        soft_bins(_octaves(steps[:-1]), -5, 3, 11),
+        soft_bins(after - before, -2, 2, 11),
+        soft_bins(before - usual, -2, 2, 9),
+        soft_bins(held - after, -2, 2, 5),
         np.column_stack([_octaves(steps[1:]), before, after, usual, held, held - usual, after - usual]) / 2,
         np.minimum(steps[:-1], 2) * 2,
         np.minimum(steps[:-1] / 2 ** (usual - 2), 8) / 2,
@@ -69,7 +69,7 @@ def _timing(take: Take, chord: Ints) -> list[Floats]:
 def _pitch(take: Take) -> list[Floats]:
     onsets, pitch = take.onset_seconds, take.pitch
     leap = np.diff(pitch, prepend=pitch[0])
-    columns = [_bumps(pitch, 30, 96, 8), _bumps(leap, -18, 18, 7), np.abs(leap) == 12]
+    columns = [soft_bins(pitch, 30, 96, 8), soft_bins(leap, -18, 18, 7), np.abs(leap) == 12]
     for reach_seconds in (0.05, 0.3, 1.0, 3.0):
         columns.append(np.tanh(_register(onsets, pitch, reach_seconds) / 16) * 2)
     for semitones in (0, 2, 7):
@@ -98,7 +98,7 @@ def _harmony(take: Take, chord: Ints) -> list[Floats]:
         future = unit_rows(sounded(reach_seconds) - totals[first])
         columns += [2 - 3 * (past * future).sum(axis=1), 2 * past[notes, pitch_class]]
         columns.append(2 * future[notes, pitch_class])
-    tonic = ((sounded(6) - sounded(-6)) @ _KEY_PROFILES).argmax(axis=1)
+    tonic = ((sounded(6) - sounded(-6)) @ KEY_PROFILES).argmax(axis=1)
     return [*columns, np.eye(12)[(pitch_class - tonic) % 12]]
 
 
@@ -139,7 +139,7 @@ def _octaves(seconds: Floats) -> Floats:
     return np.asarray(np.log2(np.clip(seconds + 0.005, 0.005, 8) * 4))
 
 
-def _bumps(values: Floats | Ints, low: float, high: float, count: int) -> Floats:
+def soft_bins(values: Floats | Ints, low: float, high: float, count: int) -> Floats:
     """Share each value between its two nearest of `count` evenly spaced bins."""
     place = np.clip((values - low) / (high - low), 0, 1) * (count - 1)
     return np.asarray(np.maximum(0, 1 - np.abs(place[:, None] - np.arange(count))))

@@ -5,14 +5,10 @@ is what keeps tuplets complete.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
 from hemiola.compiled import kernel
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 QUARTER = 48
 CELL = QUARTER // 2

@@ -1,6 +1,7 @@
 """What a transcription knows beyond the notes' positions, for the notation to show."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,20 @@ class Marks:
     trills: tuple[tuple[int, ...], ...] = ()
     rolled: frozenset[int] = frozenset()
     pauses: frozenset[int] = frozenset()
+    swung_sixteenths: bool = False  # with `swing`: the pairs are of sixteenths, not of eighths
+
+
+def renumbered(marks: Marks, index: Mapping[int, int]) -> Marks:
+    """The same marks under the notes' new indices. Notes with none are left out, and so are their trills."""
+
+    def some(notes: frozenset[int]) -> frozenset[int]:
+        return frozenset(index[note] for note in notes if note in index)
+
+    trills = (trill for trill in marks.trills if all(note in index for note in trill))
+    return replace(
+        marks,
+        graces=some(marks.graces),
+        trills=tuple(tuple(index[note] for note in trill) for trill in trills),
+        rolled=some(marks.rolled),
+        pauses=some(marks.pauses),
+    )

@@ -10,39 +10,39 @@ from hemiola.compiled import kernel
 from hemiola.progress import Progress, silent
 
 from .features import features
-from .questions import ANSWERS
+from .heads import HEADS
 from .stored import stored_arrays
 from .take import Take
 
 Singles = NDArray[np.float32]
-Beliefs = dict[str, Singles]
-"""For each of `questions.ANSWERS`, probabilities of shape (notes, answers)."""
+Posteriors = dict[str, Singles]
+"""For each of `heads.HEADS`, probabilities of shape (notes, classes)."""
 
 # It was trained on short passages, so it hears a long take a window at a time.
 _WINDOW_NOTES, _CONTEXT_NOTES = 384, 64
 
 
-def listen(take: Take, progress: Progress = silent) -> Beliefs:
+def predict(take: Take, progress: Progress = silent) -> Posteriors:
     count = len(take.pitch)
-    beliefs = {name: np.empty((count, answers), np.float32) for name, answers in ANSWERS.items()}
+    posteriors = {name: np.empty((count, classes), np.float32) for name, classes in HEADS.items()}
     for first in range(0, count, _WINDOW_NOTES):
         progress(first / count, "Listening for hands and beats")
         start = max(0, first - _CONTEXT_NOTES)
         logits = _forward(features(take.passage(start, first + _WINDOW_NOTES + _CONTEXT_NOTES)))
         parts = np.split(
-            logits[first - start :][:_WINDOW_NOTES], np.cumsum(list(ANSWERS.values()))[:-1], axis=1
+            logits[first - start :][:_WINDOW_NOTES], np.cumsum(list(HEADS.values()))[:-1], axis=1
         )
-        for name, part in zip(ANSWERS, parts, strict=True):
+        for name, part in zip(HEADS, parts, strict=True):
             odds = np.exp(part - part.max(axis=1, keepdims=True))
-            beliefs[name][first : first + _WINDOW_NOTES] = odds / odds.sum(axis=1, keepdims=True)
-    return beliefs
+            posteriors[name][first : first + _WINDOW_NOTES] = odds / odds.sum(axis=1, keepdims=True)
+    return posteriors
 
 
-def no_beliefs(take: Take) -> Beliefs:
+def uniform_posteriors(take: Take) -> Posteriors:
     """For drums, of which the network knows nothing: one hand, no ornaments and no other preference."""
-    beliefs = {name: np.ones((len(take.pitch), answers), np.float32) for name, answers in ANSWERS.items()}
-    beliefs["hand"][:, 1] = beliefs["ornament"][:, 1] = 0
-    return beliefs
+    posteriors = {name: np.ones((len(take.pitch), classes), np.float32) for name, classes in HEADS.items()}
+    posteriors["hand"][:, 1] = posteriors["ornament"][:, 1] = 0
+    return posteriors
 
 
 @cache

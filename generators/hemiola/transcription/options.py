@@ -26,6 +26,9 @@ class TranscribeOptions(Options):
     downbeat: float | None = option(
         None, "when the first full bar of free playing starts", low=-86_400, high=86_400, unit="seconds"
     )
+    bar_lines: tuple[float, ...] = option(
+        (), "when any other bars of free playing start", low=-86_400, high=86_400, unit="seconds"
+    )
     smallest: str = option(
         "1/64", "the finest grid that notes may start on", choices=("1/4", "1/8", "1/16", "1/32", "1/64")
     )
@@ -34,6 +37,8 @@ class TranscribeOptions(Options):
     strength: float = option(1.0, "how far notes move: 0 is as played and 1 is exact", low=0, high=1)
     keep_swing: bool = option(False, "keep swing in the MIDI; notation always shows straight eighths")
     tempo_map: bool = option(True, "follow the free playing with tempo changes; off gives a steady tempo")
+    readings: int = option(1, "how many readings of free playing to give, the likeliest first", low=1, high=8)
+    loop: bool = option(False, "keep one clean turn of bars that were played round and round")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -6,7 +6,9 @@ from itertools import groupby
 import numpy as np
 from scipy.ndimage import median_filter
 
-from .grid import QUARTER, Flags, Floats, Ints
+from hemiola.arrays import Flags, Floats, Ints
+
+from .grid import QUARTER
 from .marks import Marks
 from .take import LEFT, RIGHT, Reading, Take
 from .timeline import Timeline

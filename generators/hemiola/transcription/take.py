@@ -1,16 +1,19 @@
 """What the models read, and what they make of it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import SUSTAIN_PEDAL, Clip, Metre, Note
-
-from .grid import Flags, Floats, Ints
+from hemiola.files.midi import DRUM_CHANNEL
 
 RIGHT, LEFT = 0, 1
+_KIT_KEYS = ((35, 36), (37, 38, 39, 40), (22, 26, 42, 44, 46, 51))  # kick, snare, and hi-hat or ride
+_LEAST_DRUM_SHARE, _LEAST_KIT_SHARE = 0.06, 0.85
 
 
 class Take(NamedTuple):
@@ -22,13 +25,16 @@ class Take(NamedTuple):
     velocity: Floats
     pedal_down_seconds: Floats
     pedal_up_seconds: Floats
+    drums: bool = False
 
     def passage(self, start: int, stop: int) -> "Take":
         """The notes from one index to another."""
         notes = slice(start, stop)
-        times = self.onset_seconds[notes], self.release_seconds[notes]
-        return Take(
-            *times, self.pitch[notes], self.velocity[notes], self.pedal_down_seconds, self.pedal_up_seconds
+        return self._replace(
+            onset_seconds=self.onset_seconds[notes],
+            release_seconds=self.release_seconds[notes],
+            pitch=self.pitch[notes],
+            velocity=self.velocity[notes],
         )
 
 
@@ -58,4 +64,15 @@ def take_of(clip: Clip, notes: Sequence[Note]) -> Take:
         np.array([note.velocity for note in notes], dtype=float),
         pedal_seconds[moves > 0],
         pedal_seconds[moves < 0],
+        drums=_are_drums(clip, notes),
     )
+
+
+def _are_drums(clip: Clip, notes: Sequence[Note]) -> bool:
+    """On the drum channel, or on named pads, or else played like a kit on its usual keys."""
+    if clip.lane_names or all(note.channel == DRUM_CHANNEL for note in notes):
+        return True
+    keys = Counter(note.pitch for note in notes)
+    shares = [sum(keys[key] for key in drum) / len(notes) for drum in _KIT_KEYS]
+    # A bass line on these keys would hardly need both C and F sharp so often.
+    return min(shares) >= _LEAST_DRUM_SHARE and sum(shares) >= _LEAST_KIT_SHARE

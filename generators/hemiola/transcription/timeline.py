@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hemiola.arrays import Floats
 from hemiola.clip import Clip, TempoChange
 
-from .grid import QUARTER, Floats
+from .grid import QUARTER
 from .take import Reading, Take
 
 # Onsets closer than this say more about the hands' asynchrony than about the tempo.

@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats
 from hemiola.clip import Metre
 from hemiola.progress import Progress, stage
 
 from ..features import chord_starts
-from ..grid import CELL, QUARTER, Floats, bar_ticks, is_compound, open_places, pulse_ticks
-from ..network import Beliefs
+from ..grid import CELL, QUARTER, bar_ticks, is_compound, open_places, pulse_ticks
+from ..network import Posteriors
 from ..options import TranscribeOptions
+from ..swing import Swing, lag_and_swing
 from ..take import Reading, Take
-from .decoder import Model, decode
+from ..timeline import Timeline
+from .decoder import ClockModel, decode
 from .evidence import Weights, note_evidence
 from .rhythms import rhythm_model
 from .timing import Timing
@@ -32,36 +35,32 @@ _TIMING = Timing(
 )
 _WIDTH = 24
 _USUAL_SIGMA_SECONDS, _LEAST_SIGMA_SECONDS = 0.025, 0.004
-_MOST_LAG_SECONDS = 0.09
 
 
 class Click(NamedTuple):
-    beats: Floats  # where each note was played
+    beats: Floats  # where each note was played, with the player's lag and swing taken out
     beat_seconds: float
     metre: Metre
+    swing: Swing | None
 
 
-def steady_lag_beats(take: Take, click: Click) -> float:
-    """How late the player is throughout: the shift that puts the most chords on strong places."""
-    beats, beat_seconds, metre = click
-    beats = beats[chord_starts(take)][:2000]
-    lags = np.linspace(-1, 1, 61) * min(_MOST_LAG_SECONDS / beat_seconds, 0.2)
-    pulse = pulse_ticks(metre)
-    distance = (np.arange(pulse)[:, None] - np.arange(pulse) + pulse / 2) % pulse - pulse / 2
-    sigma_ticks = min(_USUAL_SIGMA_SECONDS / beat_seconds, 0.1) * QUARTER
-    fit = np.log(np.exp(_place_prior(metre)[:pulse] - 0.5 * (distance / sigma_ticks) ** 2).sum(axis=1) + 0.01)
-    phases = (beats - lags[:, None]) * QUARTER
-    fits = np.interp(phases, np.arange(pulse), fit, period=pulse).sum(axis=1)
-    return float(lags[np.argmax(fits - 0.5 * (lags * beat_seconds / 0.03) ** 2)])
+def click_of(take: Take, beats: Floats, beat: Timeline, metre: Metre) -> Click:
+    """For notes at `beats`, against the clip's own beat or one that was found."""
+    lengths = beat.seconds_at(beats + 0.5) - beat.seconds_at(beats - 0.5)
+    beat_seconds = float(np.clip(np.median(lengths), 0.06, 6))
+    lag_beats, swing = lag_and_swing(beats[chord_starts(take)], beat_seconds, metre)
+    return Click(
+        swing.straightened(beats - lag_beats) if swing else beats - lag_beats, beat_seconds, metre, swing
+    )
 
 
 def read_click(
-    take: Take, beliefs: Beliefs, click: Click, options: TranscribeOptions, progress: Progress
+    take: Take, posteriors: Posteriors, click: Click, options: TranscribeOptions, progress: Progress
 ) -> Reading:
-    """The click should be free of steady lag and of swing. A second pass knows the player's habits."""
-    beats, beat_seconds, metre = click
+    """A second pass knows the player's scatter and rhythms."""
+    beats, beat_seconds, metre, _ = click
     places = open_places(metre, options.smallest, options.triplets)
-    notes = note_evidence(take, beliefs, _WEIGHTS, options)._replace(
+    notes = note_evidence(take, posteriors, _WEIGHTS, options)._replace(
         click=beats * QUARTER, seconds=beats * beat_seconds
     )
     tick_seconds = beat_seconds / QUARTER
@@ -69,7 +68,7 @@ def read_click(
 
     def attempt(sigma_seconds: float, earlier: Reading | None, report: Progress) -> Reading:
         rhythms = rhythm_model(metre, _WEIGHTS.hand_rhythm, _WEIGHTS.rhythm, earlier)
-        model = Model(
+        model = ClockModel(
             metre, places, rhythms, _TIMING._replace(click_sigma_ticks=sigma_seconds / tick_seconds)
         )
         _, reading = decode(

@@ -1,7 +1,8 @@
 """Beam search for each note's hand and place, with both hands on one clock.
 
-The clock is the latest place reached. A note may move it on, join it, fall just behind it (hands are
-not always played in score order) or be an ornament, which has no place.
+It is the merged-output HMM of E. Nakamura, K. Yoshii and S. Sagayama (SMC 2016), changed so that the hands
+cannot drift apart. The clock is the latest place reached. A note may move it on, join it, fall just behind
+it (hands are not always played in score order) or be an ornament, which has no place.
 """
 
 import math
@@ -10,22 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
 from hemiola.compiled import kernel
 from hemiola.progress import Progress
 
-from ..beam import COMMON, Pool, Record, Records, claim, search, survivors
-from ..grid import CELL, QUARTER, Flags, Floats, Ints, breaks_tuplet
-from ..questions import BEHIND, CHANGE_ANSWERS, LONGEST_TICKS, STEP_ANSWERS, TEMPO_LOG_SECONDS
+from ..beam import COMMON, Record, Records, Successors, offer, search, survivors
+from ..grid import CELL, QUARTER, breaks_tuplet
+from ..heads import BEHIND, CHANGE_CLASSES, LONGEST_TICKS, STEP_CLASSES, TEMPO_LOG_SECONDS
 from ..take import Reading
 from .rhythms import BOTH_HANDS
-from .timing import Timing, chord_fit, followed, interval_error, interval_fit, student
+from .timing import Timing, chord_fit, interval_error, interval_fit, kalman_step, student
 
 _ORNAMENT = 2  # added to the hand in a label
-_MARGIN = 11.0
-_BEHIND_SECONDS = 0.16
+_MARGIN = 11.0  # in log probability: successors this far behind the best are not offered
+_TIMING_SLACK = 0.5  # how far a note's timing can score above that of a note exactly on time
+_USUAL_EVENNESS = -0.7  # the log density of a hand's usual error, so that playing in turn costs nothing
+_SAME_KEY_COST = 8.0  # of one key twice in a chord
+_CLICK_FREEDOM = 6.0  # of Student's t, for the distance from the click
+_CLICK_REACH_TICKS = 3 * CELL // 2
+_BEHIND_SECONDS = 0.16  # how long after the clock's place a note may still belong before it
+_HURRY_FACTOR, _HURRY_SECONDS = 2.2, 0.12  # the most that a written interval may exceed the played one
+_MOST_RECOVERY_SECONDS = 0.05  # of a note's error; the rest is taken for a change of tempo
 _LONGEST_REST_TICKS = 32 * QUARTER
-_SAME_KEY_COST = 8.0
+_MERGED_TEMPO_STEP = 0.2  # of log tempo
+_STATE_FIELD = 256  # the values that each part of a state can take
 _NEVER = -(2**40)  # the place of a hand that has not played yet
 _FIRST_TEMPO, _TEMPO_SPACING = TEMPO_LOG_SECONDS[0], TEMPO_LOG_SECONDS[1] - TEMPO_LOG_SECONDS[0]
 
@@ -45,7 +55,7 @@ _HYPOTHESIS = np.dtype(
 
 
 class Evidence(NamedTuple):
-    """A row for each note. What the network believes is in weighted log probabilities."""
+    """A row for each note. The network's posteriors are weighted log probabilities."""
 
     seconds: Floats
     same_key: Ints  # the previous note of this pitch, or -1
@@ -58,17 +68,41 @@ class Evidence(NamedTuple):
     hand_change: Floats
 
 
-class Model(NamedTuple):
+class ClockModel(NamedTuple):
     metre: Metre
     places: Flags  # one for each tick of the bar
     rhythms: Floats  # weighted log probabilities, by line, tick of the pulse, interval before and interval
     timing: Timing
 
 
+class _Tables(NamedTuple):
+    """What the kernels look up, for a run of notes."""
+
+    places: Floats  # (notes of the run, ticks of a bar): the evidence for each place
+    to_next: Ints  # (ticks of a bar): the distance to the next place that may hold a note
+    rhythms: Floats
+    timing: Timing
+
+
+class _Note(NamedTuple):
+    """One row of `Evidence`, with its index and its evidence for each place."""
+
+    number: int
+    seconds: float
+    same_key: int
+    click: float
+    joining: float  # the log density of its gap from the note before, if they are of one chord
+    places: Floats
+    hand: Floats
+    step: Floats
+    change: Floats
+    hand_change: Floats
+
+
 def decode(
     notes: Evidence,
     place_evidence: Callable[[slice], Floats],
-    model: Model,
+    model: ClockModel,
     tempi: Floats,
     *,
     width: int,
@@ -76,7 +110,9 @@ def decode(
 ) -> tuple[float, Reading]:
     """The best reading and its score. `place_evidence` gives (notes, ticks of a bar) for some notes."""
     bar, starts = len(model.places), np.flatnonzero(model.places)
-    starts = starts[np.argsort(-place_evidence(slice(1))[0, starts], kind="stable")]  # in case the pool fills
+    starts = starts[
+        np.argsort(-place_evidence(slice(1))[0, starts], kind="stable")
+    ]  # in case the successors fills
     if model.timing.click_sigma_ticks:
         starts += np.round((notes.click[0] - starts) / bar).astype(int) * bar
     beam = np.zeros(len(starts) * len(tempi), _HYPOTHESIS)
@@ -85,9 +121,11 @@ def decode(
     beam["seconds"], beam["tempo_variance"] = notes.seconds[0], model.timing.first_variance
     to_next = _distances_to_next(model.places)
 
-    def advance(beam: Records, first: int, trail: Records, pool: Pool) -> Records:
-        places = place_evidence(slice(first, first + len(trail)))
-        return _advance(beam, first, trail, pool, notes, places, to_next, model.rhythms, model.timing)
+    def advance(beam: Records, first: int, trail: Records, successors: Successors) -> Records:
+        tables = _Tables(
+            place_evidence(slice(first, first + len(trail))), to_next, model.rhythms, model.timing
+        )
+        return _advance(beam, first, trail, successors, notes, tables)
 
     path = search(advance, beam, len(notes.seconds), width, progress)
     hand, ornament = path.labels % _ORNAMENT, path.labels >= _ORNAMENT
@@ -101,83 +139,102 @@ def _distances_to_next(places: Flags) -> Ints:
 
 @kernel
 def _advance(
-    beam: Records,
-    first: int,
-    trail: Records,
-    pool: Pool,
-    notes: Evidence,
-    places: Floats,
-    to_next: Ints,
-    rhythms: Floats,
-    timing: Timing,
+    beam: Records, first: int, trail: Records, successors: Successors, notes: Evidence, tables: _Tables
 ) -> Records:
-    rows, table = pool
-    bar = len(to_next)
-    for note in range(first, first + len(trail)):
-        now, click, fits, hands = (
-            notes.seconds[note],
-            notes.click[note],
-            places[note - first],
-            notes.hand[note],
+    """Extend the beam by the notes from `first`, one for each row of `trail` (notes, width).
+
+    A hypothesis is a `_HYPOTHESIS`. Giving the next note a tick and a hand adds to its score
+
+        tempo evidence + place evidence + rhythm of both hands + timing + hand evidence + rhythm of that hand
+
+    and updates its tempo by a Kalman step. As an ornament, the note adds its evidence and changes nothing.
+    """
+    for index in range(first, first + len(trail)):
+        seconds = notes.seconds[index]
+        note = _Note(
+            index,
+            seconds,
+            notes.same_key[index],
+            notes.click[index],
+            chord_fit(seconds - notes.seconds[max(index - 1, 0)], tables.timing),
+            tables.places[index - first],
+            notes.hand[index],
+            notes.step[index],
+            notes.change[index],
+            notes.hand_change[index],
         )
-        tempi, steps, changes = notes.tempo[note], notes.step[note], notes.change[note]
-        hand_changes = notes.hand_change[note]
-        joining = chord_fit(now - notes.seconds[max(note - 1, 0)], timing)
-        used, floor = 0, -np.inf
+        floor, hand = -np.inf, int(note.hand[1] > note.hand[0])
         for parent in range(len(beam)):
             old = beam[parent]
-            clock, tick_seconds = old["tick"][BOTH_HANDS], math.exp(old["tempo"]) / QUARTER
-            base = old["score"] + _tempo_fit(tempi, old["tempo"])
-            gap = now - old["seconds"][BOTH_HANDS]
-            ceiling = max(interval_fit(gap, max(gap, 0.0), 0.0, timing), joining) + 0.5
-            tick, last_tick = _reach(clock, gap, tick_seconds, click, timing) if note else (clock, clock)
-            tick -= 1
-            while (tick := tick + to_next[tick % bar]) <= last_tick:
-                shared = base + fits[tick % bar]
-                if shared + ceiling < floor:
-                    continue
-                if tick < clock:
-                    shared += changes[BEHIND] + steps[0]
-                else:
-                    shared += _line_fit(old, BOTH_HANDS, tick, changes, rhythms)
-                    shared += steps[STEP_ANSWERS[min(tick - clock, LONGEST_TICKS)]]
-                if tick <= clock and notes.same_key[note] >= old["chord_start"]:
-                    shared -= _SAME_KEY_COST
-                if shared + ceiling < floor:
-                    continue
-                due = (tick - clock) * tick_seconds
-                shared += joining if tick == clock else interval_fit(gap, due, old["tempo_variance"], timing)
-                if timing.click_sigma_ticks:
-                    shared += student(click - tick, timing.click_sigma_ticks**2, 6.0)
-                for hand in range(2):
-                    last, score = old["tick"][hand], shared + hands[hand]
-                    if score < floor or tick < last or breaks_tuplet(last, tick):
-                        continue
-                    score += _line_fit(old, hand, tick, hand_changes, rhythms)
-                    score += _evenness(old, hand, now, tick, tick_seconds, timing)
-                    if score < floor:
-                        continue
-                    floor = max(floor, score - _MARGIN)
-                    state = _state(old, hand, tick, bar)
-                    row = claim(rows, table, used, state, score)
-                    if row >= 0:
-                        used = max(used, row + 1)
-                        rows[row] = old
-                        _record(rows[row], score, state, parent, tick, hand)
-                        _play(rows[row], note, hand, now, tick, tick_seconds, timing)
-            hand = int(hands[1] > hands[0])
-            score, state = base + hands[hand] + notes.ornament[note], old["state"] | 1
-            row = claim(rows, table, used, state, score) if note and score > floor else -1
-            if row >= 0:
-                used = max(used, row + 1)
-                rows[row] = old
-                _record(rows[row], score, state, parent, clock, hand + _ORNAMENT)
-        beam = survivors(pool, used, trail[note - first])
+            base = old["score"] + _tempo_fit(notes.tempo[index], old["tempo"])
+            floor = _offer_places(successors, beam, parent, base, floor, note, tables)
+            score = base + note.hand[hand] + notes.ornament[index]
+            if index and score > floor:
+                clock = old["tick"][BOTH_HANDS]
+                offer(successors, beam, parent, old["state"] | 1, score, clock, hand + _ORNAMENT)
+        beam = survivors(successors, trail[index - first])
     return beam
 
 
 @kernel
+def _offer_places(
+    successors: Successors,
+    beam: Records,
+    parent: int,
+    base: float,
+    floor: float,
+    note: _Note,
+    tables: _Tables,
+) -> float:
+    """Offer the note at each place within reach and in either hand. Returns the new floor of the scores.
+
+    The cheap terms are added first, so that most places fall below the floor before their timing is needed.
+    """
+    old, timing, bar = beam[parent], tables.timing, len(tables.to_next)
+    clock, tick_seconds = old["tick"][BOTH_HANDS], math.exp(old["tempo"]) / QUARTER
+    gap = note.seconds - old["seconds"][BOTH_HANDS]
+    ceiling = max(interval_fit(gap, max(gap, 0.0), 0.0, timing), note.joining) + _TIMING_SLACK
+    tick, last_tick = _reach(clock, gap, tick_seconds, note.click, timing) if note.number else (clock, clock)
+    tick -= 1
+    while (tick := tick + tables.to_next[tick % bar]) <= last_tick:
+        shared = base + note.places[tick % bar]
+        if shared + ceiling < floor:
+            continue
+        shared += _clock_fit(old, tick, note.change, note.step, tables.rhythms)
+        shared -= _SAME_KEY_COST * (tick <= clock and note.same_key >= old["chord_start"])
+        if shared + ceiling < floor:
+            continue
+        due = (tick - clock) * tick_seconds
+        shared += note.joining if tick == clock else interval_fit(gap, due, old["tempo_variance"], timing)
+        if timing.click_sigma_ticks:
+            shared += student(note.click - tick, timing.click_sigma_ticks**2, _CLICK_FREEDOM)
+        for hand in range(2):
+            last, score = old["tick"][hand], shared + note.hand[hand]
+            if score < floor or tick < last or breaks_tuplet(last, tick):
+                continue
+            score += _line_fit(old, hand, tick, note.hand_change, tables.rhythms)
+            score += _evenness(old, hand, note.seconds, tick, tick_seconds, timing)
+            if score >= floor:
+                floor = max(floor, score - _MARGIN)
+                row = offer(successors, beam, parent, _state(old, hand, tick, bar), score, tick, hand)
+                if row >= 0:
+                    _play(successors.rows[row], note.number, hand, note.seconds, tick, tick_seconds, timing)
+    return floor
+
+
+@kernel
+def _clock_fit(old: Record, tick: int, changes: Floats, steps: Floats, rhythms: Floats) -> float:
+    """The evidence for the interval from the clock to `tick`, whichever hand plays it."""
+    interval = tick - old["tick"][BOTH_HANDS]
+    if interval < 0:
+        return float(changes[BEHIND] + steps[0])
+    step = steps[STEP_CLASSES[min(interval, LONGEST_TICKS)]]
+    return float(_line_fit(old, BOTH_HANDS, tick, changes, rhythms) + step)
+
+
+@kernel
 def _tempo_fit(evidence: Floats, tempo: float) -> float:
+    """The evidence for a log tempo, interpolated between those of `TEMPO_LOG_SECONDS`."""
     place = min(max((tempo - _FIRST_TEMPO) / _TEMPO_SPACING, 0.0), len(evidence) - 1.001)
     below = int(place)
     return float(evidence[below] + (place - below) * (evidence[below + 1] - evidence[below]))
@@ -189,20 +246,21 @@ def _reach(
 ) -> tuple[int, int]:
     """The first and last ticks worth trying."""
     if timing.click_sigma_ticks:
-        return int(click) - 3 * CELL // 2, max(int(click) + 3 * CELL // 2, clock)
+        return int(click) - _CLICK_REACH_TICKS, max(int(click) + _CLICK_REACH_TICKS, clock)
     behind = min(int(max(_BEHIND_SECONDS - gap_seconds, 0.0) / tick_seconds), QUARTER)
-    return clock - behind, clock + min(int((2.2 * gap_seconds + 0.12) / tick_seconds), _LONGEST_REST_TICKS)
+    ahead = int((_HURRY_FACTOR * gap_seconds + _HURRY_SECONDS) / tick_seconds)
+    return clock - behind, clock + min(ahead, _LONGEST_REST_TICKS)
 
 
 @kernel
 def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Floats) -> float:
-    """What the network and the score model make of a line's next interval."""
+    """The network's evidence and the score model's log probability for a line's next interval."""
     last, before = old["tick"][line], old["interval"][line]
     if last == _NEVER:
         return 0.0
     interval = min(tick - last, LONGEST_TICKS)
-    rhythm = rhythms[line, last % rhythms.shape[1], STEP_ANSWERS[before], STEP_ANSWERS[interval]]
-    return float(changes[CHANGE_ANSWERS[before, interval]] + rhythm)
+    rhythm = rhythms[line, last % rhythms.shape[1], STEP_CLASSES[before], STEP_CLASSES[interval]]
+    return float(changes[CHANGE_CLASSES[before, interval]] + rhythm)
 
 
 @kernel
@@ -212,34 +270,39 @@ def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float
     if last in (tick, old["tick"][BOTH_HANDS]) or not old["interval"][hand]:
         return 0.0
     error = interval_error(now - old["seconds"][hand], (tick - last) * tick_seconds, timing)
-    return timing.own_weight * (0.7 + student(error, timing.sigma**2, timing.freedom))
+    return timing.own_weight * (student(error, timing.sigma**2, timing.freedom) - _USUAL_EVENNESS)
 
 
 @kernel
 def _state(old: Record, hand: int, tick: int, bar: int) -> int:
-    """What merged hypotheses share. It is coarse, to keep the beam varied. Bit 0 is for ornaments."""
+    """What merged hypotheses share, as one even number; an ornament adds 1.
+
+    It holds the clock's place in the bar, its latest step, how far each hand is behind it, and the tempo.
+    It is coarse, to keep the beam varied.
+    """
     clock = max(tick, old["tick"][BOTH_HANDS])
-    step = clock - old["tick"][BOTH_HANDS] or old["interval"][BOTH_HANDS]
+    step = min(clock - old["tick"][BOTH_HANDS] or old["interval"][BOTH_HANDS], _STATE_FIELD - 1)
     own, other = clock - tick, min(clock - old["tick"][1 - hand], CELL)
     right, left = (own, other) if hand == 0 else (other, own)
-    tempo = int((old["tempo"] + 10) / 0.2)
-    return int(((((clock % bar << 8 | min(step, 255)) << 8 | right) << 8 | left) << 8 | tempo) << 1)
-
-
-@kernel
-def _record(new: Record, score: float, state: int, parent: int, tick: int, label: int) -> None:
-    new["score"], new["state"], new["parent"] = score, state, parent
-    new["choice"], new["label"] = tick, label
+    tempo = math.floor(old["tempo"] / _MERGED_TEMPO_STEP) + _STATE_FIELD // 2
+    state = clock % bar
+    for part in (step, right, left, tempo):
+        state = state * _STATE_FIELD + part
+    return int(2 * state)
 
 
 @kernel
 def _play(
     new: Record, note: int, hand: int, now: float, tick: int, tick_seconds: float, timing: Timing
 ) -> None:
+    """Update a successor's tempo, and the lines that the note moves on. A chord's time is a running mean."""
     gap, due = now - new["seconds"][BOTH_HANDS], (tick - new["tick"][BOTH_HANDS]) * tick_seconds
     if due > 0:
-        new["tempo"], new["tempo_variance"] = followed(gap, due, new["tempo"], new["tempo_variance"], timing)
-        new["seconds"][BOTH_HANDS] = now - timing.recovery * min(max(gap - due, -0.05), 0.05)
+        new["tempo"], new["tempo_variance"] = kalman_step(
+            gap, due, new["tempo"], new["tempo_variance"], timing
+        )
+        late = min(max(gap - due, -_MOST_RECOVERY_SECONDS), _MOST_RECOVERY_SECONDS)
+        new["seconds"][BOTH_HANDS] = now - timing.recovery * late
         new["chord_start"] = note
     elif due == 0:
         new["seconds"][BOTH_HANDS] += 0.5 * gap

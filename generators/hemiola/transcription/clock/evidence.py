@@ -1,27 +1,34 @@
-"""The network's beliefs, weighed for the decoder."""
+"""The two networks' posteriors, weighed for the decoder."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
+from hemiola.arrays import Floats, Ints, Singles
 from hemiola.clip import Metre
 
+from ..beats.following import Beats
+from ..beats.heads import BINS
+from ..beats.metres import beats_a_bar
 from ..features import chords
-from ..grid import CELL, METRES, Floats, Ints, bar_ticks, pulse_ticks
-from ..network import Beliefs, Singles
+from ..grid import CELL, METRES, bar_ticks, pulse_ticks
+from ..heads import HEADS, TEMPO_LOG_SECONDS, phase_classes, pulse_classes
+from ..network import Posteriors
 from ..options import TranscribeOptions
-from ..questions import ANSWERS, TEMPO_LOG_SECONDS, phase_answers, pulse_answers
 from ..take import Take
-from .bars import Bars
 from .decoder import Evidence
 
 _FINE_GRIDS = ("1/32", "1/64")  # whoever asks for a coarser one wants every note on it
-_DOWNBEATS = [pulse_answers(metre)[0] for metre in METRES]
+_BEAT_DOUBT = 0.02  # added to the beat network's probabilities, as shares of the highest
+_ERROR_SCALE = 0.25
+_CHORD_EXPONENT = -0.6  # a note of a chord of n counts for this power of n
+_DOWNBEATS = [pulse_classes(metre)[0] for metre in METRES]
 
 
 class Weights(NamedTuple):
-    """The answers overlap, and neighbouring notes repeat each other's, so most count for less than 1."""
+    """The heads overlap, and neighbouring notes repeat each other's, so most count for less than 1."""
 
     hand: float = 3.0
     ornament: float = 1.5
@@ -35,26 +42,29 @@ class Weights(NamedTuple):
     rhythm: float = 0.2
     hand_rhythm: float = 0.4
     metre: float = 0.05
-    downbeat: float = 0.6
-    bar_tempo: float = 0.15
-    odd_cost: float = 1.0  # of an interval with no answer of its own, which shares the last with many others
+    bar_place: float = 0.5
+    tracked_place: float = 0.2
+    bar_tempo: float = 0.3
+    odd_cost: float = 1.0  # of an interval with no class of its own, which shares the last with many others
     doubt: float = 0.003  # added to every probability, since the network never heard a real player
 
 
-def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: TranscribeOptions) -> Evidence:
+def note_evidence(
+    take: Take, posteriors: Posteriors, weights: Weights, options: TranscribeOptions
+) -> Evidence:
     def weighed(name: str, weight: float, odd_cost: float = 0) -> Floats:
-        chances = np.log(beliefs[name] + 10 * weights.doubt / ANSWERS[name], dtype=float)
+        chances = np.log(posteriors[name] + 10 * weights.doubt / HEADS[name], dtype=float)
         chances[:, -1] -= odd_cost
         return np.asarray(weight * chances)
 
-    ornament = np.log(beliefs["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
+    ornament = np.log(posteriors["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
     if options.smallest not in _FINE_GRIDS:
         ornament -= np.inf
     return Evidence(
         seconds=take.onset_seconds,
         same_key=_same_key(take),
         click=np.zeros(len(take.pitch)),
-        hand=weights.hand * np.log(beliefs["hand"] + 1e-9, dtype=float),
+        hand=weights.hand * np.log(posteriors["hand"] + 1e-9, dtype=float),
         ornament=weights.ornament * ornament - weights.ornament_cost,
         tempo=weighed("tempo", weights.tempo) * _shares(take),
         step=weighed("step", weights.step, weights.odd_cost),
@@ -64,38 +74,54 @@ def note_evidence(take: Take, beliefs: Beliefs, weights: Weights, options: Trans
 
 
 def place_evidence(
-    take: Take, beliefs: Beliefs, bars: Bars | None, metre: Metre, weights: Weights
+    take: Take, posteriors: Posteriors, found: Beats, metre: Metre, weights: Weights
 ) -> Callable[[slice], Floats]:
     """A function from some notes to their evidence for each tick of the bar: too much to hold whole."""
-    shares, pulse = _shares(take), pulse_ticks(metre)
+    shares, pulse, chord = _shares(take), pulse_ticks(metre), chords(take.onset_seconds)
 
     def evidence(notes: slice) -> Floats:
-        fits = weights.phase * np.log(
-            _phase_chances(beliefs["phase"][notes], metre) + weights.doubt / 6, dtype=float
-        )
+        phases = _phase_chances(posteriors["phase"][notes], metre)
+        fits = weights.phase * np.log(phases + weights.doubt / 6, dtype=float)
         # Against the metre's mean pulse, or a short bar would win by having fewer pulses to choose from.
-        chances = _pulse_chances(beliefs["pulse"][notes], metre)[:, ::pulse] + weights.doubt
+        chances = _pulse_chances(posteriors["pulse"][notes], metre)[:, ::pulse] + weights.doubt
         by_pulse = weights.pulse * np.log(chances / chances.mean(axis=1, keepdims=True))
         by_pulse += weights.metre * np.log(chances.sum(axis=1, keepdims=True))
-        fits += np.repeat(by_pulse, pulse, axis=1)
-        if bars:
-            downbeat = bars.downbeat[notes]
-            fits[:, 0] += weights.downbeat * np.log((downbeat + 0.05) / (1.05 - downbeat))
+        fits += np.repeat(by_pulse, pulse, axis=1) + _beat_evidence(found, chord[notes], metre, weights)
         return np.ascontiguousarray(fits * shares[notes])
 
     return evidence
 
 
-def bar_tempo_evidence(take: Take, bars: Bars, metre: Metre, weights: Weights) -> Floats:
-    """For the tempi at which a bar of this metre lasts as long as the bar finder says."""
-    errors = TEMPO_LOG_SECONDS + np.log(metre.bar_beats) - bars.log_seconds[:, None]
-    return np.asarray(-weights.bar_tempo * np.log1p((errors / 0.25) ** 2) * _shares(take))
+def _beat_evidence(found: Beats, onsets: Ints, metre: Metre, weights: Weights) -> Floats:
+    """(onsets, ticks of a bar), from the beat network and its track. Only the bars need be the same."""
+    count = beats_a_bar(found.metre)
+    beats = np.arange(bar_ticks(metre)) / bar_ticks(metre) * count
+    blurred = uniform_filter1d(found.probabilities[onsets], 3, axis=1, mode="wrap")
+    chances = blurred[:, (beats * BINS).round().astype(int) % (count * BINS)]
+    errors = (found.positions[onsets, None] - beats + count / 2) % count - count / 2
+    by_network = np.log(chances / (chances.max(axis=1, keepdims=True) + 1e-12) + _BEAT_DOUBT)
+    return np.asarray(weights.bar_place * by_network - weights.tracked_place * _cauchy(errors))
+
+
+def _cauchy(errors: Floats) -> Floats:
+    """The cost of errors in beats, or in log tempo."""
+    return np.log1p((errors / _ERROR_SCALE) ** 2)
+
+
+def bar_tempo_evidence(take: Take, found: Beats, metre: Metre, weights: Weights) -> Floats:
+    """For the tempi at which a bar of this metre lasts as long as a bar of the found beats."""
+    errors = (
+        TEMPO_LOG_SECONDS
+        + np.log(metre.bar_beats)
+        - np.log(beats_a_bar(found.metre) / found.tempo)[chords(take.onset_seconds), None]
+    )
+    return np.asarray(-weights.bar_tempo * _cauchy(errors) * _shares(take))
 
 
 def _pulse_chances(pulse: Singles, metre: Metre) -> Singles:
     """(notes, ticks of a bar). For a metre that the network never met, it can still tell a first beat."""
     if metre in METRES:
-        return pulse.take(pulse_answers(metre), axis=1)
+        return pulse.take(pulse_classes(metre), axis=1)
     first = pulse[:, _DOWNBEATS].sum(axis=1, keepdims=True)
     return np.asarray(
         np.where(np.arange(bar_ticks(metre)) < pulse_ticks(metre), first, (1 - first).clip(0) / 2)
@@ -104,16 +130,16 @@ def _pulse_chances(pulse: Singles, metre: Metre) -> Singles:
 
 def _phase_chances(phase: Singles, metre: Metre) -> Singles:
     if pulse_ticks(metre) != CELL:
-        return phase[:, phase_answers(metre)]
+        return phase[:, phase_classes(metre)]
     # In metres such as 7/8, only the place in the eighth note means anything.
-    eighths = np.hstack([phase[:, phase_answers(known)] for known in (Metre(1, 4), Metre(3, 8))])
+    eighths = np.hstack([phase[:, phase_classes(known)] for known in (Metre(1, 4), Metre(3, 8))])
     return np.tile(eighths.reshape(len(phase), -1, CELL).sum(axis=1), bar_ticks(metre) // CELL)
 
 
 def _shares(take: Take) -> Floats:
     """The notes of a chord say the same thing, so each counts for less."""
     chord = chords(take.onset_seconds)
-    return np.asarray(np.bincount(chord)[chord, None] ** -0.6)
+    return np.asarray(np.bincount(chord)[chord, None] ** _CHORD_EXPONENT)
 
 
 def _same_key(take: Take) -> Ints:

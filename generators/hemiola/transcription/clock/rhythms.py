@@ -4,16 +4,17 @@ from functools import cache
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Metre
 
-from ..grid import QUARTER, Floats, Ints, is_compound, pulse_ticks
-from ..questions import ANSWERS, LONGEST_TICKS, STEP_ANSWERS, intervals
+from ..grid import QUARTER, is_compound, pulse_ticks
+from ..heads import HEADS, LONGEST_TICKS, STEP_CLASSES, intervals
 from ..stored import stored_arrays
 from ..take import LEFT, RIGHT, Reading
 
 BOTH_HANDS = 2  # the line that follows the right and the left
-SHAPE = (3, 3 * QUARTER // 2, ANSWERS["step"], ANSWERS["step"])  # line, phase, interval before, interval
-_ODD_INTERVALS = 12  # roughly how many share the last answer
+SHAPE = (3, 3 * QUARTER // 2, HEADS["step"], HEADS["step"])  # line, phase, interval before, interval
+_ODD_INTERVALS = 12  # roughly how many share the last index
 _PRIOR_NOTES = 6.0
 
 
@@ -22,8 +23,8 @@ def count_rhythms(metre: Metre, ticks: Ints, hand: Ints) -> Floats:
     counts = np.zeros(SHAPE)
     for line, own in enumerate((ticks[hand == RIGHT], ticks[hand == LEFT], ticks)):
         steps, before = intervals(own)
-        answers = (STEP_ANSWERS[np.clip(interval, 0, LONGEST_TICKS)] for interval in (before, steps))
-        np.add.at(counts[line], ((own - steps) % pulse_ticks(metre), *answers), steps >= 0)
+        classes = (STEP_CLASSES[np.clip(interval, 0, LONGEST_TICKS)] for interval in (before, steps))
+        np.add.at(counts[line], ((own - steps) % pulse_ticks(metre), *classes), steps >= 0)
     return counts
 
 

@@ -61,7 +61,7 @@ def interval_fit(played_seconds: float, due_seconds: float, tempo_variance: floa
 
 
 @kernel
-def followed(
+def kalman_step(
     played_seconds: float, due_seconds: float, tempo: float, variance: float, timing: Timing
 ) -> tuple[float, float]:
     """A Kalman step that distrusts outliers: the new log tempo and its variance."""

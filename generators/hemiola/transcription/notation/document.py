@@ -81,7 +81,8 @@ def _tempo(clip: Clip, marks: Marks) -> str:
     ticks = pulses(clip.metre)[0].length if even else QUARTER
     unit = value_of(ticks)
     assert unit
-    words = '<direction-type><words font-weight="bold">Swing </words></direction-type>' * marks.swing
+    feel = "Swing 16ths" if marks.swung_sixteenths else "Swing"
+    words = f'<direction-type><words font-weight="bold">{feel} </words></direction-type>' * marks.swing
     return (
         f'<direction placement="above">{words}<direction-type><metronome>'
         f"<beat-unit>{unit.name}</beat-unit>{'<beat-unit-dot/>' * unit.dotted}"

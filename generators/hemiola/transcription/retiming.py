@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Clip, TempoChange
 
-from .grid import Floats, Ints
 from .options import TranscribeOptions
-from .placing import Placing
+from .quantisation import Quantisation
 from .timeline import Timeline, seconds_in
 
 _HAND_NAMES = ("Right hand", "Left hand")
@@ -26,33 +26,33 @@ class Targets(NamedTuple):
     timeline: Timeline
 
 
-def score_clip(clip: Clip, targets: Targets, placing: Placing, lead_beats: float) -> Clip:
+def score_clip(clip: Clip, targets: Targets, quantisation: Quantisation, lead_beats: float) -> Clip:
     """Every note at its exact place, `lead_beats` later so that none comes before bar 1."""
-    score = _carried(clip, targets.beats + lead_beats, lambda at: targets.timeline.beats_at(at) + lead_beats)
-    return _in_hands(_at_found_tempo(score, placing), targets.tracks, placing)
+    score = _retimed(clip, targets.beats + lead_beats, lambda at: targets.timeline.beats_at(at) + lead_beats)
+    return _in_hands(_at_found_tempo(score, quantisation), targets.tracks, quantisation)
 
 
-def midi_clip(clip: Clip, targets: Targets, placing: Placing, options: TranscribeOptions) -> Clip:
+def midi_clip(clip: Clip, targets: Targets, quantisation: Quantisation, options: TranscribeOptions) -> Clip:
     """Every note as far towards its place as the strength says."""
-    if placing.already_exact or (placing.clicked and options.strength == 0):
-        return _in_hands(clip, targets.tracks, placing)
+    if quantisation.already_exact or (quantisation.clicked and options.strength == 0):
+        return _in_hands(clip, targets.tracks, quantisation)
 
     def moved(seconds: Floats, exact_beats: Floats) -> Floats:
-        if placing.swing and options.keep_swing:
-            exact_beats = placing.swing.restored(exact_beats)
-        beats = exact_beats + (1 - options.strength) * (placing.beat.beats_at(seconds) - exact_beats)
-        return beats if placing.clicked else np.maximum(beats, 0)
+        if quantisation.swing and options.keep_swing:
+            exact_beats = quantisation.swing.restored(exact_beats)
+        beats = exact_beats + (1 - options.strength) * (quantisation.beat.beats_at(seconds) - exact_beats)
+        return beats if quantisation.clicked else np.maximum(beats, 0)
 
     starts = moved(seconds_in(clip, [note.start_beats for note in clip.notes]), targets.beats)
-    result = _carried(clip, _apart(clip, starts), lambda at: moved(at, targets.timeline.beats_at(at)))
-    if not placing.clicked:
+    result = _retimed(clip, _apart(clip, starts), lambda at: moved(at, targets.timeline.beats_at(at)))
+    if not quantisation.clicked:
         # Where the notes keep some of their own timing, the tempo map must not repeat it.
-        followed = targets.timeline if options.strength == 1 and not placing.swing else placing.beat
-        result = _at_found_tempo(result, placing, followed.tempo_changes() if options.tempo_map else ())
-    return _in_hands(_released_in_time(clip, result), targets.tracks, placing)
+        followed = targets.timeline if options.strength == 1 and not quantisation.swing else quantisation.beat
+        result = _at_found_tempo(result, quantisation, followed.tempo_changes() if options.tempo_map else ())
+    return _in_hands(_released_in_time(clip, result), targets.tracks, quantisation)
 
 
-def _carried(clip: Clip, starts: Floats, beats_at: Callable[[Floats], Floats]) -> Clip:
+def _retimed(clip: Clip, starts: Floats, beats_at: Callable[[Floats], Floats]) -> Clip:
     """`beats_at` maps played seconds to the new positions."""
     played = beats_at(seconds_in(clip, [note.start_beats for note in clip.notes]))
     ends = beats_at(seconds_in(clip, [note.end_beats for note in clip.notes]))
@@ -96,11 +96,11 @@ def _released_in_time(played: Clip, moved: Clip) -> Clip:
     return replace(moved, notes=tuple(notes))
 
 
-def _at_found_tempo(clip: Clip, placing: Placing, changes: tuple[TempoChange, ...] = ()) -> Clip:
-    return replace(clip, tempo_bpm=placing.beat.tempo_bpm, tempo_changes=changes, length_beats=None)
+def _at_found_tempo(clip: Clip, quantisation: Quantisation, changes: tuple[TempoChange, ...] = ()) -> Clip:
+    return replace(clip, tempo_bpm=quantisation.beat.tempo_bpm, tempo_changes=changes, length_beats=None)
 
 
-def _in_hands(clip: Clip, tracks: Ints, placing: Placing) -> Clip:
+def _in_hands(clip: Clip, tracks: Ints, quantisation: Quantisation) -> Clip:
     first = int(tracks.min())
     return replace(
         clip,
@@ -108,6 +108,6 @@ def _in_hands(clip: Clip, tracks: Ints, placing: Placing) -> Clip:
             replace(note, track=track) for note, track in zip(clip.notes, tracks.tolist(), strict=True)
         ),
         controls=tuple(control._replace(track=first) for control in clip.controls),
-        metre=placing.reading.metre,
+        metre=quantisation.reading.metre,
         track_names=_HAND_NAMES if tracks.any() else (),
     )

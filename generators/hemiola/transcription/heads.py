@@ -1,12 +1,13 @@
-"""What the network is asked about each note, and how the possible answers are numbered."""
+"""What the network is asked about each note, and how the possible classes are numbered."""
 
 from fractions import Fraction
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Metre
 
-from .grid import METRES, QUARTER, Floats, Ints, bar_ticks, is_compound, open_places, pulse_ticks
+from .grid import METRES, QUARTER, bar_ticks, is_compound, open_places, pulse_ticks
 
 # Longer intervals are all alike to the models.
 LONGEST_TICKS = 4 * QUARTER
@@ -18,9 +19,9 @@ _RATIOS = [Fraction(text) for text in ("1", "2", "3", "4", "6", "3/2", "4/3")]
 _RATIOS += [1 / ratio for ratio in _RATIOS[1:]]
 TEMPO_LOG_SECONDS = np.linspace(np.log(60 / 400), np.log(60 / 20), 32)  # of a quarter note
 
-BEHIND, TOGETHER = 0, 1  # the first two answers to `change` and `hand_change`
+BEHIND, TOGETHER = 0, 1  # the first two classes to `change` and `hand_change`
 
-ANSWERS = {
+HEADS = {
     "hand": 2,
     "ornament": 2,
     "phase": len(_PLACES[0]) + len(_PLACES[1]),  # simple or compound time, and the place in the pulse
@@ -32,41 +33,41 @@ ANSWERS = {
 }
 
 
-def phase_answers(metre: Metre) -> Ints:
-    """For each tick of a bar. A tick that can hold no note gets the answer of the next that can."""
+def phase_classes(metre: Metre) -> Ints:
+    """For each tick of a bar. A tick that can hold no note gets the index of the next that can."""
     places = _PLACES[is_compound(metre)]
     pulse = pulse_ticks(metre)
     phase = np.arange(bar_ticks(metre)) % pulse
-    answers = np.searchsorted(places, phase).clip(max=len(places) - 1)
-    return np.asarray(answers + is_compound(metre) * len(_PLACES[0]))
+    classes = np.searchsorted(places, phase).clip(max=len(places) - 1)
+    return np.asarray(classes + is_compound(metre) * len(_PLACES[0]))
 
 
-def pulse_answers(metre: Metre) -> Ints:
+def pulse_classes(metre: Metre) -> Ints:
     """For each tick of a bar in one of `METRES`."""
     return np.asarray(_PULSES[METRES.index(metre)] + np.arange(bar_ticks(metre)) // pulse_ticks(metre))
 
 
-def tempo_answers(quarter_seconds: Floats) -> Ints:
+def tempo_classes(quarter_seconds: Floats) -> Ints:
     return np.asarray(np.abs(np.log(quarter_seconds)[:, None] - TEMPO_LOG_SECONDS).argmin(axis=1))
 
 
-def _step_answers() -> Ints:
-    answers = np.full(LONGEST_TICKS + 1, len(_STEPS))
-    answers[list(_STEPS)] = np.arange(len(_STEPS))
-    return answers
+def _step_classes() -> Ints:
+    classes = np.full(LONGEST_TICKS + 1, len(_STEPS))
+    classes[list(_STEPS)] = np.arange(len(_STEPS))
+    return classes
 
 
-def _change_answers() -> Ints:
+def _change_classes() -> Ints:
     before, now = np.indices((LONGEST_TICKS + 1, LONGEST_TICKS + 1))
-    answers = np.full(now.shape, len(_RATIOS) + 2)
-    for answer, ratio in enumerate(_RATIOS, start=2):
-        answers[now * ratio.denominator == before * ratio.numerator] = answer
-    answers[:, 0] = TOGETHER
-    return answers
+    classes = np.full(now.shape, len(_RATIOS) + 2)
+    for index, ratio in enumerate(_RATIOS, start=2):
+        classes[now * ratio.denominator == before * ratio.numerator] = index
+    classes[:, 0] = TOGETHER
+    return classes
 
 
-STEP_ANSWERS = _step_answers()  # by interval in ticks
-CHANGE_ANSWERS = _change_answers()  # by the interval before and this one
+STEP_CLASSES = _step_classes()  # by interval in ticks
+CHANGE_CLASSES = _change_classes()  # by the interval before and this one
 
 
 def intervals(ticks: Ints) -> tuple[Ints, Ints]:
@@ -76,9 +77,9 @@ def intervals(ticks: Ints) -> tuple[Ints, Ints]:
     return steps, np.append(0, steps[latest])[:-1]
 
 
-def change_answers(ticks: Ints) -> Ints:
+def change_classes(ticks: Ints) -> Ints:
     """For the notes of one line, in playing order."""
     steps, before = intervals(ticks)
     return np.where(
-        steps < 0, BEHIND, CHANGE_ANSWERS[before.clip(0, LONGEST_TICKS), steps.clip(0, LONGEST_TICKS)]
+        steps < 0, BEHIND, CHANGE_CLASSES[before.clip(0, LONGEST_TICKS), steps.clip(0, LONGEST_TICKS)]
     )

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from hemiola.transcription.grid import CELL, QUARTER, bar_ticks, pulse_ticks
 from hemiola.transcription.take import LEFT, RIGHT
-from training.transcription_scores import HAND, LENGTH, PITCH, TICK
+from training.transcription.scores import HAND, LENGTH, PITCH, TICK
 
 STEP = 12  # ticks for which the tempo holds still
 

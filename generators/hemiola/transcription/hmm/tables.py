@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.clip import Metre
 
-from ..grid import QUARTER, Floats, Ints, bar_ticks, open_places
+from ..grid import QUARTER, bar_ticks, open_places
 from ..stored import stored_arrays
-from .hmm import ScoreModel
+from .merged_output import ScoreModel
 
 # Plain, dotted and triplet values from the whole note to the 32nd, in ticks.
 NOTE_VALUES = np.array(sorted(whole * QUARTER // 3 >> halved for whole in (8, 12, 18) for halved in range(6)))

@@ -5,7 +5,7 @@ import numpy as np
 from hemiola.clip import Metre
 from hemiola.transcription.grid import QUARTER, bar_ticks, is_compound, pulse_ticks
 from hemiola.transcription.take import LEFT, RIGHT
-from training.transcription_scores import LENGTH, TICK, piece_of
+from training.transcription.scores import LENGTH, TICK, piece_of
 
 PARTS = ("chords", "bass", "melody", "song")
 MAJOR = np.array([0, 2, 4, 5, 7, 9, 11])
@@ -54,7 +54,7 @@ def _section(part, metre, bars, finest, rng):
         return _onsets(metre, bars, finest, comping, rng)
 
     if part == "melody":
-        return _melody(line(False), harmony, pulse_ticks(metre), rng)
+        return melody_notes(line(False), harmony, pulse_ticks(metre), rng)
     if part == "bass":
         return _bass(line(rng.random() < 0.6), harmony, rng)
     held = [(tick, chord_ticks) for tick in range(0, bars * bar, chord_ticks)]
@@ -62,7 +62,7 @@ def _section(part, metre, bars, finest, rng):
     if part == "chords":
         return _chords(line(True), harmony, RIGHT, rng) + (bass if rng.random() < 0.7 else [])
     left = bass if rng.random() < 0.4 else _chords(line(True), harmony, LEFT, rng)
-    return _melody(line(False), harmony, pulse_ticks(metre), rng) + left
+    return melody_notes(line(False), harmony, pulse_ticks(metre), rng) + left
 
 
 def _onsets(metre, bars, finest, comping, rng):
@@ -95,18 +95,18 @@ def _onsets(metre, bars, finest, comping, rng):
     return list(zip(ticks, np.diff(ticks, append=bars * bar), strict=True))
 
 
-def _pitch(degree):
+def degree_pitch(degree):
     return 60 + 12 * (degree // 7) + MAJOR[degree % 7]
 
 
-def _melody(onsets, harmony, pulse, rng):
+def melody_notes(onsets, harmony, pulse, rng):
     steps = rng.choice([-3, -2, -1, -1, -1, 0, 0, 1, 1, 1, 2, 4], len(onsets))
     degree, notes = rng.integers(3, 10), []
     for (tick, length), step in zip(onsets, steps, strict=True):
         degree += -abs(step) if degree > 11 else abs(step) if degree < 1 else step
         if (length >= pulse or tick % (2 * pulse) == 0) and (degree - harmony(tick)) % 7 not in (0, 2, 4):
             degree += rng.choice([-1, -1, 1, 0])
-        notes.append((tick, length, _pitch(degree), RIGHT))
+        notes.append((tick, length, degree_pitch(degree), RIGHT))
     return notes
 
 
@@ -117,7 +117,7 @@ def _bass(onsets, harmony, rng):
     for tick, length in onsets:
         step = others[rng.integers(len(others))] if harmony(tick) == root else 0
         root = harmony(tick)
-        notes += [(tick, length, _pitch(root + step) - 24 + octave, LEFT) for octave in octaves]
+        notes += [(tick, length, degree_pitch(root + step) - 24 + octave, LEFT) for octave in octaves]
     return notes
 
 
@@ -131,5 +131,5 @@ def _chords(onsets, harmony, hand, rng):
         root = harmony(tick)
         voicing = sorted(lowest + (root + tone - lowest) % 7 for tone in tones)
         struck = [voicing[broken[count % len(broken)]]] if broken else voicing
-        notes += [(tick, length, _pitch(degree), hand) for degree in struck]
+        notes += [(tick, length, degree_pitch(degree), hand) for degree in struck]
     return notes

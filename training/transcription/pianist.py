@@ -10,8 +10,8 @@ import numpy as np
 from hemiola.clip import SUSTAIN_PEDAL, Clip, Control, Metre, Note
 from hemiola.transcription.grid import QUARTER, bar_ticks, pulse_ticks
 from hemiola.transcription.take import LEFT, RIGHT, Take
-from training.transcription_scores import HAND, LENGTH, PITCH, TICK
-from training.transcription_timing import STEP, asynchrony, clock, log_uniform, wander
+from training.transcription.scores import HAND, LENGTH, PITCH, TICK
+from training.transcription.timing import STEP, asynchrony, clock, log_uniform, wander
 
 
 class Habits(NamedTuple):

@@ -1,22 +1,16 @@
-"""Count the rhythm and pitch statistics of the training scores, for all four transcription models.
-
-python -m training.transcription
-"""
+"""The rhythm and pitch statistics of the training scores, for all four transcription models."""
 
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import DATA
-from hemiola.transcription import stored
 from hemiola.transcription.clock.rhythms import count_rhythms
 from hemiola.transcription.grid import bar_ticks, is_compound, nearest_place, open_places
-from hemiola.transcription.paper.reader import sounding_range
-from hemiola.transcription.paper.tables import NOTE_VALUES, bar_places, reach
+from hemiola.transcription.hmm.reader import sounding_range
+from hemiola.transcription.hmm.tables import NOTE_VALUES, bar_places, reach
 from hemiola.transcription.take import LEFT, RIGHT
-from training.transcription_pop import PARTS, pop_piece
-from training.transcription_scores import excerpt, read_scores, rearranged
+from training.transcription.pop import PARTS, pop_piece
+from training.transcription.scores import excerpt, rearranged
 
 
 def tally(shape, *indices):
@@ -45,7 +39,7 @@ def place_moves(metre, ticks):
     return tally((len(places), len(places) + 1), states[:-1], np.where(np.diff(ticks), states[1:], -1))
 
 
-def paper_counts(piece, rng):
+def hmm_counts(piece, rng):
     # A chord's notes may be played in any order.
     ticks, lengths, pitch, hand = piece.notes[
         np.lexsort((rng.random(len(piece.notes)), piece.notes[:, 0]))
@@ -60,12 +54,11 @@ def paper_counts(piece, rng):
     }
 
 
-def main():
+def count(scores):
     rng = np.random.default_rng(0)
-    scores = read_scores(DATA / "piano" / "scores")
     totals = defaultdict(float)
     for piece in scores:
-        for name, counts in paper_counts(piece, rng).items():
+        for name, counts in hmm_counts(piece, rng).items():
             totals[name] += counts
     varied = [rearranged(excerpt(piece, min(len(piece.notes), 1000), rng), rng) for piece in scores]
     pop = [pop_piece(part, 16, rng) for part in PARTS * 300]
@@ -73,10 +66,4 @@ def main():
         totals["compound" if is_compound(metre) else "simple"] += count_rhythms(
             metre, notes[:, 0], notes[:, 3]
         )
-    path = Path(stored.__file__).parent / "models" / "counts.npz"
-    np.savez_compressed(path, version=stored.VERSION, **{k: v.astype(np.int32) for k, v in totals.items()})
-    print(f"Counted {sum(len(piece.notes) for piece in scores):,} notes into {path}")
-
-
-if __name__ == "__main__":
-    main()
+    return {name: counts.astype(np.int32) for name, counts in totals.items()}

@@ -1,4 +1,7 @@
-"""The merged-output HMM (sections 3.1 to 3.3), of which the other two models are one-voice cases.
+"""The merged-output HMM, of which the note HMM and the metrical HMM are one-voice cases.
+
+Sections and equations in this package are those of E. Nakamura, K. Yoshii and S. Sagayama, "Rhythm
+transcription of polyphonic MIDI performances based on a merged-output HMM for multiple voices" (SMC 2016).
 
 Each voice is a Markov chain of rhythm states: note values in the merged and note HMMs, places in the
 bar in the metrical HMM. A note's value is chosen only when its voice's next note arrives, which leaves
@@ -10,11 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hemiola.arrays import Floats, Ints
 from hemiola.compiled import kernel
 from hemiola.progress import Progress, silent
 
-from ..beam import COMMON, Path, Pool, Record, Records, claim, search, survivors
-from ..grid import QUARTER, Floats, Ints
+from ..beam import COMMON, Path, Record, Records, Successors, offer, search, survivors
+from ..grid import QUARTER
+
+_HIGHEST_LOG_DENSITY = 3.0  # no onset's is higher, with at least 20 ms of noise
+_RHYTHM_STATES, _TEMPI = 4096, 256  # the most that a state's number has room for
 
 # For each voice, `last` is the index of its latest note, or -1, and `rhythm` is its rhythm state.
 _HYPOTHESIS = np.dtype([*COMMON, ("tempo", "i8"), ("last", "i8", 2), ("rhythm", "i8", 2)], align=True)
@@ -45,6 +52,13 @@ class Observed(NamedTuple):
     voice: Floats  # (notes, voices), the log of alpha in equation 8
 
 
+class _Step(NamedTuple):
+    note: int
+    parent: int
+    voice: int
+    choice: int
+
+
 def decode(
     notes: Observed,
     score: ScoreModel,
@@ -65,8 +79,8 @@ def decode(
     beam["rhythm"] = rhythm[:, None]
     beam = beam[np.argsort(-beam["score"], kind="stable")]
 
-    def advance(beam: Records, first: int, trail: Records, pool: Pool) -> Records:
-        return _advance(beam, first, trail, pool, notes, score, performance, margin)
+    def advance(beam: Records, first: int, trail: Records, successors: Successors) -> Records:
+        return _advance(beam, first, trail, successors, notes, score, performance, margin)
 
     return search(advance, beam, len(notes.seconds), width, progress)
 
@@ -76,66 +90,94 @@ def _advance(
     beam: Records,
     first: int,
     trail: Records,
-    pool: Pool,
+    successors: Successors,
     notes: Observed,
     score: ScoreModel,
     performance: PerformanceModel,
     margin: float,
 ) -> Records:
-    rows, table = pool
-    tempo_move, quarter_seconds = performance.tempo_move, performance.quarter_seconds
+    """Extend the beam by the notes from `first`, one for each row of `trail` (notes, width).
+
+    A hypothesis is a `_HYPOTHESIS`. Giving the next note to a voice, with a move and a tempo, adds
+
+        log P(voice) + log P(pitch | last pitch) + log P(move) + log P(onset | move, tempo) + log P(tempo)
+    """
     for note in range(first, first + len(trail)):
-        used, floor = 0, -np.inf
+        floor = -np.inf
         for parent in range(len(beam)):
             old = beam[parent]
             for voice in range(len(score.move)):
-                last, rhythm = old["last"][voice], old["rhythm"][voice]
+                last = old["last"][voice]
                 base = old["score"] + notes.voice[note, voice]
                 base += score.pitch[voice, notes.pitch[last] if last >= 0 else -1, notes.pitch[note]]
                 gap = notes.seconds[note] - notes.seconds[max(last, 0)]
                 for choice in range(-1, score.move.shape[2] if last >= 0 else 0):
-                    if choice >= 0:
-                        due = score.ticks[rhythm, choice] / QUARTER * quarter_seconds[old["tempo"]]
-                        total = base + score.move[voice, rhythm, choice]
-                        if total + 3 < floor:  # no onset density is as high as e cubed
-                            continue
-                        total += _onset(
-                            gap, due, performance.onset_sigma_seconds, performance.onset_sigma_share
+                    total = base + _move_fit(old, voice, choice, gap, floor - base, score, performance)
+                    if total > floor:
+                        step = _Step(note, parent, voice, choice)
+                        floor = _offer_tempi(
+                            successors, beam, step, total, floor, margin, performance.tempo_move
                         )
-                    elif last >= 0:
-                        total = base + score.chord[voice, rhythm] + _chord(gap, performance.chord_seconds)
-                    else:
-                        total = base
-                    if total < floor:
-                        continue
-                    for tempo in range(len(quarter_seconds)):
-                        # A chord takes no score time, so the tempo cannot move during it.
-                        if choice < 0 and tempo != old["tempo"]:
-                            continue
-                        final = total + (tempo_move[old["tempo"], tempo] if choice >= 0 else 0.0)
-                        if final <= floor:
-                            continue
-                        floor = max(floor, final - margin)
-                        state = _state(old, voice, choice, tempo)
-                        row = claim(rows, table, used, state, final)
-                        if row >= 0:
-                            used = max(used, row + 1)
-                            rows[row] = old
-                            new = rows[row]
-                            new["score"], new["state"], new["parent"] = final, state, parent
-                            _play(new, note, voice, choice, tempo)
-        beam = survivors(pool, used, trail[note - first])
+        beam = survivors(successors, trail[note - first])
     return beam
 
 
 @kernel
+def _move_fit(
+    old: Record,
+    voice: int,
+    choice: int,
+    gap: float,
+    needed: float,
+    score: ScoreModel,
+    performance: PerformanceModel,
+) -> float:
+    """The log probability of a move (-1 for a chord note) and its gap, or -inf if short of `needed`."""
+    rhythm = old["rhythm"][voice]
+    if old["last"][voice] < 0:
+        return 0.0
+    if choice < 0:
+        return float(score.chord[voice, rhythm] + _chord(gap, performance.chord_seconds))
+    move = score.move[voice, rhythm, choice]
+    if move + _HIGHEST_LOG_DENSITY < needed:
+        return -np.inf
+    due = score.ticks[rhythm, choice] / QUARTER * performance.quarter_seconds[old["tempo"]]
+    return float(move + _onset(gap, due, performance.onset_sigma_seconds, performance.onset_sigma_share))
+
+
+@kernel
+def _offer_tempi(
+    successors: Successors,
+    beam: Records,
+    step: _Step,
+    total: float,
+    floor: float,
+    margin: float,
+    moves: Floats,
+) -> float:
+    """Offer a step at each next tempo, and return the new floor. The tempo cannot move during a chord."""
+    old = beam[step.parent]
+    for tempo in range(len(moves)) if step.choice >= 0 else range(old["tempo"], old["tempo"] + 1):
+        final = total + (moves[old["tempo"], tempo] if step.choice >= 0 else 0.0)
+        if final > floor:
+            floor = max(floor, final - margin)
+            state = _state(old, step.voice, step.choice, tempo)
+            row = offer(successors, beam, step.parent, state, final, step.choice, step.voice)
+            if row >= 0:
+                _play(successors.rows[row], step.note, step.voice, step.choice, tempo)
+    return floor
+
+
+@kernel
 def _onset(gap_seconds: float, due_seconds: float, sigma_seconds: float, sigma_share: float) -> float:
+    """Equation 5, as a log density."""
     variance = sigma_seconds**2 + (sigma_share * due_seconds) ** 2
     return -0.5 * ((gap_seconds - due_seconds) ** 2 / variance + math.log(2 * math.pi * variance))
 
 
 @kernel
 def _chord(gap_seconds: float, scale_seconds: float) -> float:
+    """Equation 4, as a log density."""
     return -gap_seconds / scale_seconds - math.log(scale_seconds)
 
 
@@ -143,13 +185,14 @@ def _chord(gap_seconds: float, scale_seconds: float) -> float:
 def _state(old: Record, voice: int, choice: int, tempo: int) -> int:
     """Section 3.3: the other voice's pitch and time both follow from the index of its latest note."""
     rhythm = choice if choice >= 0 else old["rhythm"][voice]
-    other = (old["last"][1 - voice] + 1) << 12 | old["rhythm"][1 - voice]
-    return int(((other << 12 | rhythm) << 8 | tempo) << 1 | voice)
+    other = (old["last"][1 - voice] + 1) * _RHYTHM_STATES + old["rhythm"][1 - voice]
+    return int(((other * _RHYTHM_STATES + rhythm) * _TEMPI + tempo) * 2 + voice)
 
 
 @kernel
 def _play(new: Record, note: int, voice: int, choice: int, tempo: int) -> None:
-    new["choice"], new["label"], new["tempo"] = choice, voice, tempo
+    """Update a successor's voice. A voice's first note is given its starting state as its choice."""
+    new["tempo"] = tempo
     if choice >= 0:
         new["rhythm"][voice] = choice
     elif new["last"][voice] < 0:

@@ -6,17 +6,18 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import expit
 
+from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
 from hemiola.compiled import kernel
 from hemiola.progress import Progress, equal_stages, stage
 
 from ..beam import Path
-from ..grid import CELL, QUARTER, Flags, Floats, Ints, bar_ticks, open_places
+from ..grid import CELL, QUARTER, bar_ticks, open_places
 from ..options import TranscribeOptions
 from ..stored import stored_arrays
 from ..take import Reading, Take
 from . import tables
-from .hmm import Observed, PerformanceModel, ScoreModel, decode
+from .merged_output import Observed, PerformanceModel, ScoreModel, decode
 from .reconcile import Voices, reconcile
 
 _METRES = (Metre(4, 4), Metre(3, 4), Metre(2, 4), Metre(6, 8))
@@ -26,7 +27,7 @@ _SIGMA_SHARE = 0.07  # added to the paper's fixed 20 ms, which long notes far ex
 _CHORD_SECONDS = 0.0101
 
 
-def read_with_paper_model(take: Take, hands: Ints, options: TranscribeOptions, progress: Progress) -> Reading:
+def read_with_hmm(take: Take, hands: Ints, options: TranscribeOptions, progress: Progress) -> Reading:
     """`hands` are for the one-voice models, which cannot tell them apart."""
     metres = [options.named_metre] if options.named_metre else _METRES
     if options.model == "metrical":

@@ -1,0 +1,1 @@
+"""Beat and downbeat tracking: a network's posteriors, decoded with a model of tempo."""

@@ -1,0 +1,103 @@
+"""Following one tempo hypothesis through a take, with a model as stiff as the player is steady."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hemiola.arrays import Floats, Ints
+from hemiola.clip import Metre
+
+from ..timeline import Timeline
+from .hints import Hints, anchor_evidence, corrections
+from .metres import beat_quarters, beats_a_bar
+from .smoothing import smoothed
+from .tracker import Observations, Steadiness, track
+
+METRONOMIC = Steadiness(0.003, 0.004, 0.022, break_cost=12)
+STEADY = Steadiness(0.01, 0.015, 0.022, break_cost=9)
+LOOSE = Steadiness(0.025, 0.045, 0.022, break_cost=5.5)
+RUBATO = Steadiness(0.06, 0.09, 0.022, break_cost=5)
+PLAYERS = [METRONOMIC, STEADY, LOOSE, RUBATO]
+
+_EVIDENCE_WEIGHT = 0.6  # neighbouring onsets' posteriors repeat each other
+_LEAST_PROBABILITY = 2e-4
+_CORRECTED_SHARE = 0.6  # of the evidence, that moves to where a hint puts the bar lines
+_MEANT_SECONDS = 0.05
+_ANCHOR_REACH_SECONDS = 4.0  # a hint further from the take says which beat is first, and no more
+_LEAST_STEP_BEATS = 1e-3
+
+
+@dataclass(frozen=True)
+class Beats:
+    """Where the beats and bars of a take fall. The arrays have a row for each onset."""
+
+    metre: Metre
+    steadiness: Steadiness
+    seconds: Floats
+    positions: Floats  # in the metre's beats from a bar line
+    tempo: Floats  # in beats a second
+    probabilities: Floats  # (onsets, bins of a bar), from the network
+    score: float  # the tracker's
+    breaks: int
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """In quarter notes."""
+        quarters = beat_quarters(self.metre)
+        rising = np.diff(np.maximum.accumulate(self.positions), prepend=-np.inf) > _LEAST_STEP_BEATS
+        bpm = round(float(np.clip(60 * quarters * np.median(self.tempo), 10, 999)), 2)
+        return Timeline(quarters * self.positions[rising], self.seconds[rising], bpm)
+
+
+def follow(seconds: Floats, beat_seconds: Floats, probabilities: Floats, metre: Metre, hints: Hints) -> Beats:
+    """The beats of the onsets at `seconds`.
+
+    Hints are obeyed to the end of the take: the evidence is moved by as much as they correct an unhinted
+    track, so that nothing is gained by drifting back to it.
+    """
+    free = _best_player(seconds, beat_seconds, probabilities, metre, Hints())
+    if not hints.places_beats:
+        return free
+    at_anchors = free.timeline.beats_at(hints.anchors) / beat_quarters(metre)
+    moved = rotated(probabilities, corrections(hints, beats_a_bar(metre), at_anchors, seconds))
+    mixed = _CORRECTED_SHARE * moved + (1 - _CORRECTED_SHARE) * probabilities
+    return _best_player(seconds, beat_seconds, mixed, metre, hints)
+
+
+def rotated(probabilities: Floats, bins: Ints) -> Floats:
+    """Each row moved later in the bar by its number of bins."""
+    bar = probabilities.shape[1]
+    return np.take_along_axis(probabilities, (np.arange(bar) - bins[:, None]) % bar, axis=1)
+
+
+def _best_player(
+    seconds: Floats, beat_seconds: Floats, probabilities: Floats, metre: Metre, hints: Hints
+) -> Beats:
+    """Track the onsets and the hints' anchors together, under each steadiness, and keep the likeliest."""
+    # A note just ahead of a hint is the note that was meant, so the hint comes first.
+    meant = seconds[np.searchsorted(seconds, hints.anchors - _MEANT_SECONDS).clip(max=len(seconds) - 1)]
+    near = np.abs(meant - hints.anchors) <= _MEANT_SECONDS
+    times = np.concatenate([seconds, np.where(near, np.minimum(hints.anchors, meant - 1e-3), hints.anchors)])
+    tempo = np.interp(times, seconds, 1 / beat_seconds)
+    shares = probabilities / probabilities.sum(axis=1).mean()
+    evidence = np.vstack(
+        [
+            _EVIDENCE_WEIGHT * np.log(shares + _LEAST_PROBABILITY),
+            anchor_evidence(hints, beats_a_bar(metre), tempo[len(seconds) :]),
+        ]
+    )
+    order = np.argsort(times, kind="stable")
+    order = order[np.abs(times - times.clip(seconds[0], seconds[-1]))[order] <= _ANCHOR_REACH_SECONDS]
+    observed = Observations(times[order], tempo[order], evidence[order])
+    tracks = []
+    for steadiness in PLAYERS:
+        tracks.append((track(observed, steadiness), steadiness))
+        if len(tracks) > 1 and tracks[-1][0].score < tracks[-2][0].score:
+            break  # the scores rise to the player's own steadiness, and then fall
+    path, steadiness = max(tracks, key=lambda pair: pair[0].score)
+    positions, tempi = (values[order < len(seconds)] for values in smoothed(observed, path, steadiness))
+    tempi = tempi.clip(0.5 / beat_seconds, 2 / beat_seconds)
+    return Beats(
+        metre, steadiness, seconds, positions, tempi, probabilities, path.score, int(path.breaks.sum())
+    )

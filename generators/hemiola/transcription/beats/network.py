@@ -1,0 +1,96 @@
+"""The beat network: a small transformer over a take's onsets, given a hypothesis of the tempo.
+
+Attention uses rotary position embeddings (J. Su and others, 2021) whose angles are positions in beats and
+whose periods are note values, so a head can attend to the same place in other beats and bars. Values are
+rotated too, which turns one onset's estimate of its phase into the phase that it implies for another.
+Each head's attention decays with distance (ALiBi: O. Press, N. Smith and M. Lewis, 2022).
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import softmax
+
+from hemiola.arrays import Floats, Singles
+
+from ..stored import stored_arrays
+from .features import Onsets, beats_from_start, inputs
+from .heads import HEADS
+
+PERIODS_BEATS = (1 / 4, 1 / 3, 1 / 2, 1, 1, 2, 2, 3, 4, 4, 8, 32, np.inf, np.inf, np.inf, np.inf)
+DECAYS_A_BEAT = (0.8, 0.25, 0.08, 0.02)  # one for each attention head
+NEIGHBOURS = (-2, -1, 1, 2)  # the onsets that each block's convolution takes in
+_WINDOW_ONSETS, _CONTEXT_ONSETS = 144, 20  # about the length of the passages that it was trained on
+_LEAST_LOGIT = -60.0  # lower ones give subnormal numbers, which are slow
+
+
+class BeatPosteriors(NamedTuple):
+    """For each of `heads.HEADS`, probabilities of shape (onsets, classes)."""
+
+    position: Singles
+    tempo: Singles
+    compound: Singles
+
+
+def predict(onsets: Onsets, beat_seconds: Floats, *, guessed: bool = False) -> BeatPosteriors:
+    """`beat_seconds` is the hypothesis: the length of a beat at each onset."""
+    rows, beats = inputs(onsets, beat_seconds, guessed=guessed), beats_from_start(onsets, beat_seconds)
+    windows = max(1, -(-(len(rows) - 2 * _CONTEXT_ONSETS) // _WINDOW_ONSETS))
+    logits = np.empty((len(rows), sum(HEADS.values())), np.float32)
+    for window in np.array_split(np.arange(len(rows)), windows):
+        heard = slice(max(0, window[0] - _CONTEXT_ONSETS), window[-1] + 1 + _CONTEXT_ONSETS)
+        logits[window] = forward(rows[heard], beats[heard])[window - heard.start]
+    parts = np.split(logits, np.cumsum(list(HEADS.values()))[:-1], axis=1)
+    return BeatPosteriors(*(softmax(part, axis=1) for part in parts))
+
+
+def forward(rows: Floats, beats: Floats) -> Singles:
+    """Logits (onsets, classes) from inputs (onsets, inputs) and positions (onsets)."""
+    weights = _weights()
+
+    def linear(name: str, values: Singles) -> Singles:
+        return values @ weights[f"{name}.weight"] + weights.get(f"{name}.bias", np.float32(0))
+
+    turns = np.exp(2j * np.pi * beats[:, None] / PERIODS_BEATS).astype(np.complex64)
+    bias = np.multiply.outer(DECAYS_A_BEAT, -np.abs(beats[:, None] - beats)).astype(np.float32)
+    state = linear("entry", rows.astype(np.float32))
+    for block in (name.removesuffix(".taps") for name in weights if name.endswith(".taps")):
+        projected = linear(f"{block}.project", _normalised(state))
+        state += linear(f"{block}.merge", _attention(projected, turns, bias))
+        mixed = _convolved(_normalised(state), weights[f"{block}.taps"].T)
+        state += linear(f"{block}.narrow", np.maximum(linear(f"{block}.widen", mixed), 0))
+    return linear("exit", _normalised(state))
+
+
+@cache
+def _weights() -> dict[str, Singles]:
+    """By their PyTorch names, with matrices transposed to (inputs, outputs)."""
+    return {name: np.ascontiguousarray(array.T, np.float32) for name, array in stored_arrays("beats").items()}
+
+
+def _normalised(state: Singles) -> Singles:
+    return np.asarray(state / np.sqrt(np.einsum("ow,ow->o", state, state) / state.shape[1] + 1e-5)[:, None])
+
+
+def _attention(projected: Singles, turns: NDArray[np.complex64], bias: Singles) -> Singles:
+    """Each head's query, key and value is a complex number for each period: real parts, then imaginary."""
+    count, heads = len(projected), len(bias)
+    halves = projected.reshape(count, 3, heads, 2, -1).transpose(1, 2, 0, 4, 3)
+    query, key, value = (np.ascontiguousarray(halves).view(np.complex64)[..., 0] * turns).view(np.float32)
+    logits = query * query.shape[-1] ** -0.5 @ key.mT + bias
+    logits -= logits.max(axis=2, keepdims=True)
+    odds = np.exp(np.maximum(logits, _LEAST_LOGIT, out=logits), out=logits)
+    heard = (odds @ value / odds.sum(axis=2, keepdims=True)).view(np.complex64) * turns.conj()
+    return np.asarray(np.concatenate([heard.real, heard.imag], axis=2).transpose(1, 0, 2).reshape(count, -1))
+
+
+def _convolved(state: Singles, taps: Singles) -> Singles:
+    mixed = state.copy()
+    for offset, tap in zip(NEIGHBOURS, taps, strict=True):
+        if offset > 0:
+            mixed[:-offset] += tap * state[offset:]
+        else:
+            mixed[-offset:] += tap * state[:offset]
+    return mixed
