@@ -6,9 +6,10 @@ from threadpoolctl import threadpool_limits
 
 
 def main():
-    from benchmarks.transcription import piano, pop
+    from benchmarks.transcription import everyday, piano, pop
 
-    parts = [piano.accuracy, piano.doubt, piano.length, pop.free, pop.click, pop.drums]
+    parts = [everyday.everyday, everyday.everyday_peers, everyday.swing]
+    parts += [piano.accuracy, piano.doubt, piano.length, pop.click]
     named = [part for part in parts if part.__name__ in sys.argv[1:]]
     with threadpool_limits(1):
         for part in named or parts:

@@ -21,8 +21,8 @@ class Excerpt(NamedTuple):
 
 
 @cache
-def scorer():
-    spec = importlib.util.spec_from_file_location("scorer", DATA.parent / "tools" / "score_transcription.py")
+def scorer(name="score_transcription"):
+    spec = importlib.util.spec_from_file_location(name, DATA.parent / "tools" / f"{name}.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -62,3 +63,9 @@ def musescore(clip, path):
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     command = [MUSESCORE, "-M", operations, "-o", path, source]
     subprocess.run(command, env=environment, check=True, capture_output=True, timeout=300)
+
+
+def processor_seconds():
+    """Of this process and of the children that have finished."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system

@@ -1,7 +1,6 @@
 """Real piano performances: accuracy and speed beside the peers, doubtful bars, and long takes."""
 
 import math
-import os
 import subprocess
 import sys
 import tempfile
@@ -23,12 +22,6 @@ def ours(model):
     return lambda clip, path: write_midi(path, transcribe(clip, TranscribeOptions(model=model)).clip)
 
 
-def processor_seconds():
-    """Of this process and of the children that have finished."""
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
-
-
 def accuracy():
     systems = {f"Hemiola `{model}`": ours(model) for model in ("clock", "merged", "note", "metrical")}
     systems |= {"Sixteenth grid": peers.fixed_grid, "music21": peers.music21}
@@ -42,9 +35,9 @@ def accuracy():
             seconds, results = 0.0, [[], []]
             for subset, scores in zip(subsets, results, strict=True):
                 for excerpt in subset:
-                    start = processor_seconds()
+                    start = peers.processor_seconds()
                     system(excerpt.clip, path)
-                    seconds += processor_seconds() - start
+                    seconds += peers.processor_seconds() - start
                     scores.append(score_file(excerpt, path))
             standard, poly, both = mean(results[0]), mean(results[1]), mean(results[0] + results[1])
             figures = [

@@ -1,14 +1,13 @@
-"""Takes with known answers: synthetic pop parts, and real drumming at a known tempo."""
+"""Synthetic pop parts with known answers."""
 
 import itertools
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hemiola.clip import Clip, Note
 from hemiola.transcription.grid import QUARTER
-from training.transcription.pianist import amateur_habits, clip_of, play
+from training.transcription.pianist import amateur_habits
 from training.transcription.pop import pop_piece
 from training.transcription.scores import TICK
 
@@ -36,13 +35,6 @@ def _straight(ticks, swing):
     return (ticks - 8 * (swing & (ticks % QUARTER == 32) & ~triplet)) / QUARTER
 
 
-def free_take(part, number, *, swing=False):
-    """Eight bars with a drifting tempo."""
-    piece, habits, rng = _piece(part, number, swing)
-    played = play(piece, habits, rng)
-    return Known(clip_of(played.take), _straight(played.ticks, swing), piece.metre.bar_beats, swing)
-
-
 def click_take(part, number, *, swing=False):
     """Eight bars to a click, up to 45 ms early or late throughout, with 10 to 28 ms of scatter."""
     piece, habits, rng = _piece(part, number, swing)
@@ -68,27 +60,3 @@ def starts(clip):
 
 def share_in_place(known, beats):
     return np.mean(np.abs(beats - known.beats) < 1e-6)
-
-
-def share_of_intervals(known, beats):
-    """Of the intervals between successive notes, those that are right at the take's commonest scale."""
-    true, found = np.diff(known.beats), np.diff(beats)
-    moving = (true != 0) & (found != 0)
-    scales, counts = np.unique((true[moving] / found[moving]).round(6), return_counts=True)
-    return np.mean(np.abs(true - found * scales[counts.argmax()]) < 1e-4)
-
-
-def downbeat_f(known, beats, bar_beats):
-    """F-measure of the notes that start a bar."""
-    true, found = known.beats % known.bar_beats == 0, beats % bar_beats == 0
-    return 2 * (true & found).sum() / max(1, true.sum() + found.sum())
-
-
-def without_tempo(clip):
-    """The same playing, as if recorded at a meaningless 120 bpm."""
-    factor = 120 / clip.tempo_bpm
-    notes = (
-        replace(n, start_beats=n.start_beats * factor, duration_beats=n.duration_beats * factor)
-        for n in clip.notes
-    )
-    return Clip(tuple(notes))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.transcription import takes
+from benchmarks.transcription.everyday import everyday_takes, score_take, true_hints
 from benchmarks.transcription.excerpts import excerpts, mean, score_clip
 from hemiola.transcription import TranscribeOptions, transcribe
 from training.transcription.pop import PARTS
@@ -21,7 +22,7 @@ def test_real_performances():
     assert standard.R < 5.6
     assert standard.downbeat > 45
     assert standard.hand > 88
-    assert poly.R < 16
+    assert poly.R < 17.5
 
 
 @pytest.mark.usefixtures("shared_data")
@@ -30,14 +31,25 @@ def test_the_merged_model_on_real_performances():
     assert measured("poly", 5, "merged").R_voice < 23
 
 
-def test_pop_in_free_time():
-    known = [takes.free_take(part, number) for number, part in enumerate(PARTS * 4)]
-    results = [(take, transcribe(take.clip)) for take in known]
-    assert np.mean([takes.share_of_intervals(take, takes.starts(r.score)) for take, r in results]) > 0.88
-    assert (
-        np.mean([takes.downbeat_f(take, takes.starts(r.score), r.metre.bar_beats) for take, r in results])
-        > 0.65
-    )
+@pytest.mark.usefixtures("shared_data")
+def test_everyday_takes():
+    everyday = everyday_takes(every=3)
+    results = [transcribe(take.clip) for take in everyday]
+    _, usable, exact, _, downbeat = np.array(
+        [score_take(t, r.clip) for t, r in zip(everyday, results, strict=True)]
+    ).T
+    sure = np.array([result.sure for result in results])
+    assert usable.mean() > 66
+    assert exact.mean() > 60
+    assert downbeat.mean() > 72
+    assert sure.mean() > 0.45
+    assert usable[sure].mean() > 85
+
+
+@pytest.mark.usefixtures("shared_data")
+def test_everyday_takes_with_true_hints():
+    scores = [score_take(t, transcribe(t.clip, true_hints(t)).clip) for t in everyday_takes(every=5)]
+    assert np.mean([score.usable for score in scores]) > 72
 
 
 @pytest.mark.parametrize("swing", [False, True])

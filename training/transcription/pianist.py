@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hemiola.clip import SUSTAIN_PEDAL, Clip, Control, Metre, Note
+from hemiola.clip import Metre
 from hemiola.transcription.grid import QUARTER, bar_ticks, pulse_ticks
 from hemiola.transcription.take import LEFT, RIGHT, Take
 from training.transcription.scores import HAND, LENGTH, PITCH, TICK
@@ -82,17 +82,6 @@ def play(piece, habits, rng):
         onsets.copy(), releases, pitch, velocity.clip(1, 127).round(), *_pedal(piece, seconds_at, rng)
     )
     return Played(take, piece.metre, ticks, hand, ornament > 0, tempo[ticks // STEP])
-
-
-def clip_of(take):
-    """The take as a recorder would hold it, at a meaningless 120 bpm."""
-    notes = [
-        Note(int(pitch), 2 * float(on), 2 * float(off - on), float(velocity))
-        for on, off, pitch, velocity in zip(*take[:4], strict=True)
-    ]
-    moves = [(time, 127) for time in take.pedal_down_seconds] + [(time, 0) for time in take.pedal_up_seconds]
-    pedal = [Control(2 * float(time), SUSTAIN_PEDAL, value) for time, value in sorted(moves)]
-    return Clip(tuple(notes), controls=tuple(pedal))
 
 
 def _held(piece, written_seconds, rng):

@@ -28,6 +28,7 @@ _LAID_BACK_BONUS = ((0.015, 0.045), (0.0, 5.0))
 # Where the second note of a pair falls. Beyond these, even and dotted pairs are likelier.
 _EIGHTH_SWINGS, _SIXTEENTH_SWINGS = np.arange(0.56, 0.721, 0.01), np.arange(0.58, 0.721, 0.02)
 _MOST_EVEN_SHARE = 0.6  # of the spans, beyond which the music is in triplets or runs
+_SIXTEENTH_GAP_BEATS, _LEAST_SIXTEENTH_SHARE = 0.36, 0.1
 _PAIR_REACH = (0.18, 0.42)  # a note here makes its span a triplet or a run
 
 # The weights of a pulse's places, for each common rhythm.
@@ -100,6 +101,8 @@ def lag_and_swing(beats: Floats, beat_seconds: float, metre: Metre) -> tuple[flo
     spans = np.array([[template.span_beats] for template in templates])
     fits -= 0.5 * (lag_seconds / sigmas) ** 2 + _SWING_COST * (spans > 0)
     fits += np.interp(lag_seconds, *_LAID_BACK_BONUS) * (spans == 1)
+    if np.count_nonzero(np.diff(beats) < _SIXTEENTH_GAP_BEATS) < _LEAST_SIXTEENTH_SHARE * len(beats):
+        fits[spans[:, 0] == 0.5] = -np.inf  # or eighths that are played early would pass for late sixteenths
     row, column = np.unravel_index(fits.round(6).argmax(), fits.shape)
     lag_beats, best = float(lags[column] / _BINS * pulse), templates[row]
     if not best.span_beats:
