@@ -15,7 +15,7 @@ from hemiola import adaptive
 from hemiola.adaptive.options import SHIPPED_PRESETS
 from hemiola.files.audio import read_audio, write_blocks
 from hemiola.sound import Sound
-from hemiola_bridge import home
+from hemiola_bridge.core import home
 from tests.adaptive.playing import Heard, bowed, faded, hertz, pluck, rest, sine
 
 RATE = 44_100

@@ -14,7 +14,7 @@ from benchmarks.common import print_table
 from hemiola.files.audio import read_audio, write_audio
 from hemiola.files.midi import read_midi, write_midi
 from hemiola.sound import Sound
-from hemiola_bridge import home
+from hemiola_bridge.core import home
 
 SAMPLES = home.samples_folder()
 # A command, the sample that is repeated to make its input, and the usual number of repeats.

@@ -19,8 +19,8 @@ from pythonosc.osc_message import OscMessage
 from benchmarks.common import print_table
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import read_midi
-from hemiola_bridge import home
-from hemiola_bridge.osc.client import Client
+from hemiola_bridge.core import home
+from hemiola_bridge.transports.osc.client import Client
 from tests.bridge.rig import Relay, free_port, random_clip
 
 SAMPLES = home.samples_folder()

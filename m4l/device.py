@@ -7,7 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hemiola_bridge.osc.packets import DEFAULT_PORT, LOOPBACK, PROTOCOL_VERSION
+from hemiola_bridge.core.ports import DEFAULT_PORT, LOOPBACK
+from hemiola_bridge.transports.osc.packets import PROTOCOL_VERSION
 from m4l import amxd
 from m4l.controls import ROW, Button, Label, Widget
 from m4l.patch import gen_patcher

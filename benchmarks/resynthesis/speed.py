@@ -17,12 +17,13 @@ from benchmarks.common import cpu_seconds, print_table
 from benchmarks.resynthesis.material import ONE_SHOTS, RECORDINGS, RENDERED, SOUNDS
 from hemiola.analysis import with_essentia
 from hemiola.files.audio import read_audio
-from hemiola.progress import silent
 from hemiola.resynthesis import ResynthOptions, extraction, index_folder
 from hemiola.resynthesis.k_shortest import shortest_paths
 from hemiola.resynthesis.list_viterbi import list_decode
-from hemiola_bridge.exchange import AudioSource, Request
-from hemiola_bridge.handlers.resynth import SERVICES
+from hemiola_bridge.core.inputs import AudioSource
+from hemiola_bridge.core.service import Request
+from hemiola_bridge.services.resynth.service import SERVICES
+from tests.bridge.rig import run_here
 
 LOOP = RENDERED[4]  # two bars, with 32 hits
 
@@ -129,10 +130,10 @@ def warm_requests(folder, home):
     service.warm()
     request = Request(viterbi, audio=AudioSource(LOOP), paths={"corpus": Path(folder)})
     started = time.process_time()
-    units = service.run(request, silent).facts["units"][0]
+    units = run_here(service, request).facts["units"][0]
     cold = time.process_time() - started
     requests = (request, replace(request, options=replace(viterbi, count=8)))
-    times = [cpu_seconds(lambda r=r: service.run(r, silent), repeats=3) for r in requests]
+    times = [cpu_seconds(lambda r=r: run_here(service, r), repeats=3) for r in requests]
     return units, cold, times, peak_bytes()
 
 

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import reason
-from hemiola_bridge.desk import Desk
-from hemiola_bridge.jobs import Pool
-from hemiola_bridge.osc.packets import LOOPBACK
-from hemiola_bridge.osc.server import Server
-from hemiola_bridge.services import SERVICES, Table
+from hemiola_bridge.core import home
+from hemiola_bridge.core.handoff import Handoff
+from hemiola_bridge.core.pool import WorkerPool
+from hemiola_bridge.core.ports import LOOPBACK
+from hemiola_bridge.core.service import Table
+from hemiola_bridge.services import SERVICES
+from hemiola_bridge.transports.osc.server import Server
 
 log = logging.getLogger(__name__)
 
@@ -24,8 +26,8 @@ class Daemon(NamedTuple):
 
     port: int
     web_port: int
-    pool: Pool
-    desk: Desk
+    pool: WorkerPool
+    handoff: Handoff
 
 
 @asynccontextmanager
@@ -36,23 +38,24 @@ async def running(
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(_bound(port))
         port = listener.getsockname()[1]
-        pool, desk = Pool(services, workers), Desk()
+        pool, handoff = WorkerPool(services, workers), Handoff()
         stack.callback(pool.close)
-        web_port = 0 if web_port is None else await _start_page(stack, web_port, pool, desk)
-        server = Server(pool, desk, port=port, web_port=web_port)
+        home.remove_abandoned(home.renders_folder().glob(".*.part"))
+        web_port = 0 if web_port is None else await _start_page(stack, web_port, pool, handoff)
+        server = Server(pool, handoff, port=port, web_port=web_port)
         stack.push_async_callback(server.close)
         loop = asyncio.get_running_loop()
         transport, _ = await loop.create_datagram_endpoint(lambda: server, sock=listener)
         stack.callback(transport.close)
-        yield Daemon(port, web_port, pool, desk)
+        yield Daemon(port, web_port, pool, handoff)
 
 
-async def _start_page(stack: AsyncExitStack, port: int, pool: Pool, desk: Desk) -> int:
+async def _start_page(stack: AsyncExitStack, port: int, pool: WorkerPool, handoff: Handoff) -> int:
     """The devices work without the page, so a port that cannot be had only costs the page."""
-    from hemiola_bridge.web.app import serving
+    from hemiola_bridge.transports.web.app import serving
 
     try:
-        return await stack.enter_async_context(serving(port, pool, desk))
+        return await stack.enter_async_context(serving(port, pool, handoff))
     except OSError as error:
         cause = "another program is using it" if error.errno == errno.EADDRINUSE else reason(error)
         log.warning("The studio page cannot have port %d (%s), so choose another --web-port.", port, cause)

@@ -1,4 +1,7 @@
-"""The options reference, from the declarations: `python -m hemiola_bridge.reference > docs/options.md`."""
+"""The options reference, from the declarations:
+
+python -m hemiola_bridge.reference > docs/reference/options.md
+"""
 
 from collections.abc import Iterator
 

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from hemiola_bridge.handlers.adapt import AdaptServiceOptions
+from hemiola_bridge.services.adapt.service import AdaptServiceOptions
 from m4l.amxd import AUDIO_EFFECT
 from m4l.controls import Button, Dial, Label, Menu, StoredValue, Switch, seed_control
 from m4l.device import Column, Device

@@ -11,13 +11,14 @@ from hemiola import adaptive
 from hemiola.adaptive.options import SHIPPED_PRESETS
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio, write_audio
-from hemiola.progress import silent
 from hemiola.sound import Sound
-from hemiola_bridge import home
 from hemiola_bridge.cli import main
-from hemiola_bridge.exchange import AudioSource, Request
-from hemiola_bridge.handlers.adapt import SERVICES
+from hemiola_bridge.core import home
+from hemiola_bridge.core.inputs import AudioSource
+from hemiola_bridge.core.service import Request
+from hemiola_bridge.services.adapt.service import SERVICES
 from tests.adaptive.playing import pluck, rest
+from tests.bridge.rig import run_here
 
 (SERVICE,) = SERVICES
 HARD_LEFT = 'version = 1\neffects = [{ type = "pan", position = -1 }]'
@@ -33,7 +34,7 @@ def adapt(tmp_path, monkeypatch, samples):
 
 def ask(options, *, region=None, **rest):
     audio = AudioSource(Path("in.flac").absolute(), region)
-    return SERVICE.run(Request(SERVICE.options.parse(options), audio=audio, **rest), silent)
+    return run_here(SERVICE, Request(SERVICE.options.parse(options), audio=audio, **rest))
 
 
 def test_the_command_the_service_and_the_library_agree(adapt):

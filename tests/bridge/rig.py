@@ -16,8 +16,10 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from hemiola.clip import Clip, Control, Metre, Note, TempoChange
 from hemiola.options import Options, option
+from hemiola.progress import silent
 from hemiola_bridge import daemon
-from hemiola_bridge.exchange import Reply, Service
+from hemiola_bridge.core.outputs import Outputs
+from hemiola_bridge.core.service import Reply, Service
 from hemiola_bridge.services import SERVICES
 
 
@@ -45,6 +47,12 @@ def trial(request, progress):
 TRIAL_SERVICES = {"echo": SERVICES["echo"], "trial": Service("trial", "misbehave", TrialOptions, trial)}
 # Without warming, each test compiles only what it uses.
 COLD_SERVICES = {name: replace(service, warm=None) for name, service in SERVICES.items()}
+
+
+def run_here(service, request):
+    """Run a service in this process, and publish its files as the daemon would."""
+    with Outputs.renders() as outputs:
+        return service.answer(replace(request, outputs=outputs), silent)
 
 
 @contextmanager

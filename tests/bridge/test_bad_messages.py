@@ -7,9 +7,8 @@ from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
 from pythonosc.osc_message import OscMessage
 
 from hemiola.errors import HemiolaError
-from hemiola_bridge.osc import records
-from hemiola_bridge.osc.key import SharedKey
 from hemiola_bridge.services import SERVICES
+from hemiola_bridge.transports.osc import records
 from tests.bridge.rig import Peer, datagram
 
 NOTE = ("note", 36, 0, 1)
@@ -99,26 +98,21 @@ def test_a_bundle_is_read_in_order(daemon_port):
 
 
 def test_the_key_addresses_set_defaults_for_resynthesis_only():
-    key = SharedKey(SERVICES)
+    (resynth,) = (service for service in SERVICES.values() if service.defaults)
 
-    def chosen(*closing):
-        options = records.read_request(
-            SERVICES["resynth"], [("run", "resynth", *closing)], key.defaults("resynth")
-        ).options
+    def chosen(key, *closing):
+        options = records.read_request(resynth, [("run", "resynth", *closing)], key).options
         return options.tonic, options.mode, options.pcset
 
-    key.set("/tonic", [62.0])
-    key.set("/mode", ["dorian"])
-    assert chosen() == ("D", "dorian", ())
-    assert chosen("tonic", "F") == ("F", "dorian", ())
-    key.set("/pcset", [0, 4, 7])
-    assert chosen() == ("off", "dorian", (0, 4, 7))
-    assert chosen("tonic", "F") == ("F", "dorian", ())
-    key.set("/pcset", [])
-    assert chosen() == ("off", "dorian", ())
-    assert key.defaults("drums") == {}
+    key = resynth.defaults.updated("/tonic", [62.0]).updated("/mode", ["dorian"])
+    assert chosen(key) == ("D", "dorian", ())
+    assert chosen(key, "tonic", "F") == ("F", "dorian", ())
+    key = key.updated("/pcset", [0, 4, 7])
+    assert chosen(key) == ("off", "dorian", (0, 4, 7))
+    assert chosen(key, "tonic", "F") == ("F", "dorian", ())
+    assert chosen(key.updated("/pcset", [])) == ("off", "dorian", ())
     with pytest.raises(HemiolaError, match="mode must be one of major"):
-        key.set("/mode", ["sad"])
+        key.updated("/mode", ["sad"])
 
 
 ATOMS = st.one_of(
@@ -133,7 +127,7 @@ ATOMS = st.one_of(
 def test_any_records_make_a_request_or_a_sentence(name, messages):
     try:
         request = records.read_request(
-            SERVICES[name], [*((verb, *rest) for verb, rest in messages), ("run", name)], {}
+            SERVICES[name], [*((verb, *rest) for verb, rest in messages), ("run", name)]
         )
     except HemiolaError as error:
         assert str(error).endswith(".")

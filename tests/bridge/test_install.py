@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from hemiola_bridge import home, login
 from hemiola_bridge.cli import main
+from hemiola_bridge.core import home
+from hemiola_bridge.setup import login
 from tests.bridge.rig import free_port, loopback_socket
 
 
@@ -33,7 +34,7 @@ def test_install_and_uninstall_remember_the_library_and_spare_the_users_presets(
 
 @pytest.mark.parametrize(("platform", "parent"), [("darwin", "Music"), ("win32", "Documents")])
 def test_the_default_library_is_found_or_asked_for(user, monkeypatch, capsys, platform, parent):
-    monkeypatch.setattr("hemiola_bridge.live_library.PLATFORM", platform)
+    monkeypatch.setattr("hemiola_bridge.setup.live_library.PLATFORM", platform)
     monkeypatch.setattr("platformdirs.user_documents_path", lambda: user / "Documents")
     assert main(["install"]) == 1
     assert "--library" in capsys.readouterr().err

@@ -2,7 +2,7 @@
 
 import pytest
 
-from hemiola_bridge import limits
+from hemiola_bridge.core import limits
 from tests.bridge.rig import TRIAL_SERVICES, Peer, serving
 
 

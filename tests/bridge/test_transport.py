@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hemiola.errors import HemiolaError
-from hemiola_bridge.exchange import Reply
-from hemiola_bridge.osc import packets, records
-from hemiola_bridge.osc.client import Client
-from hemiola_bridge.osc.transfer import Receiver, Sender
+from hemiola_bridge.core.service import Reply
+from hemiola_bridge.transports.osc import packets, records
+from hemiola_bridge.transports.osc.client import Client
+from hemiola_bridge.transports.osc.transfer import Receiver, Sender
 from tests.bridge.rig import Peer, Relay, random_clip
 
 

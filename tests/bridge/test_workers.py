@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from hemiola.errors import HemiolaError
-from hemiola_bridge.osc.client import Client
+from hemiola_bridge.transports.osc.client import Client
 from tests.bridge.rig import TRIAL_SERVICES, Peer, free_port, serving
 
 

@@ -9,10 +9,10 @@ from hemiola.clip import Note
 from hemiola.drums import DrumOptions
 from hemiola.files.audio import read_audio
 from hemiola.files.midi import read_midi, write_midi
-from hemiola.progress import silent
 from hemiola_bridge.cli import main
-from hemiola_bridge.exchange import Request
-from hemiola_bridge.handlers.drums import SERVICES
+from hemiola_bridge.core.service import Request
+from hemiola_bridge.services.drums.service import SERVICES
+from tests.bridge.rig import run_here
 from tests.drums.clips import cells, house, rock
 
 
@@ -75,7 +75,7 @@ def test_the_service_replies_with_clips_facts_and_grids():
     (service,) = SERVICES
     service.warm()
     request = Request(DrumOptions(count=2), (replace(rock(), length_beats=None, name="Verse"),))
-    reply = pickle.loads(pickle.dumps(service.run(request, silent)))
+    reply = pickle.loads(pickle.dumps(run_here(service, request)))
     assert [(clip.name, clip.length_beats) for clip in reply.clips] == [
         (f"Verse vary {n}", 8) for n in (1, 2)
     ]

@@ -3,7 +3,7 @@
 import time
 
 from hemiola.drums import DrumOptions
-from hemiola_bridge.exchange import Service
+from hemiola_bridge.core.service import Service
 
 
 def dawdle(request, progress):

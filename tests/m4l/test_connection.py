@@ -3,7 +3,7 @@
 import dukpy
 import pytest
 
-from hemiola_bridge.exchange import Service
+from hemiola_bridge.core.service import Service
 from hemiola_bridge.services import SERVICES
 from tests.bridge.rig import Relay, free_port, serving
 from tests.m4l.clips import beat, contents, midi_clip

@@ -8,8 +8,8 @@ from hemiola import modal
 from hemiola.clip import Clip, Note
 from hemiola.files.audio import read_audio
 from hemiola.modal import ControlOptions, Model, PlayOptions
-from hemiola_bridge.exchange import Reply
-from hemiola_bridge.handlers.modal import user_gallery
+from hemiola_bridge.core.service import Reply
+from hemiola_bridge.services.modal.service import user_gallery
 from tests.bridge.rig import serving
 from tests.m4l.clips import audio_clip, midi_clip
 from tests.m4l.genexpr import Gen, embedded
@@ -137,7 +137,7 @@ def test_an_object_from_the_studio_takes_over(song, load):
         host = load("Modal", song.add_track(midi=False), port=up.port)
         host.run("Studio")
         facts = {"frequencies": (300.0, 700.0), "dampings": (2.0, 4.0), "gains": (3.0, 1.0)}
-        on_loop(up.desk.send_to_live("modal", Reply("Drawn", facts=facts)))
+        on_loop(up.handoff.send_to_live("modal", Reply("Drawn", facts=facts)))
         host.wait(lambda: host.status.startswith("Drawn"), 20)
     assert sounding(host).frequencies_hz[:2].tolist() == [300, 700]
     assert sounding(host).gains.tolist() == [0.75, 0.25, *[0] * 18]

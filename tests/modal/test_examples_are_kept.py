@@ -12,10 +12,11 @@ from hemiola.clip import Clip, Note
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio
 from hemiola.modal import ControlOptions, ExampleOptions, Model
-from hemiola.progress import silent
 from hemiola_bridge.cli import main
-from hemiola_bridge.exchange import AudioSource, Request
+from hemiola_bridge.core.inputs import AudioSource
+from hemiola_bridge.core.service import Request
 from hemiola_bridge.services import SERVICES
+from tests.bridge.rig import run_here
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "modal"
 CUP = Model([1210.5, 3100], [9, 21.5], [0.3, 0.1], "Cup")
@@ -30,7 +31,7 @@ def own_home(tmp_path, monkeypatch):
 
 def ask(name, options=None, **inputs):
     service = SERVICES[name]
-    reply = service.run(Request(service.options.parse(options or {}), **inputs), silent)
+    reply = run_here(service, Request(service.options.parse(options or {}), **inputs))
     json.dumps(reply.detail, allow_nan=False)
     return pickle.loads(pickle.dumps(reply))
 

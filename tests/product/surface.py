@@ -12,8 +12,8 @@ from pathlib import Path
 import hemiola
 from hemiola.options import Options
 from hemiola_bridge import cli
-from hemiola_bridge.osc import key, records
 from hemiola_bridge.services import SERVICES
+from hemiola_bridge.transports.osc import records
 from m4l import amxd
 from tests.m4l.host import DEVICES
 
@@ -74,8 +74,11 @@ def surface():
     for module, names in (CORE | packages).items():
         for name in names:
             yield from _python(f"{module}.{name}", getattr(import_module(module), name))
-    yield from _command("hemiola", cli.build_parser(list(cli.COMMANDS)))
-    yield from (f"osc {address}" for address in (*key.ADDRESSES, *records.REQUEST_VERBS))
+    yield from _command("hemiola", cli.build_parser())
+    addresses = [
+        address for each in SERVICES.values() if each.defaults for address in each.defaults.addresses
+    ]
+    yield from (f"osc {address}" for address in (*addresses, *records.REQUEST_VERBS))
     for service in SERVICES.values():
         yield f"service {service.name}"
         yield from (f"service {service.name} path {name}" for name in service.paths)

@@ -12,7 +12,7 @@ import pytest
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import write_audio
 from hemiola.sound import Sound
-from hemiola_bridge.osc.client import Client
+from hemiola_bridge.transports.osc.client import Client
 from tests.bridge.rig import Peer, free_port
 
 SERVE = "from tests.bridge.rig import serving\nwith serving(port={}): input()"
@@ -54,7 +54,7 @@ def test_killing_the_daemon_in_mid_write(started, tmp_path):
         peer.send("audio", 1, str(tmp_path / "long.wav"))
         peer.send("run", 1, "adapt")
         deadline = time.monotonic() + 240
-        while not any(path.stat().st_size for path in earlier.parent.glob("*.part")):
+        while not any(path.stat().st_size for path in earlier.parent.glob("*.part/*.part")):
             assert time.monotonic() < deadline
             time.sleep(0.01)
         workers = daemon.children()

@@ -13,15 +13,16 @@ from hemiola_bridge.cli import main
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
+# The examples of the first release, under a heading for each of its pages.
+RELEASED = (ROOT / "tests/frozen/examples-0.1.0.txt").read_text(encoding="utf-8").split("\n## ")[1:]
+
 
 def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def examples(page):
-    for language, code in re.findall(
-        r"^```(python|sh)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S
-    ):
+def examples(text):
+    for language, code in re.findall(r"^```(python|sh)\n(.*?)^```", text, re.M | re.S):
         if language == "python":
             yield code
         else:
@@ -29,12 +30,16 @@ def examples(page):
             yield from (shlex.split(line, comments=True)[1:] for line in lines if line.startswith("hemiola "))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=name_of)
-def test_the_examples_run(page, tmp_path, monkeypatch, samples, daemon_port):
+TEXTS = {name_of(page): page.read_text(encoding="utf-8") for page in PAGES}
+TEXTS |= {f"released {text.split()[0]}": text for text in RELEASED}
+
+
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if any(examples(text))])
+def test_the_examples_run(name, tmp_path, monkeypatch, samples, daemon_port):
     shutil.copytree(samples, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
     names = {}
-    for example in examples(page):
+    for example in examples(TEXTS[name]):
         if isinstance(example, str):
             exec(example.replace("9870", str(daemon_port)), names)
         else:

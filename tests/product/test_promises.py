@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from hemiola_bridge import live_library
+from hemiola_bridge.setup import live_library
 from tests.bridge.rig import Peer
 from tests.product.surface import FROZEN, surface
 

@@ -10,7 +10,6 @@ import pytest
 
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio, write_audio
-from hemiola.progress import silent
 from hemiola.resynthesis import (
     IndexOptions,
     Recipe,
@@ -23,11 +22,12 @@ from hemiola.resynthesis import (
     slice_seconds,
 )
 from hemiola_bridge.cli import main
-from hemiola_bridge.exchange import AudioSource, Request
-from hemiola_bridge.handlers import resynth as handler
+from hemiola_bridge.core.inputs import AudioSource
+from hemiola_bridge.core.service import Request
+from hemiola_bridge.services.resynth.service import INDEX, RESYNTH
+from tests.bridge.rig import run_here
 from tests.resynthesis.drums import PATTERN, kinds, loop, note
 
-RESYNTH, INDEX = handler.SERVICES
 FROM_ESSENTIA = [
     {"cepstrum": "bfcc"},
     {"cepstrum": "gfcc"},
@@ -99,8 +99,8 @@ def test_bad_input_gets_one_sentence_and_changes_nothing(target, kits, tmp_path,
 
 def test_the_service_gives_loops_then_recipes(target, kits):
     options = ResynthOptions(count=3, grid="1/4", export=True)
-    reply = RESYNTH.run(
-        Request(options, audio=AudioSource(target), paths={"corpus": kits}, tempo_bpm=90), silent
+    reply = run_here(
+        RESYNTH, Request(options, audio=AudioSource(target), paths={"corpus": kits}, tempo_bpm=90)
     )
     assert pickle.loads(pickle.dumps(reply)) == reply
     for path, data, clip in zip(reply.files[:3], reply.detail["recipes"], reply.clips, strict=True):
@@ -112,17 +112,17 @@ def test_the_service_gives_loops_then_recipes(target, kits):
 
 def test_a_recipe_of_a_region_blends_in_that_region(target, kits):
     request = Request(ResynthOptions(mix=0.5), audio=AudioSource(target, (0.5, 1.5)), paths={"corpus": kits})
-    loop_file, recipe_file = RESYNTH.run(request, silent).files
+    loop_file, recipe_file = run_here(RESYNTH, request).files
     assert np.abs(read_audio(loop_file).samples - render(read_recipe(recipe_file)).samples).max() < 1e-6
 
 
 def test_a_kept_corpus_survives_a_deleted_sample(target, kits, tmp_path, monkeypatch):
-    monkeypatch.setattr(handler, "_MANY_FILES", 5)
+    monkeypatch.setattr("hemiola_bridge.services.resynth.corpus._MANY_FILES", 5)
     paths = {"corpus": shutil.copytree(kits, tmp_path / "kits")}
-    assert INDEX.run(Request(IndexOptions(), paths=paths), silent).summary == "12 sounds in 12 files"
+    assert run_here(INDEX, Request(IndexOptions(), paths=paths)).summary == "12 sounds in 12 files"
     request = Request(ResynthOptions(), audio=AudioSource(target), paths=paths)
-    Recipe.from_data(RESYNTH.run(request, silent).detail["recipes"][0]).steps[0].unit.source.unlink()
-    assert RESYNTH.run(request, silent).facts["units"] == (11,)
+    Recipe.from_data(run_here(RESYNTH, request).detail["recipes"][0]).steps[0].unit.source.unlink()
+    assert run_here(RESYNTH, request).facts["units"] == (11,)
 
 
 @pytest.mark.parametrize("changes", [{"cepstrum": "mfcc"}, *FROM_ESSENTIA], ids=str)

@@ -10,8 +10,9 @@ from hemiola.clip import Clip, Note
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import read_midi, write_midi
 from hemiola_bridge.cli import main
-from hemiola_bridge.exchange import Request
-from hemiola_bridge.handlers.transcribe import SERVICES
+from hemiola_bridge.core.service import Request
+from hemiola_bridge.services.transcribe.service import SERVICES
+from tests.bridge.rig import run_here
 from tests.transcription.playing import accompanied, played
 
 (SERVICE,) = SERVICES
@@ -25,7 +26,7 @@ def waltz(tmp_path, monkeypatch):
 
 
 def ask(clip, **options):
-    return SERVICE.run(Request(SERVICE.options(**options), (clip,)), lambda *_: None)
+    return run_here(SERVICE, Request(SERVICE.options(**options), (clip,)))
 
 
 def test_a_folder_gets_midi_with_a_track_for_each_hand(waltz):
@@ -102,5 +103,5 @@ def test_an_empty_clip_is_refused():
 
 
 def test_importing_the_handler_loads_no_decoder():
-    check = "import sys, hemiola_bridge.handlers.transcribe; sys.exit('numba' in sys.modules)"
+    check = "import sys, hemiola_bridge.services.transcribe.service; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

@@ -25,7 +25,7 @@ def running(home):
 @pytest.fixture
 def daemon(running, home, monkeypatch):
     monkeypatch.setenv("HEMIOLA_HOME", str(home))
-    running.desk.latest.clear()
+    running.handoff.latest.clear()
     return running
 
 

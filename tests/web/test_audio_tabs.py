@@ -6,7 +6,7 @@ from PIL import Image
 
 from hemiola import adaptive, fold, modal
 from hemiola.files.audio import read_audio
-from hemiola_bridge.exchange import Service
+from hemiola_bridge.core.service import Service
 from hemiola_bridge.services import SERVICES
 from tests.bridge.rig import TrialOptions, serving, trial
 from tests.web.browser import Studio
@@ -94,7 +94,9 @@ def test_the_keyboard_reaches_every_tab_and_each_offers_its_options(visit):
 
 
 def test_a_long_job_shows_progress_and_can_be_cancelled(browser, tmp_path):
-    with serving({"fold": Service("fold", "idle", TrialOptions, trial)}, web_port=0) as (up, _):
+    with serving(
+        {"fold": Service("fold", "idle", TrialOptions, trial, sample="guitar.flac")}, web_port=0
+    ) as (up, _):
         studio = Studio(browser, f"http://127.0.0.1:{up.web_port}/", tmp_path)
         studio.set("seconds", 600)
         studio.button("Try the sample").click()

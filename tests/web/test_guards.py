@@ -11,11 +11,11 @@ import psutil
 import pytest
 
 from hemiola.files.midi import read_midi
-from hemiola_bridge import limits
-from hemiola_bridge.exchange import Request
+from hemiola_bridge.core import limits
+from hemiola_bridge.core.service import Request
 from hemiola_bridge.services import SERVICES
-from hemiola_bridge.web import libraries
-from hemiola_bridge.web.app import ROUTES
+from hemiola_bridge.transports.web import libraries
+from hemiola_bridge.transports.web.app import ROUTES
 
 MARKUP = "<img src=x onerror=alert(1)>"
 LOOP = {"rate": 8000, "frames": 8000}
@@ -85,8 +85,8 @@ def test_no_path_outside_the_corpus_is_read(client, samples, tmp_path):
     assert rendered({"source": str(outside), "start": 0, "stop": 1}, dry=str(outside)) == rendered({})
 
 
-def test_only_results_are_served_and_no_upload_passes_for_an_atlas(client, samples):
-    upload, atlas = client.upload(samples / "strike.flac", "corpus.atlas"), client.atlas(samples / "kits")
+def test_only_results_are_served_and_no_upload_passes_for_a_snapshot(client, samples):
+    upload, atlas = client.upload(samples / "strike.flac", "corpus.snapshot"), client.atlas(samples / "kits")
     sample = client.ask("POST", "/api/samples/fold").json["id"]
     for path in (
         f"/api/results/{upload}",
@@ -203,7 +203,7 @@ def test_markup_in_names_stays_text(visit, samples, tmp_path):
 def test_markup_in_a_clips_names_stays_text(visit, daemon, samples):
     for name, file, place in (("drums", "groove.mid", ".labels"), ("transcribe", "piano.mid", ".pgHead")):
         clip = replace(read_midi(samples / file), name=MARKUP, lane_names={36: MARKUP}, track_names=(MARKUP,))
-        daemon.desk.note_visit(name, 1, Request(SERVICES[name].options(), (clip,)))
+        daemon.handoff.record(name, 1, Request(SERVICES[name].options(), (clip,)))
         studio = visit(name)
         assert MARKUP in studio.tab.locator(place).text_content()
         assert studio.tab.locator(".slot .name").text_content() == MARKUP

@@ -20,7 +20,7 @@ def downloaded(studio):
 @pytest.fixture
 def drums(visit, samples):
     studio = visit("drums")
-    assert studio.drop(samples / "groove.mid") == "8 variations"
+    assert studio.drop(samples / "groove.mid").startswith("8 variations, ")
     return studio
 
 

@@ -13,11 +13,11 @@ from hemiola.analysis.onsets import onset_seconds
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import read_audio
 from hemiola.progress import silent
+from hemiola.resynthesis.layout import layout
 from hemiola_bridge.services import PAGE_SERVICES
-from hemiola_bridge.web import shelf
-from hemiola_bridge.web.app import ROUTES
-from hemiola_bridge.web.layouts import laid_out
-from hemiola_bridge.web.libraries import Libraries
+from hemiola_bridge.transports.web import store
+from hemiola_bridge.transports.web.app import ROUTES
+from hemiola_bridge.transports.web.libraries import Libraries
 from tests.bridge.rig import TRIAL_SERVICES, Peer, random_clip, serving
 
 ROOT = Path(__file__).parents[2]
@@ -107,14 +107,14 @@ def test_a_list_of_folders_of_version_1_still_opens(tmp_path, monkeypatch):
     assert [libraries.describe(folder)["name"] for folder in libraries.folders()] == ["Breaks", "Demo kits"]
 
 
-def test_the_shelf_lets_go_of_what_was_used_longest_ago(tmp_path, monkeypatch):
+def test_the_store_lets_go_of_what_was_used_longest_ago(tmp_path, monkeypatch):
     monkeypatch.setenv("HEMIOLA_HOME", str(tmp_path))
-    monkeypatch.setattr(shelf, "MAX_DISK_BYTES", 300)
-    monkeypatch.setattr(shelf, "MAX_EVENTS", 250)
+    monkeypatch.setattr(store, "MAX_DISK_BYTES", 300)
+    monkeypatch.setattr(store, "MAX_EVENTS", 250)
     abandoned = tmp_path / "cache" / "studio" / "old"
     abandoned.mkdir(parents=True)
     os.utime(abandoned, (0, 0))
-    held, files, clips = shelf.Shelf(), [], []
+    held, files, clips = store.ItemStore(), [], []
     for _ in range(10):
         path = held.new_folder() / "draft.wav"
         path.write_bytes(bytes(100))
@@ -131,10 +131,10 @@ def test_the_shelf_lets_go_of_what_was_used_longest_ago(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("method", ["tsne", "mds"])
 def test_a_layout_keeps_groups_apart_beyond_its_landmarks(method, monkeypatch):
-    monkeypatch.setattr("hemiola_bridge.web.layouts._LANDMARKS", {method: 90})
+    monkeypatch.setattr("hemiola.resynthesis.layout._LANDMARKS", {method: 90})
     rng, groups = np.random.default_rng(0), np.arange(900) % 3
     points = (10 * rng.normal(size=(3, 40))[groups] + rng.normal(size=(900, 40))).astype(np.float32)
-    places = laid_out(points, method, silent)
+    places = layout(points, method, silent)
     centres = np.array([places[groups == group].mean(axis=0) for group in range(3)])
     assert np.array_equal(np.linalg.norm(places[:, None] - centres, axis=2).argmin(axis=1), groups)
 

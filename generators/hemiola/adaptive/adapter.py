@@ -13,6 +13,7 @@ from hemiola.adaptive.state import Record, record
 from hemiola.arrays import Floats
 from hemiola.compiled import kernel
 from hemiola.errors import HemiolaError
+from hemiola.files.audio import sound_blocks
 from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
 
@@ -33,15 +34,8 @@ def render(
 ) -> Sound:
     """The sound with its effect and tail, in stereo. A `preset` from `read_preset` overrides the option."""
     adapter = Adapter(options, preset=preset, rate=sound.rate, channels=sound.channels)
-    blocks = adapter.stream(blocks_of(sound, progress))
+    blocks = adapter.stream(sound_blocks(sound, progress, "following the playing"))
     return Sound(np.concatenate([np.zeros((0, 2), np.float32), *blocks]), sound.rate)
-
-
-def blocks_of(sound: Sound, progress: Progress) -> Iterator[Samples]:
-    """A sound as blocks shaped (frames, channels), with progress reported at each."""
-    for start in range(0, sound.frames, _BLOCK_FRAMES):
-        progress(start / sound.frames, "following the playing")
-        yield sound.samples[start : start + _BLOCK_FRAMES]
 
 
 class Adapter:

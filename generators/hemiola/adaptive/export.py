@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hemiola.adaptive.adapter import blocks_of
 from hemiola.adaptive.features import PULSE_HOPS
 from hemiola.adaptive.mapping import ControlMapper
 from hemiola.adaptive.operators import Range
@@ -15,6 +14,7 @@ from hemiola.adaptive.preset import Preset, shipped_preset
 from hemiola.arrays import Floats
 from hemiola.clip import Clip, Control
 from hemiola.errors import HemiolaError
+from hemiola.files.audio import sound_blocks
 from hemiola.files.midi import write_midi
 from hemiola.files.safe import PathLike, replacing
 from hemiola.limits import MAX_AUDIO_SAMPLES, MAX_MIDI_MESSAGES
@@ -50,9 +50,8 @@ def follow(
     """The features and streams that `options.streams` names, or else all that the preset defines or uses."""
     options = options or AdaptOptions()
     preset = preset or shipped_preset(options.preset)
-    return follow_blocks(
-        blocks_of(sound, progress), options, preset, rate=sound.rate, channels=sound.channels
-    )
+    blocks = sound_blocks(sound, progress, "following the playing")
+    return follow_blocks(blocks, options, preset, rate=sound.rate, channels=sound.channels)
 
 
 def follow_blocks(

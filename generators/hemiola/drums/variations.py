@@ -1,13 +1,13 @@
 """From a clip to its variations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hemiola.arrays import Floats
 from hemiola.clip import Clip
-from hemiola.drums.evolution import Evolution
+from hemiola.drums.evolution import Evolution, Outcome
 from hemiola.drums.feel import Feel, perform
 from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import distance
@@ -69,6 +69,17 @@ def vary(
 
     `others` holds the destination of a morph, or the liked clips of the mode `like`. Other modes ignore it.
     """
+    return evolve(MODES[options.mode], clip, options, others, progress)
+
+
+def evolve(
+    mode: Callable[[DrumRequest], Iterator[Outcome]],
+    clip: Clip,
+    options: DrumOptions,
+    others: Sequence[Clip],
+    progress: Progress,
+) -> tuple[Variation, ...]:
+    """Run a mode's searches, and turn the cells that it yields into played clips."""
     source, *further = _patterns(clip, others, options)
     results: list[Variation] = []
 
@@ -80,7 +91,7 @@ def vary(
     evolution = Evolution(options.population or size, options.generations or generations, rng, tick)
     request = DrumRequest(source, further, options, model, evolution)
     feel = Feel(source, model, fill_steps=request.fill_steps)
-    for index, (cells, fitness) in enumerate(MODES[options.mode](request)):
+    for index, (cells, fitness) in enumerate(mode(request)):
         # A hit that a liked clip, a destination or an earlier stage has is played as it is there.
         known = [source, further[index % len(further)]] if further else [source]
         if options.mode == "build" and results:

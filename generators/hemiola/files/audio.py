@@ -16,6 +16,7 @@ from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
 
 AUDIO_SUFFIXES = frozenset({".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".mp3", ".caf"})
+_BLOCK_FRAMES = 2**16
 _FORMATS = {".wav": "WAV", ".flac": "FLAC", ".aif": "AIFF", ".aiff": "AIFF"}
 # Float files may pass full scale, but a value beyond this is damage, and would overflow any analysis.
 _LARGEST_SAMPLE = 1e6
@@ -49,15 +50,27 @@ def read_audio(path: PathLike, *, start_frame: int = 0, stop_frame: int | None =
 
 
 def read_blocks(
-    path: PathLike, *, frames: int = 65_536, progress: Progress = silent, words: str = "reading"
+    path: PathLike,
+    progress: Progress = silent,
+    words: str = "reading",
+    *,
+    frames: int = _BLOCK_FRAMES,
+    start_frame: int = 0,
 ) -> Iterator[Samples]:
     """Yield a file of any length as blocks shaped (frames, channels). `words` go to `progress`."""
     with _opened(path) as file:
-        done = 0
+        done = start_frame and file.seek(start_frame)
         while len(block := _read(file, frames)):
             progress(done / file.frames, words)
             done += len(block)
             yield block
+
+
+def sound_blocks(sound: Sound, progress: Progress, words: str) -> Iterator[Samples]:
+    """Yield a sound in memory as `read_blocks` yields a file."""
+    for start in range(0, sound.frames, _BLOCK_FRAMES):
+        progress(start / sound.frames, words)
+        yield sound.samples[start : start + _BLOCK_FRAMES]
 
 
 def write_audio(path: PathLike, sound: Sound, *, floating: bool = False) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hemiola.arrays import Floats
 from hemiola.errors import HemiolaError
+from hemiola.files.audio import sound_blocks
 from hemiola.fold.circuit import CASCADE_GAIN
 from hemiola.fold.curves import folding_curve, saturating_curve, shape, shape_antialiased
 from hemiola.fold.filters import (
@@ -22,19 +23,13 @@ from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound, from_pcm
 
 _CACHED_SAMPLES = 2**14  # oversampled, in one pass
-_BLOCK_FRAMES = 2**16
 _LARGEST_SAMPLE = 1e6  # beyond it a sample is damage, and would overflow the filters
 
 
 def render(sound: Sound, options: FoldOptions | None = None, *, progress: Progress = silent) -> Sound:
     """Fold every channel. The result has the sound's length, and is not delayed."""
-
-    def blocks() -> Iterator[Samples]:
-        for start in range(0, sound.frames, _BLOCK_FRAMES):
-            progress(start / sound.frames, "folding")
-            yield sound.samples[start : start + _BLOCK_FRAMES]
-
-    folded = Folder(options, rate=sound.rate, channels=sound.channels).stream(blocks())
+    blocks = sound_blocks(sound, progress, "folding")
+    folded = Folder(options, rate=sound.rate, channels=sound.channels).stream(blocks)
     return Sound(np.concatenate([sound.samples[:0], *folded]), sound.rate)
 
 

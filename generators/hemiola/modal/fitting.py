@@ -4,7 +4,8 @@ In the DFT of the decay, a mode is exactly weight / (1 − pole · e^(−jω)). 
 resolutions, each is fitted to that form with the others subtracted, and what remains is searched again.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import fft, ndimage
 
 from hemiola.arrays import Complexes, Floats
 from hemiola.errors import HemiolaError
+from hemiola.files.safe import PathLike
 from hemiola.modal.bank import bank_at_rest, run_bank
 from hemiola.modal.masking import most_audible
 from hemiola.modal.model import Model
@@ -46,10 +48,19 @@ class _Band(NamedTuple):
     delays: Complexes
 
 
-def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress = silent) -> Model:
-    """Fit the loudest strike in a sound. Modes come in order of frequency, and fewer if it has no more."""
-    count = (options or FitOptions()).modes
-    fitter = _ModeFitter(*loudest_strike(sound))
+def fit(
+    sound: Sound,
+    options: FitOptions | None = None,
+    *,
+    source: PathLike | None = None,
+    progress: Progress = silent,
+) -> Model:
+    """Fit the loudest strike in a sound. Modes come in order of frequency, and fewer if it has no more.
+
+    `source` is the sound's own file, after which the model is named.
+    """
+    count, name = (options or FitOptions()).modes, str(source or "The sound")
+    fitter = _ModeFitter(*loudest_strike(sound, name))
     for step in range(_ROUNDS * _SWEEPS):
         progress(step / (_ROUNDS * _SWEEPS), "fitting modes")
         if step % _SWEEPS == 0 and step < (_ROUNDS - 1) * _SWEEPS:
@@ -57,7 +68,7 @@ def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress =
         fitter.refine()
     modes = fitter.significant_modes()
     if not modes:
-        raise HemiolaError("The sound does not ring, so record one strike of an object and let it die away.")
+        raise HemiolaError(f"{name} does not ring, so record one strike of an object and let it die away.")
     partials = [fitter.mode_at(hertz, modes) for hertz in strongest_partials_hz(fitter.samples, fitter.rate)]
     exponents = np.array([mode.exponent for mode in modes]) * fitter.rate
     hertz, dampings, gains = exponents.imag / (2 * np.pi), -exponents.real, np.abs(fitter.amplitudes(modes))
@@ -65,7 +76,8 @@ def fit(sound: Sound, options: FitOptions | None = None, *, progress: Progress =
         hertz, dampings, gains, count, first=[index for index in partials if index is not None]
     )
     kept = kept[np.argsort(hertz[kept], kind="stable")]
-    return Model(hertz[kept], dampings[kept], gains[kept])
+    model = Model(hertz[kept], dampings[kept], gains[kept])
+    return replace(model, name=Path(source).stem) if source else model
 
 
 class _ModeFitter:

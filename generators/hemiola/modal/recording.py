@@ -17,16 +17,19 @@ _PROMINENCE_DB, _RANGE_DB, _LOWEST_HZ = 15.0, 35.0, 40.0
 _LOUD_SHARE, _START_SHARE, _NEXT_ATTACK_SHARE = 0.7, 0.25, 0.05
 
 
-def loudest_strike(sound: Sound) -> tuple[Floats, int]:
-    """The samples from the first of the loudest attacks until the next attack, and their rate."""
+def loudest_strike(sound: Sound, name: str) -> tuple[Floats, int]:
+    """The samples from the first of the loudest attacks until the next attack, and their rate.
+
+    Errors call the sound `name`.
+    """
     mono = Sound(np.nan_to_num(sound.mono(), posinf=0, neginf=0), sound.rate)
     if mono.seconds < 2 * _SHORTEST_SECONDS:
-        raise HemiolaError(f"The sound is too short to fit: it needs {2000 * _SHORTEST_SECONDS:.0f} ms.")
+        raise HemiolaError(f"{name} is too short to fit: it needs {2000 * _SHORTEST_SECONDS:.0f} ms.")
     mono = mono.resampled(min(mono.rate, _HIGHEST_RATE))
     samples, hop = mono.mono() - np.median(mono.mono()), max(1, round(_FRAME_SECONDS * mono.rate))
     levels = np.abs(samples[: len(samples) // hop * hop]).reshape(-1, hop).max(axis=1)
     if levels.max() < 1e-7:
-        raise HemiolaError("The sound is silent, so there is nothing to fit.")
+        raise HemiolaError(f"{name} is silent, so there is nothing to fit.")
     loud = int(np.argmax(levels > _LOUD_SHARE * levels.max()))
     early = max(0, loud - 3) * hop
     start = early + int(np.argmax(np.abs(samples[early : (loud + 1) * hop]) > _START_SHARE * levels.max()))
@@ -36,7 +39,7 @@ def loudest_strike(sound: Sound) -> tuple[Floats, int]:
     )
     stop = min([*(attacks[attacks > loud + 5] - 1) * hop, len(samples), start + _LONGEST_SECONDS * mono.rate])
     if stop - start < _SHORTEST_SECONDS * mono.rate:
-        raise HemiolaError("The sound ends at its loudest, so record one strike and let it die away.")
+        raise HemiolaError(f"{name} ends at its loudest, so record one strike and let it die away.")
     return samples[start:][: fft.prev_fast_len(int(stop - start), real=True)].astype(np.float64), mono.rate
 
 

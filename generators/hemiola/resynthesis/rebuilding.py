@@ -41,7 +41,7 @@ def rebuild(
     require_essentia(options)
     allowed = _allowed(corpus, options, source, bans)
     progress(0, "Listening to the target")
-    target = analyse_target(sound, corpus, options)
+    target = analyse_target(sound, corpus, options, str(source or "The target"))
     pinned = _pins(target, corpus, options, pins or {})
     search = Search(corpus.descriptors, allowed, by_tree=options.selection == "kd-tree")
     results = select(target, corpus, search, options, pinned, progress)

@@ -67,15 +67,15 @@ class Target:
         return replace(self, **rows)
 
 
-def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions) -> Target:
-    """Cut a sound into steps, and describe them as the corpus was described."""
+def analyse_target(sound: Sound, corpus: Corpus, options: ResynthOptions, name: str = "The target") -> Target:
+    """Cut a sound into steps, and describe them as the corpus was described. Errors call it `name`."""
     signal = analysis_signal(sound)
     spans = unit_spans(signal, options.target_units, options, options.sensitivity, options.tempo)
     if not len(spans):
-        raise HemiolaError("The target is silent, or too short to hear, so there is nothing to rebuild.")
+        raise HemiolaError(f"{name} is silent, or too short to hear, so there is nothing to rebuild.")
     if len(spans) > MAX_STEPS:
         raise HemiolaError(
-            f"The target has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a part of it."
+            f"{name} has {len(spans):,} steps and the limit is {MAX_STEPS:,}, so use a part of it."
         )
     tempo_bpm = options.tempo or loop_tempo_bpm(spans[:, 0], sound.seconds)
     measure = partial(describe, cepstrum=corpus.options.cepstrum, extractor=corpus.options.extractor)

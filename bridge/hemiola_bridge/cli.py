@@ -1,0 +1,30 @@
+"""The `hemiola` entry point: the set-up commands, and those of the services."""
+
+import argparse
+import sys
+from collections.abc import Collection, Sequence
+from importlib import import_module
+
+import hemiola
+from hemiola_bridge import services, setup
+from hemiola_bridge.transports import cli
+
+
+def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentParser:
+    """The whole parser. Only the `named` set-up commands are imported, which keeps the others quick."""
+    parser = argparse.ArgumentParser("hemiola", description="MIDI and audio generators for Ableton Live.")
+    parser.add_argument("--version", action="version", version=f"hemiola {hemiola.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, line in setup.COMMANDS.items():
+        command = cli.add_parser(commands, name, line)
+        if name in named:
+            module = import_module(f"{setup.__name__}.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    cli.add_commands(commands, services.COMMANDS)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    return cli.run(build_parser(words[:1]), words)

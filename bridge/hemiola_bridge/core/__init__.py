@@ -1,0 +1,1 @@
+"""What services and transports share: requests and replies, staged outputs, workers and user folders."""

@@ -1,0 +1,4 @@
+"""Where the daemon listens."""
+
+LOOPBACK = "127.0.0.1"
+DEFAULT_PORT, DEFAULT_WEB_PORT = 9870, 9871

@@ -1,1 +1,0 @@
-"""One module for each generator, holding its `SERVICES`. They import nothing heavy until they run."""

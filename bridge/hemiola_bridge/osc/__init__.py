@@ -1,1 +1,0 @@
-"""The OSC protocol, which docs/osc.md describes."""

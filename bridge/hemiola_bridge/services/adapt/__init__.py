@@ -1,0 +1,1 @@
+"""Effects steered by the playing."""

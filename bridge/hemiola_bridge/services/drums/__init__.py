@@ -1,0 +1,1 @@
+"""Variations of a drum pattern."""

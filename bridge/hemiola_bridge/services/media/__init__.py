@@ -1,0 +1,1 @@
+"""Audio and MIDI files, read for any tab of the studio page."""

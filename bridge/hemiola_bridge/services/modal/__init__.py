@@ -1,0 +1,1 @@
+"""Modal models of struck objects."""

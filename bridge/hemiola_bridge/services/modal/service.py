@@ -1,0 +1,143 @@
+"""Fitting and playing modal models, and the examples that the control map learns from."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hemiola import modal
+from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOptions
+from hemiola.options import Options, option
+from hemiola.progress import Progress
+from hemiola_bridge.core import home
+from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModalOptions(PlayOptions, ControlOptions):
+    frequencies: tuple[float, ...] = option((), "a model given outright, as `modes` answers", unit="Hz")
+    dampings: tuple[float, ...] = option((), "its decay rates", unit="per second")
+    gains: tuple[float, ...] = option((), "its amplitudes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemoveOptions(Options):
+    name: str = option("", "the example to remove")
+
+
+def user_gallery() -> "modal.Gallery":
+    return modal.Gallery(home.data_folder() / "modal")
+
+
+def _modes(request: Request[ControlOptions], progress: Progress) -> Reply:
+    return _describe(_chosen(request))
+
+
+def _render(request: Request[ModalOptions], progress: Progress) -> Reply:
+    import numpy as np
+
+    options = request.options
+    lists = np.array(options.frequencies), np.array(options.dampings), np.array(options.gains)
+    model = modal.Model(*lists, "morph") if any(map(len, lists)) else _chosen(request)
+    reply = _describe(model)
+    if request.clips:
+        clip = request.need_clip()
+        sound = modal.play(model, clip, options, progress=progress)
+        if clip.tempo_bpm != request.tempo_bpm:
+            reply = replace(reply, facts={**reply.facts, "tempo": (clip.tempo_bpm,)})
+    elif request.audio:
+        sound = modal.resonate(model, request.sound(), options, progress=progress)
+    else:
+        sound = modal.strike(model, options)
+    path = request.outputs.write_sound("modal.wav", model.name, sound)
+    return replace(reply, summary=f"{sound.seconds:.1f} s from {reply.summary}", files=(path,))
+
+
+def _fit(request: Request[FitOptions], progress: Progress) -> Reply:
+    model = _fitted(request, request.options, progress)
+    path = request.outputs.path("modes.json", model.name)
+    modal.write_model(path, model)
+    return replace(_describe(model), files=(path,))
+
+
+def _list(request: Request[Any], progress: Progress) -> Reply:
+    examples = user_gallery().examples()
+    listed = [
+        {"name": e.model.name, "shipped": e.shipped, "drawing": list(e.drawing), "point": list(e.point)}
+        | {"model": e.model.to_data()}
+        for e in examples
+    ]
+    # A record each, since many names would not fit one packet.
+    facts: Facts = {f"example{n}": (e.model.name, *e.point) for n, e in enumerate(examples, 1)}
+    return Reply(f"{len(examples)} examples", facts=facts, detail={"examples": listed})
+
+
+def _add(request: Request[ExampleOptions], progress: Progress) -> Reply:
+    path = request.paths.get("model")
+    model = modal.read_model(path) if path else _fitted(request, FitOptions(), progress)
+    example = user_gallery().add(model, request.options)
+    _train()
+    name, listed = example.model.name, _list(request, progress)
+    summary = f"Learned {name}, with {len(example.model)} modes"
+    return replace(listed, summary=summary, detail={**listed.detail, "name": name})
+
+
+def _remove(request: Request[RemoveOptions], progress: Progress) -> Reply:
+    user_gallery().remove(request.options.name)
+    _train()
+    return replace(_list(request, progress), summary=f"Removed {request.options.name}")
+
+
+def _chosen(request: Request[Any]) -> "modal.Model":
+    if "model" in request.paths:
+        return modal.read_model(request.paths["model"])
+    if "model" in request.detail:
+        return modal.Model.from_data(request.detail["model"])
+    return user_gallery().model(request.options)
+
+
+def _fitted(request: Request[Any], options: FitOptions, progress: Progress) -> "modal.Model":
+    return modal.fit(request.sound(), options, source=request.need_audio().path, progress=progress)
+
+
+def _describe(model: "modal.Model") -> Reply:
+    hertz = model.frequencies_hz
+    columns = {"frequencies": hertz, "dampings": model.dampings, "gains": model.gains}
+    return Reply(
+        f"{counted(len(model), 'mode')}, {hertz.min():.0f} to {hertz.max():.0f} Hz",
+        facts={name: tuple(values.tolist()) for name, values in columns.items()},
+        detail={"model": model.to_data()},
+    )
+
+
+def _train() -> None:
+    for options in (ControlOptions(), ControlOptions(rows=(0,) * 16)):
+        user_gallery().model(options)
+
+
+def _warm() -> None:
+    modal.fit(modal.strike(user_gallery().model(ControlOptions(object="table"))))
+
+
+PLAY = Service(
+    "modal",
+    "play a struck object: once, from a clip, or by audio",
+    ModalOptions,
+    _render,
+    _warm,
+    paths={"model": "file"},
+    sample="strike.flac",
+)
+MODES = Service(
+    "modes",
+    "give the modes for a picture or a point, without audio",
+    ControlOptions,
+    _modes,
+    _train,
+    PLAY.paths,
+)
+FIT = Service("modal_fit", "fit a model to a recorded strike", FitOptions, _fit)
+EXAMPLES = Service("modal_examples", "list the examples that the control map learns from", Options, _list)
+ADD = Service(
+    "modal_add", "learn a recording or a model as an example", ExampleOptions, _add, None, PLAY.paths
+)
+REMOVE = Service("modal_remove", "remove one of your own examples", RemoveOptions, _remove)
+SERVICES = (PLAY, MODES, FIT, EXAMPLES, ADD, REMOVE)

@@ -1,0 +1,1 @@
+"""Concatenative resynthesis from a folder of samples."""

@@ -1,0 +1,136 @@
+"""Named patterns: a loop with its folder, options, pins and bans, and its target as a WAV beside it."""
+
+import logging
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import hemiola
+from hemiola.errors import HemiolaError
+from hemiola.files.safe import legal_name
+from hemiola.files.text import read_json, write_json
+from hemiola.options import Options, option
+from hemiola.progress import Progress
+from hemiola.resynthesis import ResynthOptions
+from hemiola_bridge.core import home
+from hemiola_bridge.core.outputs import Outputs
+from hemiola_bridge.core.service import Reply, Request, page_service
+from hemiola_bridge.services.resynth.corpus import load_corpus
+from hemiola_bridge.services.resynth.loops import recipe_of, with_voices
+from hemiola_bridge.services.resynth.map import SNAPSHOT, map_reply, mapped_corpus, well_formed
+
+_KIND, _VERSION = "hemiola-pattern", 1
+_MAX_PATTERNS = 500
+
+
+@dataclass(frozen=True, kw_only=True)
+class NameOptions(Options):
+    name: str = option("", "the pattern's name")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SaveOptions(ResynthOptions, NameOptions):
+    overwrite: bool = option(False, "replace a pattern of that name")
+
+
+def _folder() -> Path:
+    return home.data_folder() / "patterns"
+
+
+def _path(options: NameOptions) -> Path:
+    if not options.name.strip():
+        raise HemiolaError("The pattern needs a name.")
+    return _folder() / f"{legal_name(options.name.strip().casefold())}.json"
+
+
+def _list(request: Request[Any], progress: Progress) -> Reply:
+    """The names of the saved patterns. A damaged file does not hide the rest."""
+    names = []
+    for path in sorted(_folder().glob("*.json")):
+        try:
+            name = str(read_json(path, kind=_KIND, version=_VERSION).get("name", "")).strip()
+        except HemiolaError as error:
+            logging.getLogger(__name__).warning("A pattern is left out. %s", error)
+        else:
+            names.append(name if name and _path(NameOptions(name=name)) == path else path.stem)
+    return Reply(f"{len(names)} patterns", detail={"names": names})
+
+
+def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
+    """Save the detail's `loop` and `bans`. Sounds are saved by file and start, which outlast the map."""
+    options, corpus, path = request.options, mapped_corpus(request), _path(request.options)
+    name = options.name.strip()
+    if path.exists() and not options.overwrite:
+        raise HemiolaError(f"There is already a pattern called {name!r}, so choose another name.")
+    if not path.exists() and len(list(_folder().glob("*.json"))) >= _MAX_PATTERNS:
+        raise HemiolaError(f"There are already {_MAX_PATTERNS} patterns, so delete one first.")
+    recipe_of(request.detail.get("loop"), corpus, options)  # what would not play is not saved
+
+    def by_file(number: int | None) -> dict[str, Any] | None:
+        if number is None:
+            return None
+        unit = corpus.unit(int(number))
+        return {"file": unit.source.relative_to(corpus.folder).as_posix(), "start": unit.start_seconds}
+
+    with well_formed("The loop"):
+        loop = with_voices(request.detail["loop"], lambda voice: voice | {"unit": by_file(voice["unit"])})
+        bans = [by_file(number) for number in request.detail.get("bans", ())]
+    specs = ResynthOptions.specs().items()
+    changed = {key: value for key, spec in specs if (value := getattr(options, key)) != spec.default}
+    body = {"name": name, "library": str(corpus.folder), "options": changed, "loop": loop, "bans": bans}
+    with Outputs() as pair:
+        write_json(pair.stage(path), body | {"target": bool(request.audio)}, kind=_KIND, version=_VERSION)
+        if request.audio:
+            hemiola.write_audio(pair.stage(path.with_suffix(".wav")), request.sound(), floating=True)
+    if not request.audio:
+        path.with_suffix(".wav").unlink(missing_ok=True)
+    return replace(_list(request, progress), summary=f"Saved {name}")
+
+
+def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
+    """The pattern's map, with its loop. A step whose sample has gone is left silent."""
+    from hemiola.resynthesis.browsing import locator
+
+    path = _path(request.options)
+    saved = read_json(path, kind=_KIND, version=_VERSION)
+    with well_formed(str(path)):
+        folder, options = path.parent / saved["library"], ResynthOptions.parse(saved.get("options", {}))
+    corpus = load_corpus(folder, options, progress)
+    reply, locate = map_reply(request, corpus), locator(corpus)
+
+    def number(sound: dict[str, Any] | None) -> int | None:
+        return locate(corpus.folder / sound["file"], float(sound["start"])) if sound else None
+
+    with well_formed(str(path)):
+        loop = with_voices(saved["loop"], lambda voice: voice | {"unit": number(voice["unit"])})
+        bans = [unit for unit in map(number, saved.get("bans", ())) if unit is not None]
+        lost = sum(
+            step["unit"] is not None and number(step["unit"]) is None for step in saved["loop"]["steps"]
+        )
+    for step in loop["steps"]:
+        step["layer"] = step["layer"] if step["layer"] and step["layer"]["unit"] is not None else None
+    files, target = reply.files, path.with_suffix(".wav")
+    if saved.get("target") and target.exists():
+        files += (request.outputs.write_sound(".wav", request.options.name, hemiola.read_audio(target)),)
+    recalled = {"loop": loop, "bans": bans, "options": asdict(options), "library": str(folder)}
+    summary = f"Recalled {request.options.name}"
+    if lost:
+        summary += (
+            f"; {lost} step{' is' if lost == 1 else 's are'} silent, for want of a sample that has gone"
+        )
+    return Reply(summary, files=files, detail={**reply.detail, **recalled})
+
+
+def _delete(request: Request[NameOptions], progress: Progress) -> Reply:
+    """Delete a pattern and its copy of the target."""
+    for suffix in (".json", ".wav"):
+        _path(request.options).with_suffix(suffix).unlink(missing_ok=True)
+    return replace(_list(request, progress), summary=f"Deleted {request.options.name}")
+
+
+SERVICES = (
+    page_service("patterns", Options, _list),
+    page_service("save", SaveOptions, _save, paths=SNAPSHOT),
+    page_service("recall", NameOptions, _recall),
+    page_service("delete", NameOptions, _delete),
+)

@@ -1,0 +1,1 @@
+"""The OSC protocol, which docs/reference/osc.md describes."""
