@@ -20,7 +20,7 @@ from benchmarks.drums.discriminator import (
 )
 from hemiola.drums import DrumOptions, vary
 from hemiola.drums.feel import Feel
-from hemiola.drums.pattern import lay, looped, read_pattern
+from hemiola.drums.pattern import looped, pattern_on_grid, read_pattern
 from hemiola.drums.style_model import load_model
 from hemiola.files.midi import read_midi
 
@@ -121,7 +121,7 @@ def feel(grooves):
         whole = read_pattern(groove)
         hidden = {cell: notes[0] for cell, notes in whole.hits.items() if rng.random() < 0.2}
         notes = tuple(note for cell, notes in whole.hits.items() if cell not in hidden for note in notes)
-        player = Feel(lay(replace(groove, notes=notes), whole.grid, whole.lanes), load_model())
+        player = Feel(pattern_on_grid(replace(groove, notes=notes), whole.grid, whole.lanes), load_model())
         for (row, step), real in hidden.items():
             lane = [note.velocity for note in notes if note.pitch == real.pitch] or [100]
             (guess,), offset = player.play(np.array([row]), np.array([step]), rng), whole.grid.offset_beats

@@ -1,4 +1,4 @@
-"""Each preset answers the playing as the thesis describes, judged by the sound that comes out."""
+"""Each preset answers the playing as Bosley (2013) describes, judged by the sound that comes out."""
 
 import numpy as np
 import pytest

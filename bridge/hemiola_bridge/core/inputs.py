@@ -52,9 +52,9 @@ class AudioSource:
             return Region.of(self.path, *self.region).read()
         if tempo_bpm is None:
             raise HemiolaError("Warp markers need the tempo to play at.")
-        from hemiola.analysis.warping import anchors, warp
+        from hemiola.analysis.warping import region_markers, warp
 
-        beats, seconds = anchors(self.warp, *self.region)
+        beats, seconds = region_markers(self.warp, *self.region)
         sound = Region.of(self.path, seconds[0], seconds[-1]).read()
         return warp(sound, seconds - seconds[0], (beats - beats[0]) * 60 / tempo_bpm)
 

@@ -18,7 +18,9 @@ _MIRROR_SECONDS = 0.03
 _HELD_SECONDS, _HELD_SHARE = 0.6, 0.3
 
 
-def anchors(markers: tuple[tuple[float, float], ...], start: float, end: float) -> tuple[Floats, Floats]:
+def region_markers(
+    markers: tuple[tuple[float, float], ...], start: float, end: float
+) -> tuple[Floats, Floats]:
     """The beats and file seconds of a region's ends, and of the (beat, second) markers between them.
 
     Beyond the outer markers their tempo goes on.

@@ -7,7 +7,7 @@ from hemiola.clip import Clip, Note
 from hemiola.drums.grid import Grid
 from hemiola.drums.measures import distance
 from hemiola.drums.options import DrumOptions
-from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
+from hemiola.drums.pattern import Pattern, looped, pattern_on_grid, read_pattern
 from hemiola.errors import HemiolaError
 
 _NEW_HIT_VELOCITY = 100
@@ -23,7 +23,7 @@ def compare(
     by_swap, bar_steps = options.distance == "swap", source.grid.bar_steps
     return [
         (each, distance(source.cells, each.cells, by_swap=by_swap, bar_steps=bar_steps) / len(source.hits))
-        for each in (source, *(lay(clip, source.grid, source.lanes) for clip in others))
+        for each in (source, *(pattern_on_grid(clip, source.grid, source.lanes) for clip in others))
     ]
 
 

@@ -74,12 +74,12 @@ def read_pattern(
     used = sorted({*pitches, *(note.pitch for note in notes)})
     if len(used) * steps.steps > MAX_CELLS:
         raise HemiolaError(f"The clip is too long to vary with {len(used)} drums, so cut it shorter.")
-    unnamed = lay(clip, steps, tuple(Lane(pitch, "", "") for pitch in used))
+    unnamed = pattern_on_grid(clip, steps, tuple(Lane(pitch, "", "") for pitch in used))
     names = {pitch: name for each in (*others, clip) for pitch, name in each.lane_names.items()}
     return replace(unnamed, lanes=identify(used, unnamed.cells, steps, names))
 
 
-def lay(clip: Clip, grid: Grid, lanes: tuple[Lane, ...]) -> Pattern:
+def pattern_on_grid(clip: Clip, grid: Grid, lanes: tuple[Lane, ...]) -> Pattern:
     """Put a clip on a given grid and lanes."""
     rows = {lane.pitch: row for row, lane in enumerate(lanes)}
     hits, bystanders = defaultdict(list), []

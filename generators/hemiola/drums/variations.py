@@ -13,7 +13,7 @@ from hemiola.drums.lanes import pitches_to_add
 from hemiola.drums.measures import distance
 from hemiola.drums.modes import MODES, DrumRequest
 from hemiola.drums.options import DrumOptions
-from hemiola.drums.pattern import Pattern, lay, looped, read_pattern
+from hemiola.drums.pattern import Pattern, looped, pattern_on_grid, read_pattern
 from hemiola.drums.style_model import load_model
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
@@ -101,7 +101,7 @@ def evolve(
         away = distance(
             source.cells, cells, by_swap=options.distance == "swap", bar_steps=source.grid.bar_steps
         )
-        pattern = lay(played, source.grid, source.lanes)
+        pattern = pattern_on_grid(played, source.grid, source.lanes)
         results.append(Variation(pattern, source, away / len(source.hits), fitness))
     return tuple(results)
 
@@ -119,4 +119,4 @@ def _patterns(clip: Clip, others: Sequence[Clip], options: DrumOptions) -> list[
     clip, *others = (looped(each, length_beats) for each in (clip, *others))
     added = [pitch for word in options.add for pitch in pitches_to_add(word, clip.lane_names)]
     source = read_pattern(clip, grid=options.grid, others=others, pitches=added)
-    return [source, *(lay(other, source.grid, source.lanes) for other in others)]
+    return [source, *(pattern_on_grid(other, source.grid, source.lanes) for other in others)]

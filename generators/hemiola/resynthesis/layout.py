@@ -7,17 +7,23 @@ from hemiola.progress import Progress
 
 # Both methods take time that grows faster than the number of points, so they see only this many.
 _LANDMARKS = {"tsne": 1500, "mds": 600}
-_COMPONENTS = 16
-_NEIGHBOURS = 4
-_BATCH = 10_000
+_COMPONENTS = 16  # kept for both, which makes the search for neighbours quick
+_NEIGHBOURS = 4  # landmarks among which each other point is placed
+_BATCH = 10_000  # points between reports of progress
 
 
 def principal_components(points: Singles, count: int) -> Singles:
-    """The first `count` principal components, each turned so that its largest weight is positive."""
-    centred = points - points.mean(axis=0)
-    axes = np.linalg.eigh((centred.T @ centred).astype(np.float64))[1][:, ::-1][:, :count]
-    axes *= np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
-    return np.asarray(centred @ axes.astype(np.float32))
+    """The first `count` principal components, or one for each descriptor if those are fewer."""
+    from sklearn.decomposition import PCA  # slow to import
+
+    components = np.zeros((len(points), min(count, points.shape[1])), np.float32)
+    # Sounds that are all alike have no variance to explain, and stay at the origin.
+    if (points != points[:1]).any():
+        found = min(components.shape)
+        # Centred first, because this solver would lose float32's digits to a large mean.
+        centred = points - points.mean(axis=0)
+        components[:, :found] = PCA(found, svd_solver="covariance_eigh").fit_transform(centred)
+    return components
 
 
 def layout(points: Singles, method: str, progress: Progress) -> Singles:
@@ -35,7 +41,7 @@ def _by_landmarks(points: Singles, method: str, progress: Progress) -> Singles:
     if len(np.unique(points[chosen], axis=0)) <= _NEIGHBOURS or not points[:, 1].any():
         return points[:, :2]
     progress(0.1, "Laying out the map")
-    anchors = (_tsne if method == "tsne" else _mds)(points[chosen])
+    landmark_places = (_tsne if method == "tsne" else _mds)(points[chosen])
     search = NearestNeighbors(n_neighbors=_NEIGHBOURS).fit(points[chosen])
     places = np.empty((len(points), 2), np.float32)
     for start in range(0, len(points), _BATCH):
@@ -43,9 +49,9 @@ def _by_landmarks(points: Singles, method: str, progress: Progress) -> Singles:
         distances, nearest = search.kneighbors(points[start : start + _BATCH])
         weights = 1 / (distances + 1e-6) ** 2
         places[start : start + _BATCH] = np.einsum(
-            "nk,nkd->nd", weights / weights.sum(axis=1, keepdims=True), anchors[nearest]
+            "nk,nkd->nd", weights / weights.sum(axis=1, keepdims=True), landmark_places[nearest]
         )
-    places[chosen] = anchors
+    places[chosen] = landmark_places
     return places
 
 

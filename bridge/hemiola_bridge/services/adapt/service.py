@@ -80,7 +80,7 @@ def _named_preset(name: str) -> "Preset":
 
 
 def _warm() -> None:
-    from hemiola.adaptive.warming import compile_kernels
+    from hemiola.adaptive.precompile import compile_kernels
 
     compile_kernels()
 
