@@ -1,10 +1,28 @@
 // The daemon's routes.
 
+/** @import { Details, Item, Reply, Service, ServiceRequest } from "./wire.js" */
+
+/**
+ * What a task may do. All of it reports to `progress`, and stops when `signal` says so.
+ * @typedef {object} Job
+ * @property {AbortSignal} signal
+ * @property {(share: number | null, stage: string) => void} progress
+ * @property {(file: File) => Promise<Item>} upload
+ * @property {(service: string) => Promise<Item>} sample
+ * @property {<Name extends string>(service: Name, request?: ServiceRequest) =>
+ *   Promise<Reply<Name extends keyof Details ? Details[Name] : unknown>>} run
+ */
+
+/** @type {Record<string, Service>} */
 export const services = {};
 
 // A sentence that is meant for the user.
-export class Refusal extends Error {}
+export class UserError extends Error {}
 
+/**
+ * @param {string} path
+ * @param {RequestInit} init
+ */
 export async function request(path, init) {
   let response;
   try {
@@ -12,12 +30,18 @@ export async function request(path, init) {
   } catch (error) {
     throw error.name === "AbortError"
       ? error
-      : new Refusal("Hemiola did not answer, or a file could not be read.");
+      : new UserError("Hemiola did not answer, or a file could not be read.");
   }
-  if (!response.ok) throw new Refusal((await response.json()).error);
+  if (!response.ok) throw new UserError((await response.json()).error);
   return response;
 }
 
+/**
+ * @param {"GET" | "POST" | "PUT" | "DELETE"} method
+ * @param {string} path
+ * @param {Blob | object} [body]
+ * @param {AbortSignal} [signal]
+ */
 export async function call(method, path, body, signal) {
   const payload = body instanceof Blob || body === undefined ? body : JSON.stringify(body);
   return (await request(path, { method, body: payload, signal })).json();
@@ -27,11 +51,17 @@ export async function loadServices() {
   Object.assign(services, await call("GET", "/api/services"));
 }
 
-export const resultAddress = (held) => `/api/results/${held.id}`;
+/** @param {Item} item */
+export const resultAddress = (item) => `/api/results/${item.id}`;
 
-export const isAudio = (held) => /\.wav$/i.test(held.name);
+/** @param {Item} item */
+export const isAudio = (item) => /\.wav$/i.test(item.name);
 
-// What a task may do. All of it reports to `progress`, and stops when `signal` says so.
+/**
+ * @param {AbortSignal} signal
+ * @param {Job["progress"]} progress
+ * @returns {Job}
+ */
 export function job(signal, progress) {
   return {
     signal,
@@ -52,11 +82,11 @@ export function job(signal, progress) {
       for await (const line of jsonLines(
         await request(`/api/run/${service}`, { method: "POST", body, signal }),
       )) {
-        if ("error" in line) throw new Refusal(line.error);
+        if ("error" in line) throw new UserError(line.error);
         if ("result" in line) return line.result;
         progress(line.progress, line.stage);
       }
-      throw new Refusal("Hemiola stopped before it had finished.");
+      throw new UserError("Hemiola stopped before it had finished.");
     },
   };
 }

@@ -1,15 +1,29 @@
-// Files coming in, by a drop or a dialog, as `{ file, path }`. Only within a folder has the path a slash.
+// Files coming in, by a drop or a dialog.
 import { button, el } from "./dom.js";
-import { complain } from "./status.js";
+import { showError } from "./status.js";
+
+/** @import { Attributes } from "./dom.js" */
+
+/**
+ * Only within a folder has the path a slash.
+ * @typedef {{ file: File, path: string }} Dropped
+ */
 
 export const AUDIO = ".wav,.wave,.aif,.aiff,.aifc,.flac,.ogg,.mp3,.caf";
 export const MIDI = ".mid,.midi,.rmi,.kar,.smf";
 
 const MAX_FILES = 100_000;
 
+/** @type {(name: string, suffixes: string) => boolean} */
 export const hasSuffix = (name, suffixes) =>
   suffixes.split(",").some((suffix) => name.toLowerCase().endsWith(suffix));
 
+/**
+ * @param {string} label
+ * @param {Attributes} inputAttributes
+ * @param {(chosen: Dropped[]) => unknown} take
+ * @param {Attributes} attributes
+ */
 export function chooser(label, inputAttributes, take, attributes = {}) {
   const input = el("input", {
     type: "file",
@@ -45,6 +59,7 @@ async function gather(entry, found) {
   }
 }
 
+/** @param {(dropped: Dropped[]) => unknown} take */
 export function watchDrops(take) {
   const highlight = (on) => document.body.classList.toggle("dropping", on);
   addEventListener("dragover", (event) => {
@@ -59,13 +74,16 @@ export function watchDrops(take) {
     const found = [];
     try {
       // Both are read before the first wait, after which the browser empties the items.
-      for (const [entry, file] of items.map((item) => [item.webkitGetAsEntry(), item.getAsFile()])) {
+      for (const { entry, file } of items.map((item) => ({
+        entry: item.webkitGetAsEntry(),
+        file: item.getAsFile(),
+      }))) {
         if (entry?.isDirectory) await gather(entry, found);
         else found.push({ file, path: file.name });
       }
       if (found.length) take(found);
     } catch (error) {
-      complain(error);
+      showError(error);
     }
   });
 }

@@ -4,15 +4,24 @@ import { button, el, group, within } from "./dom.js";
 import { AUDIO } from "./drop.js";
 import { Frame, slot, suffixLabel } from "./frame.js";
 import { optionPanel } from "./options.js";
-import { track, Transport, withAudio } from "./player.js";
+import { Transport, track, withAudio } from "./player.js";
 import { waveform } from "./waveform.js";
+
+/** @import { Job } from "./api.js" */
+/** @import { Dropped } from "./drop.js" */
+/** @import { Item } from "./wire.js" */
 
 const MAIN_OPTIONS = 6; // services declare their most telling options first
 
+/**
+ * @param {string} name
+ * @param {string} title
+ */
 export function effectTab(name, title) {
   const service = services[name],
-    sounds = { original: null, result: null },
-    paths = {};
+    sounds = { original: null, result: null };
+  /** @type {Record<string, string>} */
+  const paths = {};
   let source = null,
     reply = null,
     heard = "result";
@@ -32,14 +41,14 @@ export function effectTab(name, title) {
     });
     return { key, wave, element };
   });
-  const transport = new Transport((seconds) =>
-    lanes.forEach(({ key, wave }) => wave.move(key === heard ? seconds : null)),
-  );
+  const transport = new Transport((seconds) => {
+    for (const { key, wave } of lanes) wave.move(key === heard ? seconds : null);
+  });
   const longest = () => Math.max(...Object.values(sounds).map((each) => each?.buffer.duration ?? 0));
 
   function hear(key) {
     heard = key;
-    for (const lane of lanes) lane.element.firstChild.ariaPressed = lane.key === key;
+    for (const lane of lanes) lane.element.firstElementChild.ariaPressed = String(lane.key === key);
     transport.load(sounds[key] && track(sounds[key].buffer, true));
   }
 
@@ -51,6 +60,7 @@ export function effectTab(name, title) {
     hear(heard);
   }
 
+  /** @param {Job} job */
   async function render(job) {
     if (!source) return;
     const made = await job.run(name, { options: panel.values, audio: source.id, tempo: source.tempo, paths });
@@ -61,11 +71,16 @@ export function effectTab(name, title) {
     return reply.summary;
   }
 
-  async function load(job, held, tempo) {
-    const { files } = await job.run("studio_listen", { audio: held.id, tempo });
+  /**
+   * @param {Job} job
+   * @param {Item} item
+   * @param {number} [tempo]
+   */
+  async function load(job, item, tempo) {
+    const { files } = await job.run("studio_listen", { audio: item.id, tempo });
     Object.assign(sounds, { original: await withAudio(files[0], job.signal), result: null });
-    [source, reply] = [{ ...held, tempo }, null];
-    input.show(held.name);
+    [source, reply] = [{ ...item, tempo }, null];
+    input.show(item.name);
     frame.fill();
     show();
     return render(job);
@@ -73,11 +88,11 @@ export function effectTab(name, title) {
 
   // A further file that the service can read, such as a preset.
   function pathSlot(key) {
-    const use = (held) => {
-      if (held) paths[key] = held.id;
+    const use = (item) => {
+      if (item) paths[key] = item.id;
       else delete paths[key];
-      place.show(held?.name);
-      clear.hidden = !held;
+      place.show(item?.name);
+      clear.hidden = !item;
     };
     const change = (find) =>
       frame.queue.add(async (job) => {
@@ -96,6 +111,7 @@ export function effectTab(name, title) {
     return { key, use, element: place.element };
   }
 
+  /** @param {Dropped[]} dropped */
   const drop = ([{ file }]) => frame.queue.add(async (job) => load(job, await job.upload(file)), "load");
   const input = slot("Choose audio", "Drop an audio file", AUDIO, drop);
   const further = service.paths.map(pathSlot);
@@ -105,10 +121,10 @@ export function effectTab(name, title) {
   });
   const frame = new Frame(name, {
     drop,
-    take(job, visit) {
-      panel.set(visit.options);
-      for (const { key, use } of further) use(visit.paths[key]);
-      return visit.audio && load(job, visit.audio, visit.tempo);
+    take(job, sent) {
+      panel.set(sent.options);
+      for (const { key, use } of further) use(sent.paths[key]);
+      return sent.audio && load(job, sent.audio, sent.tempo);
     },
     outgoing: () => ({ files: reply.files.filter(isAudio), facts: reply.facts }),
     keys: { " ": () => transport.toggle(), a: () => hear(heard === "result" ? "original" : "result") },

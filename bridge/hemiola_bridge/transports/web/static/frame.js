@@ -4,15 +4,40 @@ import { button, el } from "./dom.js";
 import { chooser } from "./drop.js";
 import { Queue } from "./status.js";
 
+/** @import { Job } from "./api.js" */
+/** @import { Dropped } from "./drop.js" */
+/** @import { TaskResult } from "./status.js" */
+/** @import { DeviceRequest, Facts, Item } from "./wire.js" */
+
+/**
+ * @typedef {object} Handlers
+ * @property {(job: Job, sent: DeviceRequest) => TaskResult} take loads what a device sent
+ * @property {(job: Job) => Outgoing | Promise<Outgoing>} outgoing gives what is to go to Live
+ * @property {(dropped: Dropped[]) => unknown} drop
+ * @property {Record<string, () => unknown>} [keys]
+ * @property {string} hint
+ */
+
+/** @typedef {{ clips?: Item[], files?: Item[], facts?: Facts }} Outgoing */
+
+/** @typedef {{ title: string, text: string, accept: string, sample(): void, more?: Node }} EmptyState */
+
 export class Frame {
   queue = new Queue();
   #serial;
   #offer;
   #used = false;
 
-  // `take(job, visit)` loads what a device sent. `outgoing(job)` gives the clips, files and facts for Live.
+  /**
+   * @param {string} name
+   * @param {Handlers} handlers
+   */
   constructor(name, { take, outgoing, drop, keys, hint }) {
-    Object.assign(this, { name, take, drop, keys, hint });
+    this.name = name;
+    this.take = take;
+    this.drop = drop;
+    this.keys = keys;
+    this.hint = hint;
     this.downloads = el("span", { class: "row" });
     this.send = button(
       "Send to Live",
@@ -37,7 +62,10 @@ export class Frame {
     });
   }
 
-  // `empty` is `{ title, text, accept, sample, more }`, shown until `fill`.
+  /**
+   * `empty` is shown until `fill`.
+   * @param {{ sidebar: Node[], tools: Node[], stage: Node | Node[], empty?: EmptyState }} parts
+   */
   build({ sidebar, tools, stage, empty }) {
     const toolbar = el(
       "div",
@@ -46,7 +74,7 @@ export class Frame {
       el("span", { class: "row last" }, this.downloads, this.send),
     );
     this.work = el("div", { class: "work", hidden: Boolean(empty) }, toolbar, stage);
-    this.empty = empty && this.#invitation(empty);
+    this.empty = empty && this.#emptyState(empty);
     this.element = el(
       "div",
       { class: "tab", id: this.name, role: "tabpanel" },
@@ -63,21 +91,27 @@ export class Frame {
     this.empty?.remove();
   }
 
-  // `links` are pairs of a label and a result.
+  /**
+   * `links` are pairs of a label and a result.
+   * @param {[string, Item | { href: string, name: string }][]} links
+   */
   offerDownloads(links) {
     this.downloads.replaceChildren(
-      ...links.map(([label, held]) =>
-        el(
-          "a",
-          { class: "button", href: held.href ?? resultAddress(held), download: held.href ? held.name : true },
-          label,
-        ),
-      ),
+      ...links.map(([label, item]) => {
+        const link =
+          "href" in item
+            ? { href: item.href, download: item.name }
+            : { href: resultAddress(item), download: true };
+        return el("a", { class: "button", ...link }, label);
+      }),
     );
   }
 
-  // Work in progress is never replaced without asking.
-  noteVisit(serial) {
+  /**
+   * Loads a device's new request, or offers to if that would replace work in progress.
+   * @param {number | undefined} serial
+   */
+  offerRequest(serial) {
     this.send.title = serial ? "Return this through the device" : "Press Studio on the device in Live first";
     if (serial === undefined || serial === this.#serial) return;
     this.#serial = serial;
@@ -85,7 +119,8 @@ export class Frame {
     else this.#take();
   }
 
-  #invitation({ title, text, accept, sample, more }) {
+  /** @param {EmptyState} empty */
+  #emptyState({ title, text, accept, sample, more }) {
     const actions = [
       button("Try the sample", sample, { class: "primary" }),
       chooser("Choose a file…", { accept }, this.drop),
@@ -109,7 +144,13 @@ export class Frame {
   }
 }
 
-// The name of what is loaded, with a button to choose another.
+/**
+ * The name of what is loaded, with a button to choose another.
+ * @param {string} label
+ * @param {string} placeholder
+ * @param {string | null} accept
+ * @param {(chosen: Dropped[]) => unknown} take
+ */
 export function slot(label, placeholder, accept, take) {
   const name = el("span", { class: "name absent" }, placeholder);
   return {
@@ -126,4 +167,5 @@ export function slot(label, placeholder, accept, take) {
   };
 }
 
+/** @param {Item} item */
 export const suffixLabel = ({ name }) => `Download ${name.split(".").pop().toUpperCase()}`;

@@ -1,4 +1,4 @@
-// Builds the tabs, and routes keys, drops and visits from Live to them.
+// Builds the tabs, and routes keys, drops and requests from Live to them.
 import { call, loadServices, services } from "./api.js";
 import { el } from "./dom.js";
 import { watchDrops } from "./drop.js";
@@ -7,8 +7,10 @@ import { effectTab } from "./effect.js";
 import { modalTab } from "./modal/tab.js";
 import { stopAll } from "./player.js";
 import { resynthTab } from "./resynth/tab.js";
-import { complain, say } from "./status.js";
+import { showError, showStatus } from "./status.js";
 import { transcribeTab } from "./transcribe/tab.js";
+
+/** @import { Frame } from "./frame.js" */
 
 const POLL_MS = 1000;
 const TABS = {
@@ -21,10 +23,14 @@ const TABS = {
 };
 
 const nav = document.querySelector("nav");
+const tabButtons = () => [...nav.querySelectorAll("button")];
+/** @type {Map<string, Frame>} */
 const built = new Map();
-let names = [],
-  current = null,
-  visits = {};
+let names = [];
+/** @type {Frame} */
+let current = null;
+/** @type {Record<string, number>} */
+let serials = {};
 
 function show() {
   const name = names.includes(location.hash.slice(1)) ? location.hash.slice(1) : names[0];
@@ -34,24 +40,24 @@ function show() {
   }
   current = built.get(name);
   stopAll();
-  say("");
+  showStatus("");
   for (const tab of built.values()) tab.element.hidden = tab !== current;
-  for (const button of nav.children) {
-    button.ariaSelected = button.dataset.name === name;
+  for (const button of tabButtons()) {
+    button.ariaSelected = String(button.dataset.name === name);
     button.tabIndex = button.dataset.name === name ? 0 : -1;
   }
   document.querySelector("#keys").textContent = current.hint;
-  current.noteVisit(visits[name]);
+  current.offerRequest(serials[name]);
 }
 
 async function poll() {
   const link = document.querySelector("#link");
   try {
-    visits = await call("GET", "/api/live");
-    const linked = names.filter((name) => name in visits);
+    serials = await call("GET", "/api/live");
+    const linked = names.filter((name) => name in serials);
     link.textContent = linked.length ? "Linked to Live" : "";
     link.className = linked.length ? "linked" : "";
-    current.noteVisit(visits[current.name]);
+    current.offerRequest(serials[current.name]);
   } catch {
     link.textContent = "Hemiola has stopped. Start it again with: hemiola serve";
     link.className = "lost";
@@ -75,20 +81,22 @@ nav.addEventListener("keydown", (event) => {
   const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (!move) return;
   event.preventDefault();
-  const next = nav.children[([...nav.children].indexOf(event.target) + move + names.length) % names.length];
+  const buttons = tabButtons();
+  const from = buttons.indexOf(/** @type {HTMLButtonElement} */ (event.target));
+  const next = buttons.at((from + move) % buttons.length);
   next.focus();
   next.click();
 });
 
 // A button that was clicked gives up the focus, so that Space goes on meaning "play".
-document.addEventListener(
-  "click",
-  (event) => event.detail && event.target.closest("button, summary")?.blur(),
-);
+document.addEventListener("click", ({ detail, target }) => {
+  const control = detail && target instanceof Element && target.closest("button, summary");
+  if (control instanceof HTMLElement) control.blur();
+});
 
 try {
   await loadServices();
-  visits = await call("GET", "/api/live");
+  serials = await call("GET", "/api/live");
   names = Object.keys(TABS).filter((name) => name in services);
   nav.append(
     ...names.map((name) =>
@@ -112,5 +120,5 @@ try {
   poll();
   setInterval(poll, POLL_MS);
 } catch (error) {
-  complain(error);
+  showError(error);
 }

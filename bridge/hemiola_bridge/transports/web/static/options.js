@@ -2,6 +2,10 @@
 import { services } from "./api.js";
 import { el } from "./dom.js";
 
+/** @import { Options, Spec } from "./wire.js" */
+
+/** @typedef {{ element: HTMLElement, values: Options, set(given: Options): void }} OptionPanel */
+
 const SLIDER_STEPS = 200;
 const WIDEST_WHOLE_SLIDER = 200;
 
@@ -17,7 +21,7 @@ const spelled = (value) =>
       ? +value.toPrecision(10)
       : (value ?? "");
 
-function switchControl(spec, commit) {
+function switchControl(_spec, commit) {
   const input = el("input", { type: "checkbox", onchange: () => commit(input.checked) });
   return {
     inputs: [input],
@@ -56,7 +60,7 @@ function textControl(spec, commit) {
   return {
     inputs: [input],
     show: (value) => {
-      input.value = value === "auto" ? "" : spelled(value);
+      input.value = value === "auto" ? "" : String(spelled(value));
     },
   };
 }
@@ -67,7 +71,7 @@ function sliderControl(spec, commit) {
     whole = spec.kind === "int";
   const power = !whole && low >= 0 && high >= 10 && spec.default - low < (high - low) / 4 ? 3 : 1;
   const steps = whole ? high - low : SLIDER_STEPS;
-  const chosen = () => +(low + (high - low) * (slider.value / steps) ** power).toPrecision(3);
+  const chosen = () => +(low + (high - low) * (slider.valueAsNumber / steps) ** power).toPrecision(3);
   const box = textControl(spec, commit);
   const slider = el("input", {
     type: "range",
@@ -81,13 +85,15 @@ function sliderControl(spec, commit) {
   function show(value, move = true) {
     box.show(value);
     // A slider that already gives this value stays, or arrow keys could never leave a rounded one.
-    if (move && +value !== chosen()) slider.value = steps * ((value - low) / (high - low)) ** (1 / power);
+    if (move && +value !== chosen())
+      slider.value = String(steps * ((value - low) / (high - low)) ** (1 / power));
     slider.ariaValueText = value;
-    slider.style.setProperty("--filled", `${(100 * slider.value) / steps}%`);
+    slider.style.setProperty("--filled", `${(100 * slider.valueAsNumber) / steps}%`);
   }
   return { inputs: [slider, ...box.inputs], show };
 }
 
+/** @param {Spec} spec */
 function controlFor(spec) {
   if (spec.many) return textControl;
   if (spec.kind === "bool") return switchControl;
@@ -98,26 +104,35 @@ function controlFor(spec) {
     : textControl;
 }
 
-// The `main` options are in view and the rest folded away, but for those that the tab sets in `otherwise`.
-// `changed` gets the name of an option that the user has changed.
+/**
+ * The `main` options are in view and the rest folded away, but for those that the tab sets in `otherwise`.
+ * `changed` gets the name of an option that the user has changed.
+ * @param {string} service
+ * @param {{ main: string[], otherwise?: string[], changed(name: string): unknown }} layout
+ * @returns {OptionPanel}
+ */
 export function optionPanel(service, { main, otherwise = [], changed }) {
   const specs = services[service].options.filter(({ name }) => !otherwise.includes(name));
-  const values = {},
-    shows = {},
+  /** @type {Options} */
+  const values = {};
+  const shows = {},
     rows = {};
   for (const spec of specs) {
     const { inputs, show } = controlFor(spec)(spec, (value) => {
       set({ [spec.name]: value });
       changed(spec.name);
     });
-    const id = (inputs.at(-1).id = `${service}-${spec.name}`);
+    const id = `${service}-${spec.name}`;
+    inputs.at(-1).id = id;
     const label = el("label", { for: id }, words(spec.name), spec.unit && el("small", {}, ` ${spec.unit}`));
     rows[spec.name] = el("div", { class: "option", title: spec.help }, label, inputs);
     shows[spec.name] = show;
   }
   function set(given) {
-    for (const name of Object.keys(given).filter((each) => each in shows))
-      shows[name]((values[name] = given[name]));
+    for (const name of Object.keys(given).filter((each) => each in shows)) {
+      values[name] = given[name];
+      shows[name](given[name]);
+    }
   }
   set(Object.fromEntries(specs.map((spec) => [spec.name, spec.default])));
   const folded = specs.filter(({ name }) => !main.includes(name)).map(({ name }) => rows[name]);

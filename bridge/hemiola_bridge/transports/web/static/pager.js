@@ -1,7 +1,11 @@
 // Buttons that turn the pages of something too long to show whole.
 import { button, el } from "./dom.js";
 
-// `turn` gets the number, from 0, of an item on the page before or after.
+/**
+ * `turn` gets the number, from 0, of an item on the page before or after.
+ * @param {string} noun
+ * @param {(item: number) => unknown} turn
+ */
 export function pager(noun, turn) {
   let first = 0,
     after = 0;
@@ -11,6 +15,7 @@ export function pager(noun, turn) {
     element = el("span", { class: "row pager", hidden: true }, earlier, range, later);
   return {
     element,
+    /** @type {(from: number, count: number, total: number) => void} */
     show(from, count, total) {
       [first, after] = [from, Math.min(from + count, total)];
       [earlier.disabled, later.disabled] = [first === 0, after === total];

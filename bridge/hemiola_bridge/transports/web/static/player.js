@@ -2,6 +2,15 @@
 import { request, resultAddress } from "./api.js";
 import { button } from "./dom.js";
 
+/** @import { Item } from "./wire.js" */
+
+/**
+ * What a transport plays. `start` returns a function that stops it.
+ * @typedef {{ seconds: number, loop: boolean, start(offset: number): () => void }} Track
+ */
+
+/** @typedef {Item & { buffer: AudioBuffer }} AudioItem */
+
 const FADE_SECONDS = 0.008;
 
 export const context = new AudioContext();
@@ -11,16 +20,26 @@ const transports = new Set();
 for (const gesture of ["pointerdown", "keydown", "drop"])
   addEventListener(gesture, () => context.resume(), true);
 
+/**
+ * @param {string} address
+ * @param {AbortSignal} [signal]
+ */
 export const decoded = async (address, signal) =>
   context.decodeAudioData(await (await request(address, { signal })).arrayBuffer());
 
-// A result with its decoded audio.
-export const withAudio = async (held, signal) => ({
-  ...held,
-  buffer: await decoded(resultAddress(held), signal),
+/**
+ * A result with its decoded audio.
+ * @type {(item: Item, signal: AbortSignal) => Promise<AudioItem>}
+ */
+export const withAudio = async (item, signal) => ({
+  ...item,
+  buffer: await decoded(resultAddress(item), signal),
 });
 
-// Starts a buffer, and returns a function that fades it out.
+/**
+ * Starts a buffer, and returns a function that fades it out.
+ * @param {AudioBuffer} buffer
+ */
 export function sound(buffer, { loop = false, offset = 0, fadeSeconds = FADE_SECONDS } = {}) {
   const source = new AudioBufferSourceNode(context, { buffer, loop });
   const level = new GainNode(context, { gain: offset ? 0 : 1 });
@@ -33,9 +52,11 @@ export function sound(buffer, { loop = false, offset = 0, fadeSeconds = FADE_SEC
   };
 }
 
-export const stopAll = () => transports.forEach((each) => each.stop());
+export function stopAll() {
+  for (const each of transports) each.stop();
+}
 
-// What a transport plays: its `seconds`, and `start(offset)`, which returns a function that stops it.
+/** @type {(buffer: AudioBuffer, loop: boolean) => Track} */
 export const track = (buffer, loop) => ({
   seconds: buffer.duration,
   loop,
@@ -44,11 +65,13 @@ export const track = (buffer, loop) => ({
 
 // A play button with its position. `moved` gets the second that is playing, or null once it has stopped.
 export class Transport {
+  /** @type {Track | null} */
   #track = null;
   #silence = null;
   #began = 0;
   #frame = 0;
 
+  /** @param {(seconds: number | null) => void} moved */
   constructor(moved) {
     this.moved = moved;
     this.element = button("Play", () => this.toggle(), { class: "play", disabled: true });
@@ -63,7 +86,10 @@ export class Transport {
     return Math.max(0, context.currentTime - this.#began);
   }
 
-  // While it plays, the new track takes over at the same place, so an edit is heard without losing the beat.
+  /**
+   * While it plays, the new track takes over at the same place, so an edit is heard without losing the beat.
+   * @param {Track | null} next
+   */
   load(next) {
     const offset = this.playing && next ? (this.#seconds % this.#track.seconds) % next.seconds : null;
     this.#track = next;

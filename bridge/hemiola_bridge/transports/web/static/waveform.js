@@ -3,6 +3,7 @@ import { el, picture } from "./dom.js";
 
 export function playhead() {
   const element = el("div", { class: "playhead", hidden: true });
+  /** @param {number | null} share */
   function move(share) {
     element.hidden = share === null || share < 0 || share > 1;
     element.style.left = `${100 * share}%`;
@@ -41,7 +42,11 @@ export function waveform() {
   });
   return {
     element: el("div", { class: "waveform" }, canvas.element, head.element),
-    // Shows the seconds `from` to `to`. `tint` gives the colour at a second.
+    /**
+     * Shows the seconds `from` to `to`. `tint` gives the colour at a second.
+     * @param {AudioBuffer | undefined} buffer
+     * @param {{ from?: number, to?: number, tint?: (seconds: number) => string }} view
+     */
     show(buffer, { from = 0, to = buffer?.duration, tint } = {}) {
       shown = buffer && { buffer, from, to, tint };
       canvas.redraw();

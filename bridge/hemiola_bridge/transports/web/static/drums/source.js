@@ -4,6 +4,9 @@ import { pager } from "../pager.js";
 import { playhead } from "../waveform.js";
 import { editableGrid } from "./grid.js";
 
+/** @import { Item } from "../wire.js" */
+/** @import { Page } from "./grid.js" */
+
 const PITCHES = {
   kick: 36,
   snare: 38,
@@ -17,7 +20,15 @@ const PITCHES = {
   ride: 51,
 };
 
-// `on` has play(), edit(pitch, step), addLane(pitch), turn(bar), locks() -> words, and lock(words).
+/**
+ * @param {object} on
+ * @param {() => void} on.play
+ * @param {(pitch: number, step: number) => void} on.edit
+ * @param {(pitch: number) => void} on.addLane
+ * @param {(bar: number) => void} on.turn
+ * @param {() => string[]} on.locks
+ * @param {(words: string[]) => void} on.lock
+ */
 export function sourceCard(on) {
   const focus = { y: 0, step: 0 };
   const head = playhead();
@@ -61,6 +72,10 @@ export function sourceCard(on) {
     );
   }
 
+  /**
+   * @param {Item} source
+   * @param {Page} page
+   */
   function show(source, page) {
     const editing = cells.contains(document.activeElement);
     const grid = editableGrid(page, on.edit, focus);

@@ -1,14 +1,22 @@
 // The Drums tab: a source to edit, its variations, and favourites to breed from.
-import { Refusal, services } from "../api.js";
+import { services, UserError } from "../api.js";
 import { button, el, group, menu, toggle } from "../dom.js";
 import { chooser, MIDI } from "../drop.js";
 import { Frame, slot } from "../frame.js";
 import { History } from "../history.js";
 import { optionPanel } from "../options.js";
-import { track, Transport, withAudio } from "../player.js";
-import { board } from "./board.js";
+import { Transport, track, withAudio } from "../player.js";
 import { pageOf } from "./grid.js";
+import { resultCards } from "./results.js";
 import { sourceCard } from "./source.js";
+
+/** @import { Job } from "../api.js" */
+/** @import { Grids, Item } from "../wire.js" */
+
+/**
+ * `pitches` are lanes that stay in view when they are empty.
+ * @typedef {{ source: Item | null, results: Item[], liked: Item[], pitches: number[], grids: Grids | null }} State
+ */
 
 const MAIN_OPTIONS = ["mode", "count", "variation", "density", "syncopation", "style"];
 
@@ -30,25 +38,33 @@ export function drumsTab() {
     hint: "Click a cell to edit the source · Space play · [ ] choose · F favourite · R vary",
   });
   const { queue } = frame;
-  // `pitches` are lanes that stay in view when they are empty.
+  /** @type {History<State>} */
   const history = new History(
-    { source: null, results: [], liked: [], pitches: [], shape: null },
+    { source: null, results: [], liked: [], pitches: [], grids: null },
     queue,
     show,
   );
   const shownClips = ({ liked, results }) => [...new Set([...results, ...liked])];
 
+  /**
+   * @param {Job} job
+   * @param {Partial<State>} changes
+   */
   async function commit(job, changes) {
     const next = { ...history.state, ...changes },
       clips = [next.source, ...shownClips(next)];
-    const { detail: shape } = await job.run("studio_grids", {
+    const { detail: grids } = await job.run("studio_grids", {
       clips: clips.map(({ id }) => id),
       options: { ...panel.values, pitches: next.pitches },
     });
-    history.change({ ...next, shape }, Boolean(history.state.source));
+    history.change({ ...next, grids }, Boolean(history.state.source));
     await show(job);
   }
 
+  /**
+   * @param {Job} job
+   * @param {Pick<State, "source" | "liked">} state
+   */
   function varied(job, { source, liked }, overrides = {}) {
     const options = { ...panel.values, ...overrides };
     const clips = [source, ...liked].map(({ id }) => id);
@@ -67,6 +83,11 @@ export function drumsTab() {
     queue.add((job) => vary(job, overrides), "vary");
   }
 
+  /**
+   * @param {Job} job
+   * @param {Item} source
+   * @param {Item[]} liked
+   */
   async function start(job, source, liked = []) {
     if (!liked.length && ["morph", "like"].includes(panel.values.mode)) panel.set({ mode: "vary" });
     const { clips, summary } = await varied(job, { source, liked });
@@ -75,16 +96,16 @@ export function drumsTab() {
     return summary;
   }
 
-  const clipOf = async (job, held) =>
-    (await job.run("studio_midi", { paths: { file: held.id }, detail: { drums: true } })).clips[0];
+  const clipOf = async (job, item) =>
+    (await job.run("studio_midi", { paths: { file: item.id }, detail: { drums: true } })).clips[0];
   const load = (find) => queue.add(async (job) => start(job, await clipOf(job, await find(job))), "load");
 
   function edit(pitch, step) {
     queue.add(async (job) => {
-      const { source, shape, pitches } = history.state;
+      const { source, grids, pitches } = history.state;
       const { clips } = await job.run("studio_toggle", {
         clips: [source.id],
-        options: { pitch, step, steps_per_beat: shape.steps_per_beat },
+        options: { pitch, step, steps_per_beat: grids.steps_per_beat },
       });
       chosen = clips[0];
       await commit(job, { source: clips[0], pitches: [...new Set([...pitches, pitch])] });
@@ -103,10 +124,14 @@ export function drumsTab() {
       );
     });
 
+  /**
+   * @param {Job} job
+   * @param {Item} clip
+   */
   async function choose(job, clip) {
     chosen = clip;
     for (const node of frame.work.querySelectorAll("[data-clip]"))
-      node.classList.toggle("chosen", node.dataset.clip === clip.id);
+      node.classList.toggle("chosen", node.getAttribute("data-clip") === clip.id);
     frame.offerDownloads([["Download MIDI", clip]]);
     promote.disabled = clip === history.state.source;
     if (loaded?.clip === clip && loaded.kit === kit.value) return;
@@ -129,18 +154,18 @@ export function drumsTab() {
   }
 
   function show(job) {
-    const { source, shape, liked } = history.state,
+    const { source, grids, liked } = history.state,
       clips = shownClips(history.state);
-    page = pageOf(shape, bar);
+    page = pageOf(grids, bar);
     frame.fill();
     input.show(source.name || "Clip from Live");
     card.show(source, page);
-    inOrder = results.show(shape, page, clips, (clip) => liked.includes(clip));
+    inOrder = results.show(grids, page, clips, (clip) => liked.includes(clip));
     breed.disabled = !liked.length;
     return choose(job, [source, ...clips].includes(chosen) ? chosen : (inOrder[0] ?? source));
   }
 
-  const results = board({ play, star });
+  const results = resultCards({ play, star });
   const card = sourceCard({
     edit,
     play: () => play(history.state.source),
@@ -159,7 +184,7 @@ export function drumsTab() {
     const share =
       seconds === null
         ? null
-        : ((seconds / loaded.seconds) * history.state.shape.steps - page.first) / page.steps;
+        : ((seconds / loaded.seconds) * history.state.grids.steps - page.first) / page.steps;
     card.move(chosen === history.state.source ? share : null);
     results.move(chosen, share);
   });
@@ -179,7 +204,7 @@ export function drumsTab() {
   });
   const addLiked = chooser("Add a favourite from a file…", { accept: MIDI }, ([{ file }]) =>
     queue.add(async (job) => {
-      if (!history.state.source) throw new Refusal("Load a source first, and then its favourites.");
+      if (!history.state.source) throw new UserError("Load a source first, and then its favourites.");
       return commit(job, { liked: [await clipOf(job, await job.upload(file)), ...history.state.liked] });
     }),
   );

@@ -1,5 +1,5 @@
 // The 16 by 16 drawing: shades from 0 to 1, row by row from the top left.
-import { Refusal } from "../api.js";
+import { UserError } from "../api.js";
 import { clamp, colour, follow, picture, within } from "../dom.js";
 
 const SIDE = 16;
@@ -22,17 +22,22 @@ function paint(context, drawing, size, gap) {
   context.globalAlpha = 1;
 }
 
+/** @param {number[]} drawing */
 export const thumbnail = (drawing) =>
   picture({ "aria-hidden": true }, (context, size) => paint(context, drawing, size, 0)).element;
 
-// Dark is ink, and what is transparent is paper.
+/**
+ * Dark is ink, and what is transparent is paper.
+ * @param {File} file
+ * @returns {Promise<number[]>}
+ */
 export async function drawingOf(file) {
   const image = await createImageBitmap(file, {
     resizeWidth: SIDE,
     resizeHeight: SIDE,
     resizeQuality: "high",
   }).catch(() => {
-    throw new Refusal(`${file.name} is damaged, or is not a picture.`);
+    throw new UserError(`${file.name} is damaged, or is not a picture.`);
   });
   const context = new OffscreenCanvas(SIDE, SIDE).getContext("2d");
   context.fillStyle = "white";
@@ -48,7 +53,10 @@ export async function drawingOf(file) {
   );
 }
 
-// A stroke that starts on ink rubs out. `changed` is called for every cell that it changes.
+/**
+ * A stroke that starts on ink rubs out. `changed` is called for every cell that it changes.
+ * @param {() => void} changed
+ */
 export function sketch(changed) {
   let drawing = blankDrawing(),
     cursor = [SIDE / 2, SIDE / 2];
@@ -97,8 +105,9 @@ export function sketch(changed) {
     (context, size) => {
       paint(context, drawing, size, 2);
       context.strokeStyle = colour("text");
+      const cell = size / SIDE;
       if (element.matches(":focus-visible"))
-        context.strokeRect(...cursor.map((at) => (at * size) / SIDE), size / SIDE - 2, size / SIDE - 2);
+        context.strokeRect(cursor[0] * cell, cursor[1] * cell, cell - 2, cell - 2);
     },
   );
 

@@ -4,11 +4,13 @@ import { button, el, group, menu } from "../dom.js";
 import { AUDIO, chooser, hasSuffix, MIDI } from "../drop.js";
 import { Frame, slot } from "../frame.js";
 import { optionPanel } from "../options.js";
-import { track, Transport, withAudio } from "../player.js";
+import { Transport, track, withAudio } from "../player.js";
 import { waveform } from "../waveform.js";
 import { examplesPanel } from "./examples.js";
 import { blankDrawing, drawingOf, sketch } from "./sketch.js";
 import { pad, spectrum } from "./views.js";
+
+/** @import { Job } from "../api.js" */
 
 const MAIN_OPTIONS = ["excite", "hardness", "transpose", "decay"];
 const SET_BY_THE_TAB = ["drawing", "rows", "object", "frequencies", "dampings", "gains"];
@@ -23,6 +25,7 @@ export function modalTab() {
 
   const frame = new Frame("modal", {
     drop(dropped) {
+      /** @type {[string, (file: File) => void][]} */
       const uses = [
         [PICTURES, usePicture],
         [MIDI, useExciter],
@@ -49,8 +52,9 @@ export function modalTab() {
   });
   const { queue } = frame;
 
+  /** @param {Job} job */
   async function render(job, by = exciter) {
-    const options = { ...panel.values, drawing: control === "drawing" ? paper.drawing : [] },
+    const options = { ...panel.values, drawing: control === "drawing" ? sketchpad.drawing : [] },
       { name, ...played } = by ?? {};
     const made = await job.run(by ? "modal" : "studio_strike", {
       options,
@@ -89,7 +93,7 @@ export function modalTab() {
   }
 
   function draw(drawing) {
-    paper.drawing = drawing;
+    sketchpad.drawing = drawing;
     steer("drawing");
     sound();
   }
@@ -133,19 +137,19 @@ export function modalTab() {
     });
 
   const examples = examplesPanel(queue, {
-    visit({ drawing, point: [x, y] }) {
+    choose({ drawing, point: [x, y] }) {
       if (drawing.length && (control === "drawing" || x === undefined)) draw(drawing);
       else moveTo({ x, y });
     },
     place: () =>
-      control === "drawing" ? { drawing: paper.drawing } : { x: panel.values.x, y: panel.values.y },
+      control === "drawing" ? { drawing: sketchpad.drawing } : { x: panel.values.x, y: panel.values.y },
     listed(job, list) {
       square.list(list);
-      if (!reply) paper.drawing = list[0].drawing;
+      if (!reply) sketchpad.drawing = list[0].drawing;
       return render(job);
     },
   });
-  const paper = sketch(() => {
+  const sketchpad = sketch(() => {
       steer("drawing");
       sound();
     }),
@@ -183,7 +187,7 @@ export function modalTab() {
   const stage = el(
     "div",
     { class: "object" },
-    el("div", { class: "steering" }, paper.element, square.element),
+    el("div", { class: "steering" }, sketchpad.element, square.element),
     el("div", { class: "stack" }, examples.gallery, modes.element, wave.element),
   );
   player.element.append(strikeOnly);

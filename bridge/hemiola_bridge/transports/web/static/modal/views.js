@@ -1,6 +1,8 @@
 // The pad that leads between examples, and the picture of an object's modes.
 import { clamp, colour, el, follow, picture, within } from "../dom.js";
 
+/** @import { Example, Facts } from "../wire.js" */
+
 const INSET = 0.09; // of the pad, so that examples in its corners have room for their names
 const NUDGES = { ArrowLeft: [-0.05, 0], ArrowRight: [0.05, 0], ArrowUp: [0, 0.05], ArrowDown: [0, -0.05] };
 const LOWEST_HZ = 40,
@@ -9,9 +11,13 @@ const LOWEST_HZ = 40,
   LONGEST_SECONDS = 20,
   SHORTEST_SECONDS = 0.02;
 
-// `moved` gets { x, y }, each from 0 to 1.
+/**
+ * `moved` gets { x, y }, each from 0 to 1.
+ * @param {(point: { x: number, y: number }) => void} moved
+ */
 export function pad(moved) {
   let point = [0, 0];
+  /** @param {number[]} shares */
   const place = ([x, y]) => ({
     left: `${100 * (INSET + x * (1 - 2 * INSET))}%`,
     bottom: `${100 * (INSET + y * (1 - 2 * INSET))}%`,
@@ -52,6 +58,7 @@ export function pad(moved) {
   );
   return {
     element,
+    /** @param {Example[]} examples */
     list: (examples) =>
       names.replaceChildren(
         ...examples
@@ -75,13 +82,9 @@ export function spectrum() {
       const x = (hertz) => 50 + (width - 70) * share(hertz, LOWEST_HZ, HIGHEST_HZ),
         floor = height - 26;
       const y = (seconds) => floor - (floor - 20) * share(seconds, SHORTEST_SECONDS, LONGEST_SECONDS);
-      for (const [hertz, text] of [
-        [100, "100 Hz"],
-        [1000, "1 kHz"],
-        [10_000, "10 kHz"],
-      ]) {
+      for (const hertz of [100, 1000, 10_000]) {
         context.fillStyle = colour("dim");
-        context.fillText(text, x(hertz) - 16, height - 8);
+        context.fillText(hertz < 1000 ? `${hertz} Hz` : `${hertz / 1000} kHz`, x(hertz) - 16, height - 8);
       }
       for (const seconds of [0.1, 1, 10]) {
         context.fillStyle = colour("cell-odd");
@@ -107,6 +110,7 @@ export function spectrum() {
   );
   return {
     element,
+    /** @param {Facts} facts */
     show(facts) {
       modes = facts;
       redraw();

@@ -38,12 +38,17 @@ export class Cloud {
   #colours = null;
   #image = null;
 
+  /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
     this.canvas = canvas;
     this.reset();
   }
 
-  // `colours` holds red, green and blue for each point.
+  /**
+   * `colours` holds red, green and blue for each point.
+   * @param {Float32Array[]} axes
+   * @param {Uint8ClampedArray} colours
+   */
   show([xs, ys], colours) {
     [this.#xs, this.#ys, this.#colours] = [normalised(xs), normalised(ys), colours];
     this.reset();
@@ -53,12 +58,14 @@ export class Cloud {
     this.view = { zoom: 1, x: 0, y: 0 };
   }
 
+  /** @type {(x: number, y: number) => void} */
   pan(x, y) {
     const { view, canvas } = this;
     view.x = clamp(view.x + x, canvas.clientWidth * (0.5 - view.zoom), canvas.clientWidth / 2);
     view.y = clamp(view.y + y, canvas.clientHeight * (0.5 - view.zoom), canvas.clientHeight / 2);
   }
 
+  /** @type {(x: number, y: number, factor: number) => void} */
   zoomAbout(x, y, factor) {
     const { view } = this,
       zoom = clamp(view.zoom * factor, 1, MOST_ZOOM),
@@ -80,12 +87,22 @@ export class Cloud {
     };
   }
 
+  /**
+   * @param {number} unit
+   * @returns {[number, number]}
+   */
   position(unit) {
     const { left, across, bottom, up } = this.#transform;
     return [left + across * this.#xs[unit], bottom - up * this.#ys[unit]];
   }
 
-  // The nearest point within `reach` pixels, or null. With a `heading`, only points that way count.
+  /**
+   * The nearest point within `reach` pixels, or null. With a `heading`, only points that way count.
+   * @param {number} x
+   * @param {number} y
+   * @param {number} reach
+   * @param {number[] | null} heading
+   */
   nearest(x, y, reach = Infinity, heading = null) {
     const { left, across, bottom, up } = this.#transform,
       xs = this.#xs,

@@ -4,6 +4,10 @@ import { el, menu } from "../dom.js";
 import { Queue } from "../status.js";
 import { DESCRIPTORS, unpacked } from "./sounds.js";
 
+/** @import { Job } from "../api.js" */
+/** @import { Options } from "../wire.js" */
+/** @import { Sounds } from "./sounds.js" */
+
 const METHODS = { pca: "PCA", tsne: "t-SNE", mds: "MDS", descriptors: "Two descriptors" };
 
 // The qualities that a join can be judged on are the ones that have a weight.
@@ -14,7 +18,10 @@ function weightsIn(options) {
   return Object.fromEntries(changed.map(({ name }) => [name, options[name]]));
 }
 
-// `lay(axes, sounds)` is called with each new layout. A slow one has its own queue, so editing goes on.
+/**
+ * `lay(axes, sounds)` is called with each new layout. A slow one has its own queue, so editing goes on.
+ * @param {(axes: Float32Array[], sounds: Sounds) => void} lay
+ */
 export function layoutMenus(lay) {
   const queue = new Queue();
   const named = Object.entries(DESCRIPTORS).map(([name, { label }]) => [name, label]);
@@ -36,12 +43,13 @@ export function layoutMenus(lay) {
     lay(axes, sounds);
   }
 
+  /** @param {Job} job */
   async function compute(job) {
     const [name, store] = [method.value, known];
     if (name in store || name === "descriptors") return;
     const isWanted = () => store === known && method.value === name;
     try {
-      const request = { options: { ...weights, method: name }, paths: { atlas: sounds.atlas } };
+      const request = { options: { ...weights, method: name }, paths: { atlas: sounds.snapshot } };
       store[name] = (await job.run("studio_layout", request)).detail.axes.map(unpacked);
     } catch (error) {
       if (isWanted()) method.value = shown;
@@ -53,7 +61,11 @@ export function layoutMenus(lay) {
 
   return {
     element: el("span", { class: "row" }, method, pair),
-    // Distance on the map is distance under the weights in `options`.
+    /**
+     * Distance on the map is distance under the weights in `options`.
+     * @param {Sounds} next
+     * @param {Options} options
+     */
     use(next, options) {
       const weighed = weightsIn(options);
       if (next === sounds && JSON.stringify(weighed) === JSON.stringify(weights)) return;

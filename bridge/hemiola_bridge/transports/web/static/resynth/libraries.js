@@ -1,16 +1,34 @@
 // Choosing a folder of samples: one used before, a typed path, or dropped files.
-import { call, Refusal } from "../api.js";
+import { call, UserError } from "../api.js";
 import { button, el, menu } from "../dom.js";
 import { AUDIO, chooser, hasSuffix } from "../drop.js";
 
+/** @import { Job } from "../api.js" */
+/** @import { Dropped } from "../drop.js" */
+/** @import { Queue } from "../status.js" */
+/** @import { Library } from "../wire.js" */
+/** @import { Sounds } from "./sounds.js" */
+
+/** @typedef {(job: Job) => Library | null | Promise<Library>} FindLibrary */
+
+/** @type {() => Promise<Library[]>} */
 export const listLibraries = () => call("GET", "/api/libraries");
 
+export const demoLibrary = async () => (await listLibraries()).find(({ kind }) => kind === "demo");
+
+/** @type {(path: string) => Promise<Library>} */
 export const libraryAt = (path) => call("POST", "/api/libraries", { path });
 
-// A browser does not say where dropped files are, so they are copied. A copy that fails is taken back.
+/**
+ * A browser does not showStatus where dropped files are, so they are copied. A copy that fails is taken back.
+ * @param {Job} job
+ * @param {Dropped[]} dropped
+ * @returns {Promise<Library>}
+ */
 export async function copied(job, dropped) {
   const audio = dropped.filter(({ path }) => hasSuffix(path, AUDIO));
-  if (!audio.length) throw new Refusal("There are no audio files among those, so drop a folder of samples.");
+  if (!audio.length)
+    throw new UserError("There are no audio files among those, so drop a folder of samples.");
   const top = audio[0].path.split("/")[0],
     oneFolder = audio.every(({ path }) => path.startsWith(`${top}/`));
   const library = await call("POST", "/api/libraries", { name: oneFolder ? top : "Dropped samples" });
@@ -27,7 +45,11 @@ export async function copied(job, dropped) {
   return library;
 }
 
-// `open(find)` opens the library that `find(job)` gives.
+/**
+ * `open(find)` opens the library that `find(job)` gives.
+ * @param {Queue} queue
+ * @param {(find: FindLibrary) => void} open
+ */
 export function libraryPanel(queue, open) {
   let known = [],
     shown = null;
@@ -98,6 +120,7 @@ export function libraryPanel(queue, open) {
       skipped,
     ),
     refresh,
+    /** @param {Sounds} sounds */
     show(sounds) {
       if (sounds === shown) return;
       shown = sounds;

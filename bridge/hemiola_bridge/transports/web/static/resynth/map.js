@@ -5,6 +5,10 @@ import { Cloud } from "./cloud.js";
 import { pathShapes } from "./path.js";
 import { RAMP } from "./sounds.js";
 
+/** @import { StepEditor } from "./editor.js" */
+/** @import { Scene } from "./path.js" */
+/** @import { Sounds } from "./sounds.js" */
+
 const HOVER_PIXELS = 24;
 const DRAG_PIXELS = 4;
 const HEADINGS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -12,13 +16,17 @@ const HEADINGS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arr
 export class SoundMap {
   auditions = true;
   cursor = null; // the sound under the pointer or the arrow keys
+  /** @type {Scene | null} */
   #scene = null;
   #dragged = null;
   #pressed = false;
   #filled = false; // by the last click, which is then no half of a double click
   #stale = null;
 
-  // `on` has select(step), sharing(step) -> steps, move(steps, unit), pick(unit) -> whether it filled a step, and place(unit).
+  /**
+   * @param {StepEditor} on
+   * @param {HTMLElement} corner
+   */
   constructor(on, corner) {
     this.on = on;
     this.cloud = new Cloud(el("canvas"));
@@ -67,24 +75,33 @@ export class SoundMap {
     new ResizeObserver(() => this.#redraw(true)).observe(this.surface);
   }
 
+  /**
+   * @param {Float32Array[]} axes
+   * @param {Sounds} sounds
+   */
   lay(axes, sounds) {
     this.cloud.show(axes, sounds.colours);
     this.#point(null);
     this.#redraw(true);
   }
 
-  // `scene` is { sounds, steps, numbers, bans, selected }.
+  /** @param {Scene} scene */
   show(scene) {
     this.#scene = scene;
     this.#drawPath();
   }
 
+  /** @param {number | null} unit */
   light(unit) {
     for (const marker of this.path.querySelectorAll(".marker"))
-      marker.classList.toggle("sounding", +marker.dataset.unit === unit);
+      marker.classList.toggle("sounding", +marker.getAttribute("data-unit") === unit);
   }
 
-  // Carries steps from a press anywhere to the sound that they are let go on. A press that stays is `clicked`.
+  /**
+   * Carries steps from a press anywhere to the sound that they are let go on. A press that stays is `clicked`.
+   * @param {PointerEvent} press
+   * @param {number[]} steps
+   */
   drag(press, steps, clicked = () => {}) {
     this.#pressed = true;
     follow(
@@ -129,10 +146,11 @@ export class SoundMap {
     follow(
       (next) => {
         travelled += Math.hypot(next.clientX - last.clientX, next.clientY - last.clientY);
-        if (travelled < DRAG_PIXELS) return void (last = next);
-        this.cloud.pan(next.clientX - last.clientX, next.clientY - last.clientY);
+        if (travelled >= DRAG_PIXELS) {
+          this.cloud.pan(next.clientX - last.clientX, next.clientY - last.clientY);
+          this.#redraw(true);
+        }
         last = next;
-        this.#redraw(true);
       },
       (release) => {
         this.#pressed = false;
@@ -153,8 +171,9 @@ export class SoundMap {
   }
 
   #key(event) {
-    const { cloud, surface } = this,
-      centre = [surface.clientWidth / 2, surface.clientHeight / 2];
+    const { cloud, surface } = this;
+    /** @type {[number, number]} */
+    const centre = [surface.clientWidth / 2, surface.clientHeight / 2];
     const start = this.cursor ?? this.#scene.steps[this.#scene.selected]?.unit ?? null;
     const from = start === null ? centre : cloud.position(start);
     if (event.ctrlKey || event.metaKey) return;
@@ -208,7 +227,7 @@ export class SoundMap {
 
   #drawRing() {
     const [cx, cy] = this.cursor === null ? [0, 0] : this.cloud.position(this.cursor);
-    for (const entry of Object.entries({ cx, cy, r: this.cursor === null ? 0 : 10 }))
-      this.ring.setAttribute(...entry);
+    for (const [name, value] of Object.entries({ cx, cy, r: this.cursor === null ? 0 : 10 }))
+      this.ring.setAttribute(name, String(value));
   }
 }

@@ -1,6 +1,14 @@
 // What is drawn over the map: the loop as a numbered path, and the banned sounds.
 import { svg } from "../dom.js";
 
+/** @import { Step } from "../wire.js" */
+/** @import { Sounds } from "./sounds.js" */
+
+/**
+ * `numbers` are the steps in view.
+ * @typedef {{ sounds: Sounds, steps: Step[], numbers: number[], bans: number[], selected: number }} Scene
+ */
+
 const LISTED_STEPS = 4;
 const BEND = 0.12; // so that the ways there and back are two lines
 
@@ -41,7 +49,11 @@ function marker(unit, numbers, [x, y], { steps, selected, sounds }) {
   );
 }
 
-// `position` gives a unit's place on the screen, and `numbers` are the steps in view.
+/**
+ * `position` gives a unit's place on the screen.
+ * @param {Scene} scene
+ * @param {(unit: number) => [number, number]} position
+ */
 export function pathShapes(scene, position) {
   const { steps, numbers, bans, selected } = scene;
   const sounding = numbers.filter((number) => steps[number].unit !== null);
@@ -66,7 +78,7 @@ export function pathShapes(scene, position) {
       .map(position)
       .map(([x, y]) => svg("path", { class: "banned", d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10` })),
     ...markers.sort(
-      (one, other) => one.classList.contains("selected") - other.classList.contains("selected"),
+      (one, other) => +one.classList.contains("selected") - +other.classList.contains("selected"),
     ),
   ];
 }

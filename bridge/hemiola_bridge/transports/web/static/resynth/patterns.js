@@ -1,9 +1,17 @@
 // Starting a pattern from nothing, and the list of saved ones.
-import { Refusal } from "../api.js";
+import { UserError } from "../api.js";
 import { button, el, menu } from "../dom.js";
 
-// `on` has blank(bars, tempo), save(job, name, overwrite) -> reply, and recall(job, name).
-export function patternPanel(queue, on) {
+/** @import { Queue } from "../status.js" */
+/** @import { Reply } from "../wire.js" */
+/** @import { Session } from "./session.js" */
+
+/**
+ * @param {Queue} queue
+ * @param {Session} session
+ * @param {() => void} started is called as an empty pattern starts
+ */
+export function patternPanel(queue, session, started) {
   let names = [];
   const saved = el("ul", { class: "saved" });
   const name = el("input", {
@@ -25,6 +33,7 @@ export function patternPanel(queue, on) {
     "aria-label": "Tempo of a new pattern",
   });
 
+  /** @param {Reply<{ names: string[] }>} reply */
   function list({ detail, summary }) {
     names = detail.names;
     saved.replaceChildren(
@@ -37,7 +46,7 @@ export function patternPanel(queue, on) {
             () =>
               queue.add((job) => {
                 name.value = each;
-                return on.recall(job, each);
+                return session.recall(job, each);
               }),
             { class: "quiet name" },
           ),
@@ -52,7 +61,7 @@ export function patternPanel(queue, on) {
     const wanted = name.value.trim(),
       taken = names.some((each) => each.toLowerCase() === wanted.toLowerCase());
     if (!taken || confirm(`Replace the pattern “${wanted}”?`))
-      queue.add(async (job) => list(await on.save(job, wanted, taken)));
+      queue.add(async (job) => list(await session.save(job, wanted, taken)));
   }
 
   function remove(each) {
@@ -62,9 +71,10 @@ export function patternPanel(queue, on) {
 
   const blank = () =>
     queue.add((job) => {
-      if (!(tempo.value >= 20 && tempo.value <= 999))
-        throw new Refusal("A new pattern's tempo must be a number from 20 to 999.");
-      return on.blank(job, +bars.value, +tempo.value);
+      if (!(+tempo.value >= 20 && +tempo.value <= 999))
+        throw new UserError("A new pattern's tempo must be a number from 20 to 999.");
+      started();
+      return session.blank(job, +bars.value, +tempo.value);
     });
   queue.add(async (job) => void list(await job.run("studio_patterns")));
 

@@ -1,24 +1,52 @@
-// What the Resynth tab holds, and every way of changing it. Each method is a task for the tab's queue.
-import { Refusal, services } from "../api.js";
+// What the Resynth tab holds, and every way of changing it. A method that takes a job is a queue's task.
+import { services, UserError } from "../api.js";
 import { clamp } from "../dom.js";
 import { History } from "../history.js";
 import { withAudio } from "../player.js";
-import { libraryAt, listLibraries } from "./libraries.js";
+import { demoLibrary, libraryAt } from "./libraries.js";
 import { blankLoop, edited, pins, placed, renumbered, stepsPlaying, unitsOf } from "./loop.js";
 import { Sounds } from "./sounds.js";
+
+/** @import { Job } from "../api.js" */
+/** @import { OptionPanel } from "../options.js" */
+/** @import { AudioItem } from "../player.js" */
+/** @import { Queue } from "../status.js" */
+/** @import { Item, Library, Loop, Options, Reply } from "../wire.js" */
+
+/** @typedef {Item & { tempo?: number | null }} Target */
+
+/**
+ * @typedef {object} State
+ * @property {Sounds | null} sounds
+ * @property {(Target & { audio: AudioItem }) | null} target
+ * @property {Loop[]} loops the results of the last rebuild
+ * @property {number} chosen the number of the one in hand
+ * @property {number[]} bans
+ * @property {Options} options
+ */
 
 // These change what the steps are, so a pin's number would point at another.
 const CUTTING = ["grid", "target_units", "sensitivity", "detector", "unit_note", "frame_ms"];
 const declares = (service, name) => services[service].options.some((spec) => spec.name === name);
 
 export class Session {
-  rendered = null; // the reply for the current loop, with its `audio`
+  /** @type {(Reply & { audio: AudioItem }) | null} */
+  rendered = null;
+  #queue;
+  #changedOptions = new Set();
 
-  // `takes` are the loops of the last rebuild, and `take` is the number of the one in hand.
+  /**
+   * @param {Queue} queue
+   * @param {OptionPanel} panel
+   * @param {() => void} shown
+   */
   constructor(queue, panel, shown) {
-    Object.assign(this, { panel, shown });
+    this.#queue = queue;
+    this.panel = panel;
+    this.shown = shown;
+    /** @type {History<State>} */
     this.history = new History(
-      { sounds: null, target: null, takes: [], take: 0, bans: [], options: {} },
+      { sounds: null, target: null, loops: [], chosen: 0, bans: [], options: {} },
       queue,
       (job) => {
         panel.set(this.state.options);
@@ -32,21 +60,25 @@ export class Session {
   }
 
   get loop() {
-    return this.state.takes[this.state.take];
+    return this.state.loops[this.state.chosen];
   }
 
-  // Takes a new library, a new target or both. What was made from samples that are still there is kept.
+  /**
+   * Takes a new library, a new target or both. What was made from samples that are still there is kept.
+   * @param {Job} job
+   * @param {{ library?: Library | null, target?: Target | null }} inputs
+   */
   async load(job, { library, target }, next = this.state) {
     if (target) {
       const { files } = await job.run("studio_listen", { audio: target.id, tempo: target.tempo });
       next = {
         ...next,
         target: { ...target, audio: await withAudio(files[0], job.signal) },
-        takes: [],
-        take: 0,
+        loops: [],
+        chosen: 0,
       };
     }
-    library ??= next.sounds ? null : (await listLibraries()).find(({ kind }) => kind === "demo");
+    library ??= next.sounds ? null : await demoLibrary();
     if (library) {
       const sounds = new Sounds(
         library,
@@ -55,33 +87,51 @@ export class Session {
       next = await this.#movedTo(job, next, sounds);
     }
     if (next.target) return this.rebuild(job, next);
-    await this.#commit(job, next.takes.length ? next : { ...next, takes: [blankLoop(1, 120)] });
+    await this.#commit(job, next.loops.length ? next : { ...next, loops: [blankLoop(1, 120)] });
     return next.sounds.summary;
   }
 
-  async rebuild(job, state = this.state, kept = pins(state.takes[state.take])) {
-    if (!state.target) throw new Refusal("There is no loop to rebuild, so drop one first.");
+  /** @param {Job} job */
+  async rebuild(job, state = this.state, kept = pins(state.loops[state.chosen])) {
+    if (!state.target) throw new UserError("There is no loop to rebuild, so drop one first.");
     const { detail, summary } = await job.run("studio_rebuild", {
       ...this.#request(state),
       detail: { pins: kept, bans: state.bans },
     });
-    const takes = detail.loops.map((loop) =>
+    const loops = detail.loops.map((loop) =>
       edited(
         loop,
         kept.map(([number]) => number),
         () => ({ pinned: true }),
       ),
     );
-    await this.#commit(job, { ...state, takes, take: 0 });
+    await this.#commit(job, { ...state, loops, chosen: 0 });
     return summary;
   }
 
-  // Redoes as little as the changed options call for.
-  optionsChanged(job, names) {
+  /**
+   * Queues one task for all the options that change before it runs.
+   * @param {string} name
+   */
+  optionChanged(name) {
+    this.#changedOptions.add(name);
+    this.#queue.add((job) => {
+      const names = [...this.#changedOptions];
+      this.#changedOptions.clear();
+      return this.#redo(job, names);
+    }, "options");
+  }
+
+  /**
+   * Redoes as little as the changed options call for.
+   * @param {Job} job
+   * @param {string[]} names
+   */
+  #redo(job, names) {
     const { sounds, target } = this.state;
     if (!sounds) return;
     const recut = target && names.some((name) => CUTTING.includes(name));
-    const state = recut ? { ...this.state, takes: [], take: 0 } : this.state;
+    const state = recut ? { ...this.state, loops: [], chosen: 0 } : this.state;
     if (names.some((name) => declares("studio_map", name)))
       return this.load(job, { library: sounds.library }, state);
     return !target || names.every((name) => declares("studio_render", name))
@@ -89,19 +139,32 @@ export class Session {
       : this.rebuild(job, state);
   }
 
+  /**
+   * @param {Job} job
+   * @param {(loop: Loop) => Loop} change
+   * @param {Partial<State>} more
+   */
   edit(job, change, more = {}) {
     return this.#commit(job, {
       ...this.state,
-      takes: this.state.takes.with(this.state.take, change(this.loop)),
+      loops: this.state.loops.with(this.state.chosen, change(this.loop)),
       ...more,
     });
   }
 
-  choose(job, take) {
-    return this.#commit(job, { ...this.state, take });
+  /**
+   * @param {Job} job
+   * @param {number} chosen
+   */
+  choose(job, chosen) {
+    return this.#commit(job, { ...this.state, chosen });
   }
 
-  // Bans a sound and replaces it wherever it plays, or lifts its ban.
+  /**
+   * Bans a sound and replaces it wherever it plays, or lifts its ban.
+   * @param {Job} job
+   * @param {number} unit
+   */
   async ban(job, unit) {
     const { bans, target, sounds } = this.state,
       playing = stepsPlaying(this.loop, unit);
@@ -117,19 +180,33 @@ export class Session {
     return `Banned ${sounds.name(unit)}`;
   }
 
+  /**
+   * @param {Job} job
+   * @param {number[]} units
+   */
   async lift(job, units) {
     await this.#commit(job, { ...this.state, bans: this.state.bans.filter((unit) => !units.includes(unit)) });
     return "The next rebuild may use those sounds again.";
   }
 
+  /**
+   * @param {Job} job
+   * @param {number} bars
+   * @param {number} tempo
+   */
   async blank(job, bars, tempo) {
     if (!this.state.sounds) await this.load(job, {});
-    await this.#commit(job, { ...this.state, target: null, takes: [blankLoop(bars, tempo)], take: 0 });
+    await this.#commit(job, { ...this.state, target: null, loops: [blankLoop(bars, tempo)], chosen: 0 });
     return "Click a sound on the map to put it on the selected step.";
   }
 
+  /**
+   * @param {Job} job
+   * @param {string} name
+   * @param {boolean} overwrite
+   */
   save(job, name, overwrite) {
-    if (!this.loop) throw new Refusal("There is no pattern to save yet.");
+    if (!this.loop) throw new UserError("There is no pattern to save yet.");
     const request = this.#request(this.state);
     return job.run("studio_save", {
       ...request,
@@ -138,6 +215,10 @@ export class Session {
     });
   }
 
+  /**
+   * @param {Job} job
+   * @param {string} name
+   */
   async recall(job, name) {
     const reply = await job.run("studio_recall", { options: { name } });
     const { loop, bans, options, library } = reply.detail,
@@ -147,38 +228,50 @@ export class Session {
       ? { ...heard, tempo: clamp(loop.tempo, 10, 999), audio: await withAudio(heard, job.signal) }
       : null;
     this.panel.set(options);
-    await this.#commit(job, { sounds, target, takes: [loop], take: 0, bans });
+    await this.#commit(job, { sounds, target, loops: [loop], chosen: 0, bans, options });
     return reply.summary;
   }
 
+  /**
+   * @param {Job} job
+   * @param {State} state
+   * @param {Sounds} sounds
+   */
   async #movedTo(job, state, sounds) {
-    const loop = state.takes[state.take],
+    const loop = state.loops[state.chosen],
       units = [...new Set([...unitsOf(loop), ...state.bans])];
     if (!units.length) return { ...state, sounds };
     const { detail } = await job.run("studio_renumber", {
-      paths: { atlas: sounds.atlas },
+      paths: { atlas: sounds.snapshot },
       detail: { sounds: units.map(state.sounds.place) },
     });
     const numbers = new Map(units.map((unit, index) => [unit, detail.units[index]]));
     const bans = state.bans.map((unit) => numbers.get(unit)).filter((unit) => unit !== null);
-    return { ...state, sounds, bans, takes: loop ? [renumbered(loop, numbers)] : [], take: 0 };
+    return { ...state, sounds, bans, loops: loop ? [renumbered(loop, numbers)] : [], chosen: 0 };
   }
 
   #request({ sounds, target }) {
     return {
       options: this.panel.values,
-      paths: { atlas: sounds.atlas },
+      paths: { atlas: sounds.snapshot },
       audio: target?.id,
       tempo: target?.tempo,
     };
   }
 
+  /**
+   * @param {Job} job
+   * @param {State} state
+   */
   #commit(job, state) {
     this.history.change({ ...state, options: { ...this.panel.values } }, Boolean(this.state.sounds));
     return this.#render(job);
   }
 
-  // The edit shows at once, and its sound follows. If that fails, nothing stale is left to download.
+  /**
+   * The edit shows at once, and its sound follows. If that fails, nothing stale is left to download.
+   * @param {Job} job
+   */
   async #render(job) {
     this.shown();
     try {

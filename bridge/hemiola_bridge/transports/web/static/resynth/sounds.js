@@ -1,7 +1,10 @@
 // A folder's sounds as the page holds them: a column for each fact, and a colour for each sound.
-import { decoded, sound } from "../player.js";
+
 import { clamp } from "../dom.js";
-import { complain } from "../status.js";
+import { decoded, sound } from "../player.js";
+import { showError } from "../status.js";
+
+/** @import { Library, MapDetail, Reply } from "../wire.js" */
 
 // From dark to bright sounds.
 export const RAMP = [
@@ -25,6 +28,10 @@ export const DESCRIPTORS = {
   clarity: { label: "Pitch clarity" },
 };
 
+/**
+ * Float32 numbers from base64.
+ * @param {string} text
+ */
 export function unpacked(text) {
   const letters = atob(text),
     bytes = new Uint8Array(letters.length);
@@ -32,7 +39,10 @@ export function unpacked(text) {
   return new Float32Array(bytes.buffer);
 }
 
-// Hue goes by rank, so that any folder has every colour. A noisier sound is paler.
+/**
+ * Hue goes by rank, so that any folder has every colour. A noisier sound is paler.
+ * @param {Record<string, Float32Array>} descriptors
+ */
 function timbreColours({ brightness_hz: brightness, pitch_midi: pitch, noisiness_db: noisiness }) {
   // Pitch counts too, or a kick's click would make it as bright as a rim shot.
   const height = brightness.map((hertz, unit) => 12 * Math.log2(hertz) + pitch[unit]);
@@ -58,15 +68,16 @@ export class Sounds {
   #fetching = false;
   #silence = () => {};
 
-  // `reply` is the answer of studio_map or studio_recall.
+  /**
+   * @param {Library} library
+   * @param {Reply<MapDetail>} reply
+   */
   constructor(library, { files, detail }) {
-    Object.assign(this, {
-      library,
-      summary: detail.contents,
-      atlas: files[0].id,
-      files: detail.files,
-      skipped: detail.skipped,
-    });
+    this.library = library;
+    this.summary = detail.contents;
+    this.snapshot = files[0].id;
+    this.files = detail.files;
+    this.skipped = detail.skipped;
     this.fileNumbers = unpacked(detail.file_numbers);
     this.starts = unpacked(detail.starts);
     this.descriptors = Object.fromEntries(
@@ -76,17 +87,23 @@ export class Sounds {
     this.colours = timbreColours(this.descriptors);
   }
 
-  // A sound's file and start, which mean the same on another map.
+  /**
+   * A sound's file and start, which mean the same on another map.
+   * @type {(unit: number) => [string, number]}
+   */
   place = (unit) => [this.files[this.fileNumbers[unit]], this.starts[unit]];
 
+  /** @param {number} unit */
   name(unit) {
     const [file, start] = this.place(unit);
     const shared = [unit - 1, unit + 1].some((other) => this.fileNumbers[other] === this.fileNumbers[unit]);
     return shared ? `${file} at ${start.toFixed(2)} s` : file;
   }
 
+  /** @param {number} unit */
   colour = (unit) => `rgb(${this.colours.subarray(3 * unit, 3 * unit + 3).join()})`;
 
+  /** @param {string} name */
   axis(name) {
     const { scale } = DESCRIPTORS[name];
     return scale
@@ -94,7 +111,10 @@ export class Sounds {
       : this.descriptors[name];
   }
 
-  // One fetch at a time: a quick sweep plays what has arrived, and then goes on to where the pointer is.
+  /**
+   * One fetch at a time: a quick sweep plays what has arrived, and then goes on to where the pointer is.
+   * @param {number} unit
+   */
   async audition(unit) {
     if (this.#auditions.has(unit)) {
       this.#wanted = null;
@@ -104,11 +124,11 @@ export class Sounds {
     if (this.#fetching) return;
     this.#fetching = true;
     try {
-      this.#auditions.set(unit, await decoded(`/api/sounds/${this.atlas}/${unit}`));
+      this.#auditions.set(unit, await decoded(`/api/sounds/${this.snapshot}/${unit}`));
       if (this.#auditions.size > KEPT_AUDITIONS) this.#auditions.delete(this.#auditions.keys().next().value);
       if (this.#wanted !== null) this.#play(unit);
     } catch (error) {
-      complain(error);
+      showError(error);
     }
     this.#fetching = false;
     if (this.#wanted !== null && this.#wanted !== unit) this.audition(this.#wanted);

@@ -4,7 +4,10 @@ import { pager } from "../pager.js";
 import { waveform } from "../waveform.js";
 import { stepAt } from "./loop.js";
 
-// `on` has select(step), hear(step) and drag(event, step).
+/** @import { Loop } from "../wire.js" */
+/** @import { Sounds } from "./sounds.js" */
+
+/** @param {{ select(step: number): void, hear(step: number): void, drag(event: PointerEvent, step: number): void }} on */
 export function strip(on) {
   const wave = waveform(),
     buttons = el("div", { class: "steps", role: "group", "aria-label": "Steps" });
@@ -13,9 +16,10 @@ export function strip(on) {
 
   buttons.addEventListener("keydown", (event) => {
     const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (move) on.hear(+event.target.dataset.step + move);
+    if (move) on.hear(+(/** @type {HTMLElement} */ (event.target).dataset.step) + move);
   });
 
+  /** @param {{ sounds: Sounds, loop: Loop, numbers: number[], selected: number, buffer?: AudioBuffer }} view */
   function show({ sounds, loop, numbers, selected, buffer }) {
     const { steps } = loop,
       after = numbers.at(-1) + 1;
@@ -51,13 +55,13 @@ export function strip(on) {
         );
       }),
     );
-    if (focused) buttons.querySelector("[aria-current=true]").focus();
+    if (focused) [...buttons.querySelectorAll("button")].find((each) => each.ariaCurrent === "true").focus();
     pages.show(numbers[0], numbers.length, steps.length);
     if ([buffer, from].every((value, index) => value === drawn[index])) return;
     drawn = [buffer, from];
     // A tail keeps its colour through the silent steps after it.
-    let ringing;
-    const tints = steps.map(({ unit }) => (ringing = unit === null ? ringing : sounds.colour(unit)));
+    const tints = [];
+    for (const { unit } of steps) tints.push(unit === null ? tints.at(-1) : sounds.colour(unit));
     wave.show(buffer, { from, to, tint: (seconds) => tints[stepAt(loop, seconds)] });
   }
 

@@ -1,6 +1,9 @@
 // The performance on a plain synthesised tone, with a click on the beats that were found.
 import { context } from "../player.js";
 
+/** @import { Track } from "../player.js" */
+/** @import { PlayedNote, Timing } from "../wire.js" */
+
 const AHEAD_SECONDS = 1.5; // a hidden tab's timers run only once a second
 const TIMER_MS = 200;
 
@@ -17,7 +20,12 @@ function ring(out, at, { hertz, level, seconds, decaySeconds }) {
   oscillator.stop(at + seconds + 0.3);
 }
 
-// A track for a Transport.
+/**
+ * @param {PlayedNote[]} notes
+ * @param {Timing} timing
+ * @param {boolean} clicks
+ * @returns {Track}
+ */
 export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, clicks) {
   const click = (hertz, level) => (time) => ({
     time,
@@ -30,6 +38,7 @@ export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, cli
   const events = [
     ...notes.map(([time, end, pitch, velocity]) => ({
       time,
+      click: false,
       hertz: 440 * 2 ** ((pitch - 69) / 12),
       level: 0.2 * (velocity / 127) ** 1.5,
       seconds: Math.min(end - time, 8),

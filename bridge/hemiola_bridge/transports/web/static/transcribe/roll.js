@@ -2,6 +2,8 @@
 import { clamp, colour, el, picture, within } from "../dom.js";
 import { playhead } from "../waveform.js";
 
+/** @import { PlayedNote, Timing } from "../wire.js" */
+
 const LEAST_PIXELS_PER_SECOND = 36;
 const TOP = 24,
   TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
@@ -73,7 +75,10 @@ function paintTempo(context, curve, x, top, width) {
       context.fillText(`${bpm} bpm`, 6, top + y);
 }
 
-// `pick` gets the start of the note that was clicked, or reached by the arrow keys and Enter.
+/**
+ * `pick` gets the start of the note that was clicked, or reached by the arrow keys and Enter.
+ * @param {(seconds: number) => void} pick
+ */
 export function roll(pick) {
   let take = null,
     aim = null;
@@ -95,6 +100,7 @@ export function roll(pick) {
     paintTempo(context, take.timing.tempo_curve, place, height - TEMPO_HEIGHT, width);
   });
 
+  /** @param {number} seconds */
   function reveal(seconds) {
     if (x(seconds) < 0 || x(seconds) > element.clientWidth - 20) element.scrollLeft += x(seconds) - 40;
   }
@@ -141,6 +147,10 @@ export function roll(pick) {
   return {
     element,
     reveal,
+    /**
+     * @param {PlayedNote[]} notes
+     * @param {Timing} timing
+     */
     show(notes, timing) {
       const times = notes.map(([start]) => start).sort((one, other) => one - other);
       const starts = times.filter((start, index) => !index || start - times[index - 1] > 0.04);
@@ -154,6 +164,7 @@ export function roll(pick) {
       };
       canvas.redraw();
     },
+    /** @param {number | null} seconds */
     move(seconds) {
       head.move(share(seconds));
       if (seconds !== null) reveal(seconds);

@@ -3,6 +3,7 @@ import { el, svg } from "../dom.js";
 
 const PADDING = 260; // in the engraver's units, of which a staff is 720 high
 
+/** @param {(bar: number) => void} clicked */
 export function score(clicked) {
   const element = el("div", { class: "score", tabindex: 0, role: "img", "aria-label": "Score" });
   // A shadow root keeps the engraver's class names apart from ours. Inline styles are not allowed, so
@@ -18,6 +19,7 @@ export function score(clicked) {
     lit = null,
     doubts = [];
 
+  /** @returns {[number, SVGElement]} */
   function patch(measure) {
     const number = +measure.id.slice("bar-".length);
     const lines = [...measure.querySelectorAll(".staff > path")].map((line) => line.getBBox());
@@ -46,6 +48,10 @@ export function score(clicked) {
 
   return {
     element,
+    /**
+     * @param {string[]} pages
+     * @param {number[]} doubtful
+     */
     show(pages, doubtful) {
       const rules = [];
       paper.replaceChildren(
@@ -62,6 +68,7 @@ export function score(clicked) {
       [patches, doubts, lit] = [new Map(), doubtful, null];
       measure();
     },
+    /** @param {number | null} number */
     light(number) {
       if (patches.get(number) === lit) return;
       lit?.classList.remove("lit");

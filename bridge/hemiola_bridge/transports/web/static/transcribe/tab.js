@@ -9,6 +9,17 @@ import { performed } from "./piano.js";
 import { roll } from "./roll.js";
 import { score } from "./score.js";
 
+/** @import { Job } from "../api.js" */
+/** @import { Details, Item, Options, PlayedNote, Reply } from "../wire.js" */
+
+/**
+ * @typedef {object} State
+ * @property {Item | null} source
+ * @property {Options} [options]
+ * @property {Reply<Details["transcribe"]>} [reply]
+ * @property {PlayedNote[]} [notes]
+ */
+
 const MAIN_OPTIONS = [
   "timing",
   "metre",
@@ -44,11 +55,13 @@ export function transcribeTab() {
     hint: "Click the note that starts a bar to correct the bar lines · Space play",
   });
   const { queue } = frame;
+  /** @type {History<State>} */
   const history = new History({ source: null }, queue, () => {
     panel.set(history.state.options);
     return show();
   });
 
+  /** @param {Job} job */
   async function transcribe(job, source = history.state.source) {
     if (!source) return;
     const options = { ...panel.values };
@@ -96,7 +109,7 @@ export function transcribeTab() {
     playing.show(notes, detail);
     transport.load(performed(notes, detail, clicks));
     tempo.textContent = `${Math.round(facts.tempo[0])} bpm`;
-    for (const each of metres) each.ariaPressed = each.textContent === metre;
+    for (const each of metres) each.ariaPressed = String(each.textContent === metre);
     const doubtful = detail.doubtful_bars.toSorted((one, other) => one - other);
     doubts.replaceChildren(
       ...(doubtful.length

@@ -3,20 +3,23 @@ import { button, el } from "../dom.js";
 import { playhead } from "../waveform.js";
 import { changes, markedGrid } from "./grid.js";
 
+/** @import { Grids, Item } from "../wire.js" */
+/** @import { Page } from "./grid.js" */
+
 const TICKS = 5;
 const MARK_SHARE = 0.028; // of the ruler's length: marks nearer than this are stacked
 const TALLEST_STACK = 3;
 
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-// `on` has play(clip) and star(clip).
-export function board(on) {
+/** @param {{ play(clip: Item): void, star(clip: Item): void }} on */
+export function resultCards(on) {
   const ruler = el("div", { class: "ruler" }),
     cards = el("div", { class: "cards" });
   let heads = new Map();
 
-  function card({ clip, pattern, grid }, number, shape, liked) {
-    const { added, removed } = changes(shape, pattern),
+  function card({ clip, pattern, grid }, number, grids, liked) {
+    const { added, removed } = changes(grids, pattern),
       head = playhead();
     heads.set(clip.id, head);
     return el(
@@ -66,11 +69,17 @@ export function board(on) {
 
   return {
     element: el("div", { class: "board" }, ruler, cards),
-    // Returns the clips in the order shown.
-    show(shape, page, clips, isLiked) {
+    /**
+     * Returns the clips in the order shown.
+     * @param {Grids} grids
+     * @param {Page} page
+     * @param {Item[]} clips
+     * @param {(clip: Item) => boolean} isLiked
+     */
+    show(grids, page, clips, isLiked) {
       const placed = clips.map((clip, index) => ({
         clip,
-        pattern: shape.patterns[index + 1],
+        pattern: grids.patterns[index + 1],
         grid: markedGrid(page, page.patterns[index + 1]),
       }));
       placed.sort((one, other) => one.pattern.distance - other.pattern.distance);
@@ -85,10 +94,16 @@ export function board(on) {
       const focused = cards.contains(document.activeElement) && document.activeElement.ariaLabel;
       heads = new Map();
       ruler.replaceChildren(...ticks, ...marks(placed, reach, isLiked));
-      cards.replaceChildren(...placed.map((each, index) => card(each, index + 1, shape, isLiked(each.clip))));
+      cards.replaceChildren(...placed.map((each, index) => card(each, index + 1, grids, isLiked(each.clip))));
       [...cards.querySelectorAll("button")].find((each) => each.ariaLabel === focused)?.focus();
       return placed.map(({ clip }) => clip);
     },
-    move: (clip, share) => heads.forEach((head, id) => head.move(id === clip.id ? share : null)),
+    /**
+     * @param {Item} clip
+     * @param {number | null} share
+     */
+    move(clip, share) {
+      for (const [id, head] of heads) head.move(id === clip.id ? share : null);
+    },
   };
 }
