@@ -1,5 +1,7 @@
 """Each service does all that it declares, within the documented limits."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -47,6 +49,12 @@ def test_results_that_fan_out_all_differ_in_notes_and_in_name(samples, variation
     assert len(cells) == len({clip.name for clip in reply.clips}) == 8
     rings = np.repeat([0.25, 0.5, 0.75, 1], 2) * variation
     assert reply.facts["distance"] == pytest.approx(rings, abs=1 / 31)
+
+
+def test_the_score_of_a_nameless_clip_gets_a_plain_name(samples):
+    clip = replace(read_midi(samples / "piano.mid"), name="")
+    (score,) = ask("transcribe", {"musicxml": True}, clips=(clip,)).files
+    assert (score.name.split()[0], score.suffix) == ("Transcription", ".musicxml")
 
 
 def test_a_clip_shared_without_parts_reaches_the_studio():

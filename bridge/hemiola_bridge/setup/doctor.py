@@ -11,21 +11,22 @@ import hemiola
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import write_bytes
 from hemiola_bridge.core import home
-from hemiola_bridge.core.ports import DEFAULT_PORT, LOOPBACK
+from hemiola_bridge.core.command import add_options, parse_options
+from hemiola_bridge.core.ports import LOOPBACK
 from hemiola_bridge.setup import live_library, login
-from hemiola_bridge.setup.flags import add_library, check_port
+from hemiola_bridge.setup.flags import PortOptions, add_library
 from hemiola_bridge.transports.osc.client import Client
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_library(parser)
-    parser.add_argument("--port", type=int, default=DEFAULT_PORT, help="the OSC port (default %(default)s)")
+    add_options(parser, PortOptions)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_port("--port", arguments.port)
+    port = parse_options(arguments, PortOptions).port
     checks: dict[str, Callable[[], str]] = {
-        "Daemon": lambda: _daemon(arguments.port),
+        "Daemon": lambda: _daemon(port),
         "Devices": lambda: _devices(arguments.library),
         "Renders": _renders,
         "Login": _login,

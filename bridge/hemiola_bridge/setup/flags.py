@@ -1,14 +1,16 @@
 """Flags that the set-up commands share."""
 
 import argparse
+from dataclasses import dataclass
 from pathlib import Path
 
-from hemiola.errors import HemiolaError
+from hemiola.options import Options, option
+from hemiola_bridge.core.ports import DEFAULT_PORT
 
 
-def check_port(flag: str, port: int) -> None:
-    if not 0 <= port <= 65535:
-        raise HemiolaError(f"{flag} must be from 0 to 65535, not {port}.")
+@dataclass(frozen=True, kw_only=True)
+class PortOptions(Options):
+    port: int = option(DEFAULT_PORT, "the OSC port; the devices use the default", low=0, high=65_535)
 
 
 def add_library(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,8 @@ from hemiola.progress import Progress
 from hemiola_bridge.core import home
 from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
 
+_COLUMNS = ("frequencies", "dampings", "gains")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ModalOptions(PlayOptions, ControlOptions):
@@ -32,11 +34,7 @@ def _modes(request: Request[ControlOptions], progress: Progress) -> Reply:
 
 
 def _render(request: Request[ModalOptions], progress: Progress) -> Reply:
-    import numpy as np
-
-    options = request.options
-    lists = np.array(options.frequencies), np.array(options.dampings), np.array(options.gains)
-    model = modal.Model(*lists, "morph") if any(map(len, lists)) else _chosen(request)
+    options, model = request.options, _chosen(request)
     reply = _describe(model)
     if request.clips:
         clip = request.need_clip()
@@ -74,7 +72,6 @@ def _add(request: Request[ExampleOptions], progress: Progress) -> Reply:
     path = request.paths.get("model")
     model = modal.read_model(path) if path else _fitted(request, FitOptions(), progress)
     example = user_gallery().add(model, request.options)
-    _train()
     name, listed = example.model.name, _list(request, progress)
     summary = f"Learned {name}, with {len(example.model)} modes"
     return replace(listed, summary=summary, detail={**listed.detail, "name": name})
@@ -82,11 +79,14 @@ def _add(request: Request[ExampleOptions], progress: Progress) -> Reply:
 
 def _remove(request: Request[RemoveOptions], progress: Progress) -> Reply:
     user_gallery().remove(request.options.name)
-    _train()
     return replace(_list(request, progress), summary=f"Removed {request.options.name}")
 
 
 def _chosen(request: Request[Any]) -> "modal.Model":
+    """The model given outright, by file or by the page, or else the one that the controls lead to."""
+    lists: Any = [getattr(request.options, name, ()) for name in _COLUMNS]
+    if any(lists):
+        return replace(modal.Model(*lists), name="morph")
     if "model" in request.paths:
         return modal.read_model(request.paths["model"])
     if "model" in request.detail:
@@ -100,15 +100,16 @@ def _fitted(request: Request[Any], options: FitOptions, progress: Progress) -> "
 
 def _describe(model: "modal.Model") -> Reply:
     hertz = model.frequencies_hz
-    columns = {"frequencies": hertz, "dampings": model.dampings, "gains": model.gains}
+    columns = zip(_COLUMNS, (hertz, model.dampings, model.gains), strict=True)
     return Reply(
         f"{counted(len(model), 'mode')}, {hertz.min():.0f} to {hertz.max():.0f} Hz",
-        facts={name: tuple(values.tolist()) for name, values in columns.items()},
+        facts={name: tuple(values.tolist()) for name, values in columns},
         detail={"model": model.to_data()},
     )
 
 
 def _train() -> None:
+    """Fit both control maps, which are otherwise fitted on first use."""
     for options in (ControlOptions(), ControlOptions(rows=(0,) * 16)):
         user_gallery().model(options)
 

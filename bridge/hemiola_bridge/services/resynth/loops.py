@@ -87,10 +87,8 @@ def _render(request: Request[LoopOptions], progress: Progress) -> Reply:
     options = request.options if request.audio else replace(request.options, mix=1)
     recipe = recipe_of(request.detail.get("loop"), mapped_corpus(request), options)
     dry = request.sound() if options.mix < 1 else None
-    name, export = (
-        request.audio.path.stem if request.audio else "Pattern",
-        options.export and bool(recipe.steps),
-    )
+    name = request.audio.path.stem if request.audio else "Pattern"
+    export = options.export and bool(recipe.steps)
     reply = write_results(request.outputs, name, [recipe], dry, export, progress)
     rack = reply.files[-1].parent
     archives = [Path(shutil.make_archive(f"{rack} rack", "zip", rack))] if export else []

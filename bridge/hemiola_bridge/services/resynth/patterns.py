@@ -14,7 +14,7 @@ from hemiola.progress import Progress
 from hemiola.resynthesis import ResynthOptions
 from hemiola_bridge.core import home
 from hemiola_bridge.core.outputs import Outputs
-from hemiola_bridge.core.service import Reply, Request, page_service
+from hemiola_bridge.core.service import Reply, Request, counted, page_service
 from hemiola_bridge.services.resynth.corpus import load_corpus
 from hemiola_bridge.services.resynth.loops import recipe_of, with_voices
 from hemiola_bridge.services.resynth.map import SNAPSHOT, map_reply, mapped_corpus, well_formed
@@ -115,9 +115,7 @@ def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
     recalled = {"loop": loop, "bans": bans, "options": asdict(options), "library": str(folder)}
     summary = f"Recalled {request.options.name}"
     if lost:
-        summary += (
-            f"; {lost} step{' is' if lost == 1 else 's are'} silent, for want of a sample that has gone"
-        )
+        summary += f"; {counted(lost, 'step')} {'is' if lost == 1 else 'are'} silent, since a sample has gone"
     return Reply(summary, files=files, detail={**reply.detail, **recalled})
 
 

@@ -38,11 +38,8 @@ def _resynth(request: Request[ResynthOptions], progress: Progress) -> Reply:
             hemiola.write_audio(dry, sound, floating=True)
         recipes = [replace(recipe, dry=dry and outputs.destination(dry)) for recipe in recipes]
     reply = write_results(outputs, source.path.stem, recipes, sound, options.export, stage(progress, 0.8, 1))
-    return replace(
-        reply,
-        summary=f"{reply.summary} from {corpus_summary(corpus)}",
-        facts={**_facts(corpus), **reply.facts},
-    )
+    summary = f"{reply.summary} from {corpus_summary(corpus)}"
+    return replace(reply, summary=summary, facts={**_facts(corpus), **reply.facts})
 
 
 def find_recipes(
@@ -70,13 +67,10 @@ def write_results(
     inputs = _sample_files(recipes) | {recipe.dry for recipe in recipes if recipe.dry}
     check_outputs(outputs.chosen.values(), inputs=inputs, force=True)
     loops, others, clips = [], [], []
-    for number, (recipe, report) in enumerate(
-        zip(recipes, equal_stages(progress, len(recipes)), strict=True), 1
-    ):
-        kind = f"resynth {number}"
-        loops.append(
-            outputs.write_sound(f"{kind}.wav", name, resynthesis.render(recipe, dry=dry, progress=report))
-        )
+    for index, report in enumerate(equal_stages(progress, len(recipes))):
+        recipe, kind = recipes[index], f"resynth {index + 1}"
+        sound = resynthesis.render(recipe, dry=dry, progress=report)
+        loops.append(outputs.write_sound(f"{kind}.wav", name, sound))
         if outputs.wants(f"{kind}.json"):
             others.append(outputs.path(f"{kind}.json", name))
             resynthesis.write_recipe(others[-1], recipe)

@@ -34,7 +34,7 @@ def _transcribe(request: Request[TranscribeServiceOptions], progress: Progress) 
             progress(0.8, "Engraving")
             detail = {"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(result)}
         if options.musicxml:
-            files.append(request.outputs.path(".musicxml", clip.name or "transcription.Transcription"))
+            files.append(request.outputs.path(".musicxml", clip.name or "Transcription"))
             write_bytes(files[0], xml.encode())
     facts = {"tempo": (result.tempo_bpm,), "metre": tuple(result.metre), "doubtful": result.doubtful_bars}
     return Reply(_summary(result), (result.clip,), tuple(files), facts, detail)
