@@ -4,7 +4,7 @@ A control with a `Spec` sends that option with every job, unless `sent` is off. 
 is read by the device's own script.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -13,6 +13,7 @@ from m4l.wiring import AUTOMATED, BLOB, FLOAT, HIDDEN, STORED, Wiring, enumerate
 
 ROW = 16
 LABEL = 18  # the height that Max gives one line of live.comment
+_ROW_GAP = 2
 _WHOLE, _DECIMAL, _PERCENT = 0, 1, 5
 _UNIT_STYLES = {"ms": 2, "Hz": 3, "dB": 4}
 
@@ -170,6 +171,22 @@ class Button:
         keys = enumerated(self.name, self.info, HIDDEN, ("Off", "On"), 0)
         rect = (x, y, width, self.height)
         return wiring.patch.add("live.text", shown_at=rect, mode=0, text=self.name, texton=self.name, **keys)
+
+
+@dataclass(frozen=True)
+class Row:
+    """Controls side by side, in equal shares of a column."""
+
+    controls: Sequence[Widget]
+
+    @property
+    def height(self) -> int:
+        return max(control.height for control in self.controls)
+
+    def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
+        step = (width + _ROW_GAP) // len(self.controls)
+        for index, control in enumerate(self.controls):
+            control.place(wiring, x + index * step, y, step - _ROW_GAP)
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Device:
 
     `banks` are Push's pages of up to eight parameter names. With `gen_code`, the track's audio goes
     through that GenExpr, and the script sets its Params by `panel.send("dsp", [name, value])`.
-    `constants` reach the script as `DEVICE.constants`.
+    `constants` reach the script as `DEVICE.constants`. `scripts` are further ones that it needs.
     """
 
     name: str
@@ -55,6 +55,7 @@ class Device:
     gen_code: str = ""
     latency_samples: int = 0
     constants: Mapping[str, Any] | None = None
+    scripts: Sequence[str] = ()
 
     @property
     def file_name(self) -> str:
@@ -186,6 +187,6 @@ def _script(wiring: Wiring, device: Device) -> str:
         "settings": wiring.settings,
         "constants": device.constants or {},
     }
-    names = (*_COMMON_SCRIPTS, f"devices/{device.service}", "messages")
+    names = (*_COMMON_SCRIPTS, *device.scripts, f"devices/{device.service}", "messages")
     sources = [(_SCRIPTS / f"{name}.js").read_text(encoding="ascii") for name in names]
     return "\n".join([f"var DEVICE = {json.dumps(facts)};\n", *sources])

@@ -1,6 +1,6 @@
 from hemiola_bridge.services import SERVICES
 from m4l.amxd import MIDI_EFFECT
-from m4l.controls import REPLACE, Button, Dial, Menu, Number, Switch, local
+from m4l.controls import REPLACE, Button, Dial, Label, Menu, Number, Row, Switch, local
 from m4l.device import Column, Device
 
 OPTION = SERVICES["transcribe"].options.specs()
@@ -36,6 +36,13 @@ DEVICE = Device(
             [
                 Menu("Hands", HANDS, items={"One clip": "both", "Split hands": "split", "One staff": "one"}),
                 Menu("Smallest", OPTION["smallest"]),
+                Switch("Loop", OPTION["loop"]),
+                Button(
+                    "Use as Taps",
+                    "taps",
+                    "Take the selected clip as tapped beats for the next take that you transcribe. "
+                    "Press again to forget it.",
+                ),
             ],
         ),
         Column(
@@ -47,11 +54,27 @@ DEVICE = Device(
                 Switch("MusicXML", OPTION["musicxml"]),
             ],
         ),
+        Column(
+            88,
+            [
+                Label("Last result"),
+                Button("Next Reading", "next", "Change the last result to another reading of its take.", 46),
+                Row(
+                    [
+                        Button("Half", "half", "Read the last take again at half the tempo."),
+                        Button("Double", "double", "Read the last take again at twice the tempo."),
+                    ]
+                ),
+                Button("Set Tempo", "set_tempo", "Set the Set's tempo to that of the last result."),
+            ],
+        ),
     ],
     action=Button("Transcribe", "run", "Quantise the selected clip into a new one.", 67),
     switches=[REPLACE],
     banks={
         "Rhythm": ["Timing", "Metre", "Tempo Hint", "Strength", "Smallest", "Triplets", "Keep Swing"],
-        "Result": ["Hands", "MusicXML", "Replace"],
+        "Result": ["Hands", "MusicXML", "Replace", "Loop"],
     },
+    constants={"readings": 3, "slowestBpm": OPTION["tempo"].low, "fastestBpm": OPTION["tempo"].high},
+    scripts=["taps"],
 )

@@ -1,6 +1,7 @@
 // Reading the selected MIDI clip, and writing results as new clips or over it.
 var midiClips = (function () {
     var NOTES_PER_CALL = 1000, EPSILON_BEATS = 1e-7;
+    var FRAME = ["looping", "loop_start", "loop_end", "start_marker", "signature_numerator", "signature_denominator"];
 
     function allNotes(clip) {
         return live.list(live.at(clip).call("get_all_notes_extended"), "notes");
@@ -25,6 +26,28 @@ var midiClips = (function () {
         return [header].concat(notes.records(source.sent, source.origin, labelsUsed || 0));
     }
 
+    // The first Drum Rack among the devices, or in any rack among them.
+    function drumRack(holder) {
+        var found = 0;
+        live.children(holder, "devices").forEach(function (each) {
+            if (!found && live.number(each, "can_have_drum_pads")) {
+                found = each;
+            } else if (!found && live.number(each, "can_have_chains")) {
+                live.children(each, "chains").forEach(function (chain) { found = found || drumRack(chain); });
+            }
+        });
+        return found;
+    }
+
+    function laneRecords(track) {
+        var rack = drumRack(track);
+        return (rack ? live.children(rack, "drum_pads") : []).filter(function (pad) {
+            return live.children(pad, "chains").length > 0;
+        }).map(function (pad) {
+            return ["lane", live.number(pad, "note"), live.text(pad, "name")];
+        });
+    }
+
     function original(source, row) {
         return (source.sent || [])[notes.label(row) - 1];
     }
@@ -39,10 +62,21 @@ var midiClips = (function () {
         }
     }
 
+    function removeNotes(clip, list) {
+        list.forEach(function (note) {
+            live.at(clip).call("remove_notes_extended", note.pitch, 1, note.start_time - EPSILON_BEATS, 2 * EPSILON_BEATS);
+        });
+    }
+
     function setFrame(clip, result) {
         live.set(clip, "signature_numerator", result.metre[0]);
         live.set(clip, "signature_denominator", result.metre[1]);
         places.setBounds(clip, result.bounds);
+    }
+
+    function fill(clip, source, result) {
+        setFrame(clip, result);
+        addNotes(clip, result.rows.map(function (row) { return unpack(source, row); }));
     }
 
     function canArrange(source) {
@@ -55,16 +89,19 @@ var midiClips = (function () {
             places.inArrangement(source, function (track, time) { track.call("create_midi_clip", time, beats); }) :
             places.inSession(source, function (slot) { slot.call("create_clip", beats); });
         live.set(clip, "name", result.name);
-        setFrame(clip, result);
-        addNotes(clip, result.rows.map(function (row) { return unpack(source, row); }));
+        fill(clip, source, result);
+        return clip;
     }
 
-    function whyNotReplace(source) {
+    function whyNotReplace(source, result) {
         if (!live.exists(source.clip)) {
             return "The source was deleted meanwhile";
         }
         if (JSON.stringify(allNotes(source.clip)) !== JSON.stringify(source.notes)) {
             return "The source was edited meanwhile";
+        }
+        if (result.bounds !== source.bounds && places.wouldCover(source.clip, result.bounds)) {
+            return "The result would cover the next clip";
         }
         return source.sent.length < source.notes.length ? "The source has notes outside its markers" : "";
     }
@@ -82,11 +119,7 @@ var midiClips = (function () {
                 added.push(note);
             }
         });
-        source.notes.forEach(function (note) {
-            if (!kept[note.note_id]) {
-                live.at(source.clip).call("remove_notes_extended", note.pitch, 1, note.start_time - EPSILON_BEATS, 2 * EPSILON_BEATS);
-            }
-        });
+        removeNotes(source.clip, source.notes.filter(function (note) { return !kept[note.note_id]; }));
         // In one call, or moved notes would cut into those not yet moved.
         if (modified.length) {
             live.at(source.clip).call("apply_note_modifications", { notes: modified });
@@ -97,23 +130,67 @@ var midiClips = (function () {
         }
     }
 
-    // Each result has name, metre, bounds and rows. Returns what the user should know of where they went.
+    // Each result has name, metre, bounds and rows. Returns what the user should know of where they went,
+    // and leaves their clips in `source.written`.
     function write(source, results, replacing) {
         places.checkTrack(source, "MIDI");
-        var remarks = [], obstacle = replacing ? whyNotReplace(source) : "";
+        var remarks = [], obstacle = replacing ? whyNotReplace(source, results[0]) : "";
+        source.written = [];
         if (obstacle) {
             remarks.push(obstacle + ", so nothing was replaced.");
         } else if (replacing) {
             replace(source, results[0]);
+            source.written.push(source.clip);
             results = results.slice(1);
             remarks.push("The source was replaced.");
         }
-        results.forEach(function (result) { writeNew(source, result); });
+        results.forEach(function (result) { source.written.push(writeNew(source, result)); });
         if (results.length && source.arranged) {
             remarks.push(canArrange(source) ? places.AFTER_LAST :
                 "Look in Session View: new Arrangement clips need Live 12.1.10.");
         }
         return remarks.join(" ");
+    }
+
+    // What the clips last written hold, so that `rewrite` can tell whether the user has touched them.
+    function snapshot(source) {
+        return source.written.map(function (clip) {
+            return JSON.stringify([allNotes(clip), FRAME.map(function (name) { return live.number(clip, name); })]);
+        }).join();
+    }
+
+    function whyNotRewrite(source, results, before) {
+        var clips = source.written;
+        if (!clips.length || !clips.every(live.exists)) {
+            return "The last result was deleted";
+        }
+        if (snapshot(source) !== before) {
+            return "The last result was edited";
+        }
+        // Live merges notes that land on each other, and then refuses to modify the one that is gone.
+        if (clips.length !== results.length || (clips[0] === source.clip && allNotes(source.clip).length !== source.notes.length)) {
+            return "The last result has other parts";
+        }
+        return clips.some(function (clip, index) { return places.wouldCover(clip, results[index].bounds); }) ?
+            "It would cover the next clip" : "";
+    }
+
+    // Puts other results in the place of those last written, or in new clips if anything could be lost.
+    function rewrite(source, results, before) {
+        places.checkTrack(source, "MIDI");
+        var obstacle = whyNotRewrite(source, results, before);
+        if (obstacle) {
+            return (obstacle + ", so this is a new clip. " + write(source, results, false)).trim();
+        }
+        source.written.forEach(function (clip, index) {
+            if (clip === source.clip) {
+                replace(source, results[index]);
+            } else {
+                removeNotes(clip, allNotes(clip));
+                fill(clip, source, results[index]);
+            }
+        });
+        return source.written[0] === source.clip ? "Read from the take as it was before Replace." : "";
     }
 
     // Bounds for a result that does not share its source's: whole bars around its notes.
@@ -127,5 +204,13 @@ var midiClips = (function () {
         return { looping: looping, start: origin + (looping ? 0 : start), end: origin + end, from: origin + start };
     }
 
-    return { read: read, records: records, write: write, ownBounds: ownBounds };
+    return {
+        read: read,
+        records: records,
+        laneRecords: laneRecords,
+        write: write,
+        snapshot: snapshot,
+        rewrite: rewrite,
+        ownBounds: ownBounds
+    };
 }());

@@ -117,6 +117,19 @@ var places = (function () {
         return Math.ceil(end / bar) * bar;
     }
 
+    // Whether an Arrangement clip would run into a later one, if it were given these bounds.
+    function wouldCover(clip, bounds) {
+        var place = locate(clip);
+        if (!place.arranged) {
+            return false;
+        }
+        var start = live.number(clip, "start_time"), end = start + bounds.end - bounds.from;
+        return live.children(place.track, "arrangement_clips").some(function (other) {
+            var time = live.number(other, "start_time");
+            return start < time && time < end;
+        });
+    }
+
     function confirmed(clip) {
         if (!clip) {
             throw new Refusal("Live did not create the clip; the track may be recording.");
@@ -160,6 +173,7 @@ var places = (function () {
         ownTrack: ownTrack,
         onAudioTrack: onAudioTrack,
         checkTrack: checkTrack,
+        wouldCover: wouldCover,
         inSession: inSession,
         inArrangement: inArrangement,
         setBounds: setBounds,

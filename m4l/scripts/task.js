@@ -127,6 +127,7 @@ var task = (function () {
     return {
         events: events,
         say: say,
+        checkIdle: checkIdle,
         // A job for one of the device's own buttons.
         start: function (records, done) {
             checkIdle();

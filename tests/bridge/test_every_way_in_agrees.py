@@ -11,10 +11,13 @@ import pytest
 
 import hemiola_bridge
 from hemiola.files.audio import read_audio
+from hemiola.files.midi import write_midi
 from hemiola_bridge.cli import main
 from hemiola_bridge.services import SERVICES
 from tests.bridge.rig import free_port, serving
+from tests.bridge.takes import BPM, ROUND_AND_ROUND, taps
 from tests.bridge.ways_in import Asked, by_http, by_osc, contents
+from tests.transcription.playing import played
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 STRIKE, KIT = SAMPLES / "strike.flac", {"corpus": SAMPLES / "kits" / "toy"}
@@ -133,6 +136,17 @@ def test_the_files_are_equal(ask, command, asked, line, names):
     for answer in ask(asked):
         for name, path in zip(names, answer.files[: len(names)], strict=True):
             assert contents(Path(name)) == contents(path), path
+
+
+def test_readings_of_a_tapped_loop_are_equal(ask, command, tmp_path):
+    write_midi(take := tmp_path / "take.mid", played(ROUND_AND_ROUND, bpm=BPM))
+    write_midi(tapped := tmp_path / "taps.mid", taps(step=2))
+    asked = Asked("transcribe", {"readings": 2, "loop": True}, midi=take, taps=tapped)
+    lines = command("transcribe IN -o a.mid --taps taps.mid", asked)
+    for answer in ask(asked):
+        assert [line.partition("): ")[2] for line in lines] == answer.facts["summary"]
+        assert answer.facts["tempo"][0] == pytest.approx(BPM / 2, rel=0.03)
+        assert list(map(contents, answer.files)) == [contents(Path(name)) for name in ("a.mid", "a-2.mid")]
 
 
 def test_an_index_has_one_summary(ask, command):

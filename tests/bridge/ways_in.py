@@ -18,6 +18,11 @@ class Asked:
     midi: Path | None = None
     audio: Path | None = None
     paths: dict = field(default_factory=dict)
+    taps: Path | None = None
+
+    @property
+    def clips(self):
+        return [path for path in (self.midi, self.taps) if path]
 
     @property
     def flags(self):
@@ -46,7 +51,7 @@ def contents(path):
 
 def by_osc(port, asked, folder):
     folder.mkdir()
-    clips = [read_midi(asked.midi)] if asked.midi else []
+    clips = [read_midi(path) for path in asked.clips]
     with OscClient(port, patience_seconds=60) as client:
         reply = client.run(
             asked.service, clips=clips, audio=asked.audio, paths=asked.paths, options=asked.options
@@ -67,10 +72,10 @@ def by_http(port, asked, folder):
         for name, path in asked.paths.items()
     }
     body = {"options": asked.options, "paths": paths, "audio": asked.audio and client.upload(asked.audio)}
-    if asked.midi:
-        body["clips"] = [
-            client.run("studio_midi", paths={"file": client.upload(asked.midi)})["clips"][0]["id"]
-        ]
+    body["clips"] = [
+        client.run("studio_midi", paths={"file": client.upload(path)})["clips"][0]["id"]
+        for path in asked.clips
+    ]
     result = client.run(asked.service, **body)
     clips = [clip | {"name": f"{number}.mid"} for number, clip in enumerate(result["clips"])]
     return Answer(

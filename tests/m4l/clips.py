@@ -29,6 +29,17 @@ def midi_clip(track, notes, beats, *, slot=0, arranged_at=None):
     return clip
 
 
+def recorded(track, take, **place):
+    """A library clip as an unlooped recording."""
+    notes = [
+        {"pitch": n.pitch, "start_time": n.start_beats, "duration": n.duration_beats, "velocity": n.velocity}
+        for n in take.notes
+    ]
+    clip = midi_clip(track, notes, max(note.end_beats for note in take.notes) // 4 * 4 + 4, **place)
+    clip.looping = 0
+    return clip
+
+
 def audio_clip(track, path, beats, *, arranged_at=None):
     """Warped so that the file lasts `beats`."""
     if arranged_at is None:

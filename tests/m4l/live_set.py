@@ -80,7 +80,7 @@ class LiveObject:
 
 
 class Song(LiveObject):
-    readable = ("tempo", "signature_numerator", "signature_denominator")
+    readable, writable = ("signature_numerator", "signature_denominator"), ("tempo",)
     children = ("tracks", "view")
     calls = {"create_scene": (1,), "create_audio_track": (1,)}  # noqa: RUF012
     path = "live_set"
@@ -94,6 +94,10 @@ class Song(LiveObject):
         # How a new audio clip arrives: warped or not, and at what multiple of the Set's tempo.
         self.auto_warp, self.tempo_guess = True, 1.0
         self.wraps_markers = True
+
+    def set(self, name, value):
+        super().set(name, value)
+        require(20 <= self.tempo <= 999, "the tempo is out of range")
 
     def add_track(self, *, midi):
         self.tracks.append(Track(self, midi))

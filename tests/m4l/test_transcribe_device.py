@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from hemiola.files.midi import read_midi
-from tests.m4l.clips import contents, midi_clip
+from tests.bridge.takes import sure_take
+from tests.m4l.clips import contents, midi_clip, recorded
 
 TUNE = [
     (-1, 67),
@@ -26,14 +27,7 @@ def track(song):
 
 @pytest.fixture
 def waltz(track, samples):
-    played = read_midi(samples / "piano.mid").notes
-    notes = [
-        {"pitch": n.pitch, "start_time": n.start_beats, "duration": n.duration_beats, "velocity": n.velocity}
-        for n in played
-    ]
-    clip = midi_clip(track, notes, 64)
-    clip.looping = 0
-    return clip
+    return recorded(track, read_midi(samples / "piano.mid"))
 
 
 def to_the_click(track):
@@ -93,12 +87,13 @@ def test_free_playing_gets_its_metre_hands_and_score(track, waltz, load):
     assert max(note["pitch"] for note in left.notes) < max(note["pitch"] for note in right.notes)
 
 
-def test_free_playing_is_what_lies_between_the_markers_and_the_rest_is_never_lost(track, waltz, load):
-    waltz.loop_end = 20
-    before = contents(waltz)
+def test_free_playing_is_what_lies_between_the_markers_and_the_rest_is_never_lost(track, load):
+    source = recorded(track, sure_take())
+    source.add_new_notes({"notes": [{"pitch": 60, "start_time": source.loop_end + 1, "duration": 1}]})
+    before = contents(source)
     host = load("Transcribe", track)
     host.set("Timing", "Free tempo")
     host.set("Replace", "On")
     assert "notes outside its markers" in host.run("Transcribe")
-    assert len(track.session_clips[1].notes) == sum(time < 20 for time in times(waltz))
-    assert contents(waltz) == before
+    assert len(track.session_clips[1].notes) == len(sure_take().notes)
+    assert contents(source) == before

@@ -63,7 +63,6 @@ def drums(studio, folder):
 
 def transcribe(studio, folder):
     studio.press("Try the sample")
-    studio.press("3/4")
 
 
 def modal(studio, folder):

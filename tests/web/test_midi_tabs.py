@@ -6,7 +6,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hemiola.files.midi import read_midi, write_midi
+from hemiola.files.midi import midi_bytes, read_midi, write_midi
+from hemiola.transcription import TranscribeOptions, transcribe
+from tests.bridge.takes import BPM, ROUND_AND_ROUND, sure_take, taps, unsure_take
+from tests.transcription.playing import groove, played
 
 
 def cells(clip):
@@ -132,15 +135,15 @@ def test_the_metre_and_tempo_buttons_transcribe_again(score):
 
 
 def test_a_clicked_note_becomes_a_downbeat(score, samples):
-    played = read_midi(samples / "piano.mid")
+    take = read_midi(samples / "piano.mid")
     score.press("3/4")
     roll, downbeats = score.tab.locator(".roll"), []
     for x in (120, 160):
         roll.click(position={"x": x, "y": 100})
         score.settle()
         seconds = float(score.option("downbeat").input_value())
-        clicked = min(played.notes, key=lambda note: abs(played.seconds_at(note.start_beats) - seconds))
-        turn = [note for note in played.notes if note.pitch == clicked.pitch].index(clicked)
+        clicked = min(take.notes, key=lambda note: abs(take.seconds_at(note.start_beats) - seconds))
+        turn = [note for note in take.notes if note.pitch == clicked.pitch].index(clicked)
         written = [note for note in downloaded(score).notes if note.pitch == clicked.pitch][turn]
         assert written.start_beats % 3 == 0
         downbeats.append(seconds)
@@ -152,3 +155,76 @@ def test_a_wrong_file_or_value_gets_a_sentence_and_the_work_stays(score, samples
     assert score.drop(samples / "strike.flac").startswith("strike.flac ")
     assert score.set("metre", "waltz") == "A metre is written like 3/4 or 6/8, not 'waltz'."
     assert score.page.locator("#status.error").is_visible() and downloaded(score) == before
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(clip, name="take"):
+        write_midi(path := tmp_path / f"{name}.mid", clip)
+        return path
+
+    return save
+
+
+def test_a_click_on_a_reading_makes_it_the_score_and_the_download(visit, saved):
+    studio = visit("transcribe")
+    studio.drop(path := saved(sure_take()))
+    best = transcribe(read_midi(path), TranscribeOptions(readings=3))
+    cards = studio.tab.locator(".readings button")
+    assert cards.count() == 3 and not studio.tab.locator(".notice").is_visible()
+    for index, reading in ((2, best.alternatives[1]), (1, best.alternatives[0]), (0, best)):
+        cards.nth(index).click()
+        studio.settle()
+        assert f"{reading.metre} at {reading.tempo_bpm:.0f} bpm" in cards.nth(index).text_content()
+        assert cards.nth(index).get_attribute("aria-pressed") == "true"
+        assert studio.download("Download MIDI").read_bytes() == midi_bytes(reading.clip)
+        assert studio.tab.locator(".measure").count() == len(reading.bar_seconds) - 1
+
+
+def test_the_chosen_reading_outlasts_a_setting_but_not_a_hint(score):
+    cards = score.tab.locator(".readings button")
+    cards.nth(1).click()
+    score.set("strength", 0.5)
+    assert cards.nth(1).get_attribute("aria-pressed") == "true"
+    score.press("3/4")
+    assert cards.nth(0).get_attribute("aria-pressed") == "true"
+
+
+def test_an_unsure_take_gets_a_notice(visit, saved):
+    studio = visit("transcribe")
+    studio.drop(saved(unsure_take()))
+    assert "may be wrong" in studio.tab.locator(".notice:visible").text_content()
+
+
+def test_shift_adds_a_bar_line_and_a_second_click_takes_it_away(score):
+    score.press("3/4")
+    roll = score.tab.locator(".roll")
+    for x, keys in ((120, []), (520, ["Shift"])):
+        roll.click(position={"x": x, "y": 100}, modifiers=keys)
+        score.settle()
+    first, second = (float(score.option(name).input_value()) for name in ("downbeat", "bar_lines"))
+    assert first < second
+    roll.click(position={"x": 520, "y": 100})
+    score.settle()
+    assert (score.option("downbeat").input_value(), score.option("bar_lines").input_value()) == (
+        str(first),
+        "",
+    )
+
+
+def test_taps_set_the_beat_until_the_hints_are_forgotten(visit, saved):
+    studio = visit("transcribe")
+    studio.drop(saved(played(ROUND_AND_ROUND, bpm=BPM)))
+    assert f"at {BPM // 2} bpm" in studio.choose("Choose a MIDI file of taps", saved(taps(step=2), "taps"))
+    assert studio.button("Halve the tempo").is_disabled()
+    assert f"at {BPM} bpm" in studio.press("Forget my hints")
+
+
+def test_a_loop_is_one_turn_and_plays_round(visit, saved):
+    studio = visit("transcribe")
+    studio.drop(saved(played(groove(8), bpm=BPM)))
+    assert "a loop of 1 bar" in studio.set("loop", True)
+    assert len(downloaded(studio).notes) == len(groove(1))
+    studio.press("Play")
+    studio.page.wait_for_timeout(3000)
+    assert studio.tab.locator(".patch.lit").count() == 1 and studio.button("Stop").is_visible()

@@ -7,9 +7,11 @@ import pytest
 
 from hemiola.files.audio import read_audio
 from hemiola.files.midi import read_midi
-from tests.m4l.clips import audio_clip, beat, contents, midi_clip
+from tests.bridge.takes import BPM, ROUND_AND_ROUND
+from tests.m4l.clips import audio_clip, beat, contents, midi_clip, recorded
 from tests.m4l.host import Host
 from tests.m4l.live_set import Song
+from tests.transcription import playing
 
 
 @pytest.fixture
@@ -88,6 +90,26 @@ def test_a_transcription_comes_back_in_the_metre_chosen_on_the_page(device, visi
     send(studio, host)
     result = track.session_clips[1]
     assert (result.signature_numerator, result.signature_denominator, len(result.notes)) == (6, 8, len(notes))
+
+
+def test_the_chosen_reading_comes_back_as_a_loop_with_its_tempo(device, visit):
+    track = Song().add_track(midi=True)
+    recorded(track, playing.played(ROUND_AND_ROUND, bpm=BPM))
+    host = device("Transcribe", track)
+    host.set("Timing", "Free tempo")
+    host.set("Loop", "On")
+    studio = open_studio(host, visit)
+    studio.tab.locator(".readings button").nth(1).click()
+    summary, chosen = studio.settle(), read_midi(studio.download("Download MIDI"))
+    send(studio, host)
+    result = track.session_clips[1]
+    assert sorted(note["start_time"] for note in result.notes) == pytest.approx(
+        sorted(playing.starts(chosen)), abs=0.002
+    )
+    assert f"loop of {result.loop_end / chosen.metre.bar_beats:.0f} bar" in summary and result.looping
+    host.run("Set Tempo")
+    assert track.song.tempo == pytest.approx(chosen.tempo_bpm, abs=0.01)
+    assert "choose its reading there" in host.run("Next Reading")
 
 
 def test_the_modal_device_takes_on_the_drawn_object(device, visit, samples):

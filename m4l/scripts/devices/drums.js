@@ -1,26 +1,4 @@
 var device = (function () {
-    // The first Drum Rack among the devices, or in any rack among them.
-    function drumRack(holder) {
-        var found = 0;
-        live.children(holder, "devices").forEach(function (each) {
-            if (!found && live.number(each, "can_have_drum_pads")) {
-                found = each;
-            } else if (!found && live.number(each, "can_have_chains")) {
-                live.children(each, "chains").forEach(function (chain) { found = found || drumRack(chain); });
-            }
-        });
-        return found;
-    }
-
-    function laneRecords(track) {
-        var rack = drumRack(track);
-        return (rack ? live.children(rack, "drum_pads") : []).filter(function (pad) {
-            return live.children(pad, "chains").length > 0;
-        }).map(function (pad) {
-            return ["lane", live.number(pad, "note"), live.text(pad, "name")];
-        });
-    }
-
     function lockRecord() {
         var locks = DEVICE.constants.locks, record = ["option", "lock"];
         Object.keys(locks).forEach(function (key) {
@@ -50,7 +28,7 @@ var device = (function () {
         var source = readLoop(places.selected());
         source.seed = panel.seed();
         source.replacing = panel.value("replace");
-        var records = midiClips.records(source, source.beats).concat(laneRecords(source.track));
+        var records = midiClips.records(source, source.beats).concat(midiClips.laneRecords(source.track));
         if (panel.value("mode") === "morph" && !forStudio) {
             records = records.concat(morphRecords(source));
         }

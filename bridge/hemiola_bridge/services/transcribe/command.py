@@ -2,7 +2,8 @@
 
 import os
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import hemiola
@@ -10,7 +11,8 @@ from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs, write_bytes
 from hemiola.transcription import TranscribeOptions
 from hemiola_bridge.core.command import Command, Invocation, add_options, add_output, numbered, parse_options
-from hemiola_bridge.services.transcribe.service import TRANSCRIBE
+from hemiola_bridge.core.service import Reply, counted
+from hemiola_bridge.services.transcribe.service import TRANSCRIBE, musicxml_kind
 
 FORMATS = {".mid": "mid", ".midi": "mid", ".musicxml": "musicxml", ".xml": "musicxml", ".svg": "svg"}
 
@@ -21,16 +23,43 @@ def _configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format", choices=sorted(set(FORMATS.values())), help="what a folder gets (default mid)"
     )
+    parser.add_argument(
+        "--taps", type=Path, metavar="TAPS.mid", help="a note on each beat, timed from the same start"
+    )
     add_options(parser, TranscribeOptions)
 
 
 def _batch(arguments: Namespace) -> list[Namespace]:
     """A job for each input. What would stop them all is refused here, once."""
-    parse_options(arguments, TranscribeOptions)
-    targets = _targets(arguments.inputs, arguments.output, arguments.format)
-    check_outputs(targets, inputs=arguments.inputs, force=arguments.force)
+    count = parse_options(arguments, TranscribeOptions).readings
+    firsts = _targets(arguments.inputs, arguments.output, arguments.format)
+    taken = _names(firsts)
+    # An SVG's plain numbers are those of its pages.
+    targets = [_series(path, count, "reading", taken, plain=_format(path) != "svg") for path in firsts]
+    planned = list(chain(*targets))
+    protected = [*arguments.inputs, *filter(None, [arguments.taps])]
+    check_outputs(planned, inputs=protected, force=arguments.force)
+    tapped = arguments.taps and hemiola.read_midi(arguments.taps)
+    shared = vars(arguments) | {"tapped": tapped, "protected": protected, "taken": _names(planned)}
     pairs = zip(arguments.inputs, targets, strict=True)
-    return [Namespace(**vars(arguments), source=source, target=target) for source, target in pairs]
+    return [Namespace(**shared, source=source, targets=paths) for source, paths in pairs]
+
+
+def _format(path: Path) -> str:
+    return FORMATS[path.suffix.lower()]
+
+
+def _names(paths: Iterable[Path]) -> set[str]:
+    return {path.name.casefold() for path in paths}
+
+
+def _series(first: Path, count: int, noun: str, taken: set[str], *, plain: bool = True) -> list[Path]:
+    """STEM, STEM-2 and so on. Where one of those names is taken, STEM, STEM-NOUN-2 and so on."""
+    worded = [first, *numbered(first.with_stem(f"{first.stem}-{noun}"), count)[1:]]
+    for paths in [numbered(first, count)] * plain + [worded]:
+        if not _names(paths[1:]) & taken:
+            return paths
+    raise HemiolaError(f"The {noun}s of {first} would take another result's name, so rename an input.")
 
 
 def _targets(inputs: list[Path], output: Path, kind: str | None) -> list[Path]:
@@ -51,27 +80,51 @@ def _targets(inputs: list[Path], output: Path, kind: str | None) -> list[Path]:
 def _run(job: Invocation) -> Iterator[str]:
     from threadpoolctl import threadpool_limits
 
-    source, target = job.arguments.source, job.arguments.target
-    kind, clip = FORMATS[target.suffix.lower()], hemiola.read_midi(source)
+    from hemiola.files.midi import pitched_part
+
+    source, targets, taps = job.arguments.source, job.arguments.targets, job.arguments.tapped
+    kind, clip = _format(targets[0]), hemiola.read_midi(source)
     options = job.options(TRANSCRIBE.options, musicxml=kind == "musicxml", engrave=kind == "svg")
-    job.claim({".musicxml": target if options.musicxml else None}, [source])
+    if options.musicxml:
+        job.claim({musicxml_kind(n): path for n, path in enumerate(targets, 1)}, job.arguments.protected)
     try:
         with threadpool_limits(1):
-            reply = job.call(TRANSCRIBE, options, clips=(clip,))
+            reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
     except HemiolaError as error:
         raise HemiolaError(
             f"{source} cannot be transcribed: {str(error)[0].lower()}{str(error)[1:]}"
         ) from None
-    parts = reply.clips if kind == "mid" else reply.detail.get("pages", ())
-    for path, part in zip(numbered(target, len(parts)), parts, strict=False):
-        job.claim({path.name: path}, job.arguments.inputs)
-        if isinstance(part, hemiola.Clip):
-            hemiola.write_midi(job.outputs.stage(path), part)
-        else:
-            write_bytes(job.outputs.stage(path), part.encode())
-    remarks = f" ({len(parts)} pages)" * (kind == "svg" and len(parts) > 1)
-    remarks += " (drums left out)" * (len(reply.clips[0].notes) < len(clip.notes))
-    yield f"{target}{remarks}: {reply.summary}"
+    engraved = [reply.detail, *reply.detail.get("alternatives", ())]
+    for index, (target, result) in enumerate(zip(targets, reply.clips, strict=False)):
+        pages = engraved[index]["pages"] if kind == "svg" else ()
+        if kind == "mid":
+            hemiola.write_midi(_claimed(job, target), result)
+        for path, page in zip(_series(target, len(pages), "page", job.arguments.taken), pages, strict=False):
+            write_bytes(_claimed(job, path), page.encode())
+        remarks = f" ({len(pages)} pages)" * (len(pages) > 1)
+        remarks += " (drums left out)" * (len(pitched_part(clip).notes) < len(clip.notes))
+        remarks += f" (confidence {reply.facts['confidence'][index]:.0%})" * (options.readings > 1)
+        yield f"{target}{remarks}: {reply.facts['summary'][index]}"
+    job.warnings += _advice(source, reply, options)
+
+
+def _claimed(job: Invocation, path: Path) -> Path:
+    job.claim({path.name: path}, job.arguments.protected)
+    return job.outputs.stage(path)
+
+
+def _advice(source: Path, reply: Reply, options: TranscribeOptions) -> Iterator[str]:
+    if (found := len(reply.clips)) < options.readings:
+        cause = "only free, unquantised playing has more, with the model clock, and hints rule some out"
+        cause = cause if found == 1 else "no other differs enough"
+        yield f"{source} has {counted(found, 'reading')}, not {options.readings}: {cause}."
+    if not reply.facts["sure"][0]:
+        first = "Listen to each reading" if found > 1 else "Try --readings 3"
+        hints = "--metre, --tempo, --bar-lines or --taps"
+        yield (
+            f"The beats and bars of {source} may be wrong (confidence {reply.facts['confidence'][0]:.0%}). "
+            + (f"Give {hints}." if found == 1 < options.readings else f"{first}, or give {hints}.")
+        )
 
 
 COMMANDS = (Command("transcribe", TRANSCRIBE.help, _configure, _run, _batch),)

@@ -1,16 +1,20 @@
 """The transcription service."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from hemiola import transcription
 from hemiola.clip import Clip, Note
+from hemiola.errors import HemiolaError
 from hemiola.files.safe import write_bytes
 from hemiola.options import option
 from hemiola.progress import Progress, stage
 from hemiola.transcription.options import TranscribeOptions
-from hemiola_bridge.core.service import Reply, Request, Service, counted
+from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
+
+_EARLY_SECONDS = 0.15  # a bar line this far ahead of the first note is still that note's
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,30 +23,70 @@ class TranscribeServiceOptions(TranscribeOptions):
     engrave: bool = option(False, "also engrave the notation, for the studio page")
 
 
+def musicxml_kind(number: int) -> str:
+    """The kind of output that holds the notation of a reading, counted from 1."""
+    return ".musicxml" if number == 1 else f"reading {number}.musicxml"
+
+
 def _transcribe(request: Request[TranscribeServiceOptions], progress: Progress) -> Reply:
+    """The first clip is the take, and a second has tapped beats. Each reading gives a clip."""
     from hemiola.files.midi import pitched_part
     from hemiola.transcription import notation
 
     options, clip = request.options, pitched_part(request.need_clip())
+    if len(request.clips) > 2:
+        raise HemiolaError(f"Send one take and at most one clip of taps, not {len(request.clips)} clips.")
+    taps = request.clips[1] if len(request.clips) == 2 else None
     notated = options.musicxml or options.engrave
-    result = transcription.transcribe(clip, options, progress=stage(progress, 0, 0.6 if notated else 1))
-    files, detail = [], {}
-    if notated:
-        progress(0.6, "Writing the notation")
-        xml = notation.musicxml(result.score, result.marks)
+    best = transcription.transcribe(clip, options, taps=taps, progress=stage(progress, 0, 1 - 0.4 * notated))
+    readings, files, engraved = (best, *best.alternatives), [], []
+    for index, reading in enumerate(readings if notated else ()):
+        progress(0.6 + 0.4 * index / len(readings), "Writing the notation")
+        xml = notation.musicxml(reading.score, reading.marks)
         if options.engrave:
-            progress(0.8, "Engraving")
-            detail = {"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(result)}
+            progress(0.6 + 0.4 * (index + 0.5) / len(readings), "Engraving")
+            engraved.append({"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(reading)})
         if options.musicxml:
-            files.append(request.outputs.path(".musicxml", clip.name or "Transcription"))
-            write_bytes(files[0], xml.encode())
-    facts = {"tempo": (result.tempo_bpm,), "metre": tuple(result.metre), "doubtful": result.doubtful_bars}
-    return Reply(_summary(result), (result.clip,), tuple(files), facts, detail)
+            files.append(request.outputs.path(musicxml_kind(index + 1), clip.name or "Transcription"))
+            write_bytes(files[-1], xml.encode())
+    detail = engraved[0] if engraved else {}
+    if engraved and options.readings > 1:
+        detail["alternatives"] = engraved[1:]
+    facts = _facts(readings, clip, loop=options.loop)
+    return Reply(str(facts["summary"][0]), tuple(each.clip for each in readings), tuple(files), facts, detail)
 
 
-def _summary(result: "transcription.Transcription") -> str:
+def _facts(readings: Sequence["transcription.Transcription"], take: Clip, *, loop: bool) -> Facts:
+    """Each list runs through the readings, but for the doubtful bars, which are a list for each."""
+    facts: Facts = {
+        "tempo": tuple(each.tempo_bpm for each in readings),
+        "metre": tuple(number for each in readings for number in each.metre),
+        "doubtful": readings[0].doubtful_bars,
+        **{f"doubtful{number}": each.doubtful_bars for number, each in enumerate(readings[1:], start=2)},
+        "confidence": tuple(float(each.confidence) for each in readings),
+        "sure": tuple(int(each.sure) for each in readings),
+        "downbeat": tuple(_first_downbeat(each, take) for each in readings),
+        "summary": tuple(_summary(each, take, loop=loop) for each in readings),
+    }
+    return facts | {"loop": tuple(map(_bars, readings))} if loop else facts
+
+
+def _bars(result: "transcription.Transcription") -> int:
+    return len(result.bar_seconds) - 1
+
+
+def _first_downbeat(result: "transcription.Transcription", take: Clip) -> float:
+    """When the first full bar was played. Given back as a hint, it holds the bar line at another tempo."""
+    begins = take.seconds_at(min(note.start_beats for note in take.notes)) - _EARLY_SECONDS
+    return next((seconds for seconds in result.bar_seconds if seconds >= begins), result.bar_seconds[0])
+
+
+def _summary(result: "transcription.Transcription", take: Clip, *, loop: bool) -> str:
     line = f"{counted(len(result.clip.notes), 'note')} in {result.metre} at {result.tempo_bpm:.0f} bpm"
-    line += ", swung" * result.marks.swing
+    line += ", swung" * result.marks.swing + " in sixteenths" * result.marks.swung_sixteenths
+    if loop:
+        whole = len(result.clip.notes) == len(take.notes)
+        line += f", {'the whole take as ' * whole}a loop of {counted(_bars(result), 'bar')}"
     if bars := sorted(result.doubtful_bars):
         line += f"; check bar{'s' * (len(bars) > 1)} {', '.join(map(str, bars))}"
     return line

@@ -97,7 +97,7 @@ class Client:
                 progress(values.number("percent") / 100, values.text("stage"))
             elif verb == "part":
                 index, total = values.whole("index"), values.whole("total")
-                receiver = receiver or Receiver(total)
+                receiver = receiver or Receiver(total, most=total)  # only requests are limited
                 if acknowledgement := receiver.add(index, total, values.rest()):
                     self._send("ack", job, *acknowledgement)
                 if receiver.finished:

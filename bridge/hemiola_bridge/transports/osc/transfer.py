@@ -43,9 +43,9 @@ class Sender:
 
 
 class Receiver:
-    def __init__(self, total: int) -> None:
-        if not 1 <= total <= limits.MAX_PARTS:
-            raise HemiolaError(f"A transfer has 1 to {limits.MAX_PARTS:,} parts, not {total:,}.")
+    def __init__(self, total: int, most: int = limits.MAX_PARTS) -> None:
+        if not 1 <= total <= most:
+            raise HemiolaError(f"A transfer has 1 to {most:,} parts, not {total:,}.")
         self._total = total
         self._parts: dict[int, Record] = {}
         self._first_missing = 0

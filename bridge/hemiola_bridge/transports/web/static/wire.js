@@ -105,6 +105,8 @@
  * @property {number[]} doubtful_bars
  */
 
+/** @typedef {Timing & { pages: string[], musicxml: string }} Notation */
+
 /** @typedef {[start: number, end: number, pitch: number, velocity: number, hand: number]} PlayedNote */
 
 /** @typedef {{ name: string, shipped: boolean, drawing: number[], point: number[] }} Example */
@@ -112,7 +114,7 @@
 /**
  * The `detail` of each service's reply, where the page reads one.
  * @typedef {object} Details
- * @property {Timing & { pages: string[], musicxml: string }} transcribe
+ * @property {Notation & { alternatives?: Notation[] }} transcribe
  * @property {{ notes: PlayedNote[] }} studio_roll
  * @property {Grids} studio_grids
  * @property {{ examples: Example[] }} modal_examples

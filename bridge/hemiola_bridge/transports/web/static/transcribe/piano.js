@@ -5,6 +5,7 @@ import { context } from "../player.js";
 /** @import { PlayedNote, Timing } from "../wire.js" */
 
 const AHEAD_SECONDS = 1.5; // a hidden tab's timers run only once a second
+const EARLY_SECONDS = 0.06; // a note this far ahead of a loop's bar line belongs to the bar after it
 const TIMER_MS = 200;
 
 const tone = new PeriodicWave(context, { imag: [0, 1, 0.45, 0.2, 0.12, 0.05, 0.03] });
@@ -24,9 +25,11 @@ function ring(out, at, { hertz, level, seconds, decaySeconds }) {
  * @param {PlayedNote[]} notes
  * @param {Timing} timing
  * @param {boolean} clicks
+ * @param {number[] | null} turn the seconds between which a loop goes round
  * @returns {Track}
  */
-export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, clicks) {
+export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, clicks, turn) {
+  const [from, to] = turn ?? [0, Infinity];
   const click = (hertz, level) => (time) => ({
     time,
     click: true,
@@ -46,15 +49,23 @@ export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, cli
     })),
     ...beats.map(click(1200, 0.08)),
     ...bars.map(click(1800, 0.2)),
-  ].sort((one, other) => one.time - other.time);
+  ]
+    .filter(({ time }) => !turn || (time >= from - EARLY_SECONDS && time < to - EARLY_SECONDS))
+    .sort((one, other) => one.time - other.time);
+  const timeOf = (index) =>
+    turn
+      ? events[index % events.length].time - from + Math.floor(index / events.length) * (to - from)
+      : events[index]?.time;
 
   function start(offset) {
     const out = new DynamicsCompressorNode(context),
       zero = context.currentTime - offset + 0.02;
-    let next = events.findIndex(({ time }) => time >= offset - 0.02);
+    let next = 0;
+    while (timeOf(next) < offset - EARLY_SECONDS) next++;
     function schedule() {
-      for (; events[next]?.time + zero < context.currentTime + AHEAD_SECONDS; next++) {
-        if (clicks || !events[next].click) ring(out, Math.max(0, zero + events[next].time), events[next]);
+      for (; timeOf(next) + zero < context.currentTime + AHEAD_SECONDS; next++) {
+        const event = events[next % events.length];
+        if (clicks || !event.click) ring(out, Math.max(0, zero + timeOf(next)), event);
       }
     }
     out.connect(context.destination);
@@ -66,5 +77,5 @@ export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, cli
     };
   }
 
-  return { seconds: Math.max(0, events.at(-1).time) + 1, loop: false, start };
+  return { seconds: turn ? to - from : Math.max(0, events.at(-1).time) + 1, loop: Boolean(turn), start };
 }

@@ -9,10 +9,17 @@ const TOP = 24,
   TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
 const SNAP_PIXELS = 14;
 
-function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_bars: doubtful }, x, height) {
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Timing} timing
+ * @param {(seconds: number) => number} x
+ * @param {number} height
+ */
+export function paintBars(context, timing, x, height, lineColour = "edge") {
+  const { bar_seconds: bars, beat_seconds: beats, doubtful_bars: doubtful } = timing;
   context.fillStyle = colour("cell");
   for (const beat of beats) context.fillRect(Math.round(x(beat)), TOP, 1, height);
-  const [line, doubt, dim] = ["edge", "accent", "dim"].map(colour);
+  const [line, doubt, dim] = [lineColour, "accent", "dim"].map(colour);
   bars.forEach((start, index) => {
     const doubted = doubtful.includes(index + 1),
       last = index === bars.length - 1;
@@ -21,7 +28,7 @@ function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_b
     if (last) return;
     context.fillStyle = doubted ? doubt : dim;
     context.fillText(
-      doubted ? `${index + 1} ?` : index + 1,
+      doubted ? `${index + 1} ?` : `${index + 1}`,
       Math.max(x(start), Math.min(0, x(bars[index + 1]) - 30)) + 5,
       16,
     );
@@ -31,7 +38,13 @@ function paintBars(context, { bar_seconds: bars, beat_seconds: beats, doubtful_b
   });
 }
 
-function paintNotes(context, notes, x, height) {
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {PlayedNote[]} notes
+ * @param {(seconds: number) => number} x
+ * @param {number} height
+ */
+export function paintNotes(context, notes, x, height) {
   const low = notes.reduce((least, note) => Math.min(least, note[2]), 127) - 2;
   const high = notes.reduce((most, note) => Math.max(most, note[2]), 0) + 2;
   const rise = height / (high - low),
@@ -51,6 +64,23 @@ function paintNotes(context, notes, x, height) {
     );
     context.fill();
   }
+  context.globalAlpha = 1;
+}
+
+function paintHints(context, { barLines, taps }, x, bottom) {
+  context.fillStyle = colour("accent");
+  for (const seconds of barLines) {
+    context.fillRect(Math.round(x(seconds)) - 1, 0, 2, bottom);
+    context.fillRect(Math.round(x(seconds)) - 4, TOP - 4, 8, 8);
+  }
+  for (const seconds of taps) context.fillRect(Math.round(x(seconds)) - 1, bottom - 8, 3, 8);
+}
+
+function dimOutside(context, [from, to], x, width, height) {
+  context.fillStyle = colour("well");
+  context.globalAlpha = 0.7;
+  context.fillRect(0, 0, Math.max(0, x(from) - 2), height);
+  context.fillRect(x(to) + 1, 0, Math.max(0, width - x(to)), height);
   context.globalAlpha = 1;
 }
 
@@ -76,8 +106,9 @@ function paintTempo(context, curve, x, top, width) {
 }
 
 /**
- * `pick` gets the start of the note that was clicked, or reached by the arrow keys and Enter.
- * @param {(seconds: number) => void} pick
+ * `pick` gets the start of the note that was clicked, or reached by the arrow keys and Enter, and
+ * whether Shift was held.
+ * @param {(seconds: number, further: boolean) => void} pick
  */
 export function roll(pick) {
   let take = null,
@@ -97,6 +128,8 @@ export function roll(pick) {
     length.style.width = `${Math.floor((take.to - take.from) * pixelsPerSecond)}px`;
     paintBars(context, take.timing, place, height);
     paintNotes(context, take.notes, place, height - TOP - TEMPO_HEIGHT);
+    if (take.hints.turn) dimOutside(context, take.hints.turn, place, width, height);
+    paintHints(context, take.hints, place, height - TEMPO_HEIGHT);
     paintTempo(context, take.timing.tempo_curve, place, height - TEMPO_HEIGHT, width);
   });
 
@@ -126,14 +159,15 @@ export function roll(pick) {
       class: "roll",
       tabindex: 0,
       role: "application",
-      "aria-label": "Piano roll. Arrow keys go from note to note, and Enter makes one a downbeat.",
+      "aria-label":
+        "Piano roll. Arrow keys go from note to note, Enter makes one a downbeat, and Shift-Enter adds another.",
       onscroll: canvas.redraw,
       onpointermove: (event) => take && point(startNear(event)),
       onpointerleave: () => take && point(null),
-      onclick: (event) => take && startNear(event) !== null && pick(startNear(event)),
+      onclick: (event) => take && startNear(event) !== null && pick(startNear(event), event.shiftKey),
       onkeydown(event) {
         const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-        if (event.key === "Enter" && aim !== null) pick(aim);
+        if (event.key === "Enter" && aim !== null) pick(aim, event.shiftKey);
         if (!move || !take) return;
         event.preventDefault();
         point(take.starts[clamp(take.starts.indexOf(aim) + move, 0, take.starts.length - 1)]);
@@ -150,14 +184,16 @@ export function roll(pick) {
     /**
      * @param {PlayedNote[]} notes
      * @param {Timing} timing
+     * @param {{ barLines: number[], taps: number[], turn: number[] | null }} hints `turn` is a loop's span
      */
-    show(notes, timing) {
+    show(notes, timing, hints) {
       const times = notes.map(([start]) => start).sort((one, other) => one - other);
       const starts = times.filter((start, index) => !index || start - times[index - 1] > 0.04);
       const end = notes.reduce((latest, note) => Math.max(latest, note[1]), 0);
       take = {
         notes,
         timing,
+        hints,
         starts,
         from: Math.min(times[0] ?? 0, timing.bar_seconds[0]) - 0.4,
         to: end + 0.4,

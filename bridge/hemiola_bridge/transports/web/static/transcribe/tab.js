@@ -1,4 +1,5 @@
-// The Transcribe tab: the score beside the playing, and hints that transcribe it again.
+// The Transcribe tab: the readings, the chosen one's score beside the playing, and hints.
+import { services, UserError } from "../api.js";
 import { button, clamp, el, group, toggle } from "../dom.js";
 import { MIDI } from "../drop.js";
 import { Frame, slot } from "../frame.js";
@@ -6,18 +7,24 @@ import { History } from "../history.js";
 import { optionPanel } from "../options.js";
 import { Transport } from "../player.js";
 import { performed } from "./piano.js";
+import { readingCards, readingsOf } from "./readings.js";
 import { roll } from "./roll.js";
 import { score } from "./score.js";
 
 /** @import { Job } from "../api.js" */
-/** @import { Details, Item, Options, PlayedNote, Reply } from "../wire.js" */
+/** @import { Dropped } from "../drop.js" */
+/** @import { Item, Options, PlayedNote } from "../wire.js" */
+/** @import { Reading } from "./readings.js" */
 
 /**
  * @typedef {object} State
  * @property {Item | null} source
+ * @property {Item | null} [taps]
  * @property {Options} [options]
- * @property {Reply<Details["transcribe"]>} [reply]
+ * @property {Reading[]} [readings]
+ * @property {number} [chosen]
  * @property {PlayedNote[]} [notes]
+ * @property {PlayedNote[]} [tapped]
  */
 
 const MAIN_OPTIONS = [
@@ -25,15 +32,50 @@ const MAIN_OPTIONS = [
   "metre",
   "tempo",
   "downbeat",
+  "bar_lines",
+  "loop",
   "smallest",
   "triplets",
   "split_hands",
   "strength",
 ];
 const METRES = ["2/4", "3/4", "4/4", "6/8"];
-const NO_HINTS = { metre: "auto", tempo: null, downbeat: null };
-const SLOWEST_BPM = 20,
-  FASTEST_BPM = 400;
+const NO_HINTS = { metre: "auto", tempo: null, downbeat: null, bar_lines: [] };
+const READINGS = 3;
+const SAME_NOTE_SECONDS = 0.04;
+
+const ids = (...clips) => clips.filter(Boolean).map(({ id }) => id);
+/**
+ * All that decides which readings there are, as text to compare.
+ * @type {(state: State) => string}
+ */
+const evidence = ({ source, taps, options }) =>
+  JSON.stringify([
+    ids(source, taps),
+    ["model", "timing", ...Object.keys(NO_HINTS)].map((name) => options?.[name]),
+  ]);
+// An option's times, which may still be the text that was typed.
+const times = (value) =>
+  String(value ?? "")
+    .split(/[\s,]+/)
+    .map(Number.parseFloat)
+    .filter(Number.isFinite);
+
+/**
+ * The hints after a click on a note: its bar line goes if it had one, and else is the first or a further one.
+ * @param {Options} options
+ * @param {number} seconds
+ * @param {boolean} further
+ */
+function withBarLine(options, seconds, further) {
+  const [first, others] = [times(options.downbeat), times(options.bar_lines)];
+  const elsewhere = (time) => Math.abs(time - seconds) > SAME_NOTE_SECONDS;
+  if (![...first, ...others].every(elsewhere))
+    return { downbeat: first.find(elsewhere) ?? null, bar_lines: others.filter(elsewhere) };
+  return further
+    ? { bar_lines: [...others, seconds].sort((one, other) => one - other) }
+    : { downbeat: seconds };
+}
 
 export function transcribeTab() {
   let clicks = true,
@@ -43,16 +85,19 @@ export function transcribeTab() {
     drop: ([{ file }]) => load((job) => job.upload(file)),
     take(job, { options, clips }) {
       panel.set(options);
-      return clips.length > 0 && transcribe(job, clips[0]);
+      return clips.length > 0 && transcribe(job, { source: clips[0], taps: clips[1] });
     },
     // A clip in Live cannot hold tempo changes.
     async outgoing(job) {
-      const { source, options } = history.state;
-      return job
-        .run("transcribe", { clips: [source.id], options: { ...options, tempo_map: false } })
-        .then(({ clips }) => ({ clips }));
+      const { source, taps, options, chosen } = history.state,
+        { tempo, loop } = current();
+      const { clips } = await job.run("transcribe", {
+        clips: ids(source, taps),
+        options: { ...options, tempo_map: false },
+      });
+      return { clips: [clips[chosen]], facts: { tempo: [tempo], ...(loop && { loop: [loop] }) } };
     },
-    hint: "Click the note that starts a bar to correct the bar lines · Space play",
+    hint: "Click a note that starts a bar · Shift-click adds another · Space play",
   });
   const { queue } = frame;
   /** @type {History<State>} */
@@ -60,81 +105,129 @@ export function transcribeTab() {
     panel.set(history.state.options);
     return show();
   });
+  const current = () => history.state.readings[history.state.chosen];
+  const turn = () => (current().loop ? [current().bar_seconds[0], current().bar_seconds.at(-1)] : null);
 
-  /** @param {Job} job */
-  async function transcribe(job, source = history.state.source) {
+  /** @type {(job: Job, ...clips: Item[]) => Promise<PlayedNote[]>} */
+  const played = async (job, ...clips) =>
+    (await job.run("studio_roll", { clips: ids(...clips) })).detail.notes;
+
+  /**
+   * @param {Job} job
+   * @param {Pick<State, "source" | "taps">} inputs
+   */
+  async function transcribe(job, { source, taps } = history.state) {
     if (!source) return;
     const options = { ...panel.values };
-    const reply = await job.run("transcribe", { clips: [source.id], options: { ...options, engrave: true } });
-    const { notes } = (await job.run("studio_roll", { clips: [source.id, reply.clips[0].id] })).detail;
-    history.change({ source, options, reply, notes }, Boolean(history.state.source));
+    const readings = readingsOf(
+      await job.run("transcribe", { clips: ids(source, taps), options: { ...options, engrave: true } }),
+    );
+    // The choice outlasts a change of strength, say, which leaves the readings in their order.
+    const kept = evidence({ source, taps, options }) === evidence(history.state);
+    const chosen = kept && readings[history.state.chosen] ? history.state.chosen : 0;
+    const notes = await played(job, source, readings[chosen].clip),
+      tapped = taps ? await played(job, taps) : [];
+    history.change({ source, taps, options, readings, chosen, notes, tapped }, Boolean(history.state.source));
     return show();
   }
 
+  /** @param {number} chosen */
+  const choose = (chosen) =>
+    queue.add(async (job) => {
+      const { source, readings } = history.state;
+      if (!readings[chosen] || chosen === history.state.chosen) return;
+      history.change({ chosen, notes: await played(job, source, readings[chosen].clip) });
+      return show();
+    }, "choose");
+
+  const clipOf = async (job, file) => (await job.run("studio_midi", { paths: { file: file.id } })).clips[0];
   const load = (find) =>
     queue.add(async (job) => {
-      const { clips } = await job.run("studio_midi", { paths: { file: (await find(job)).id } });
+      const source = await clipOf(job, await find(job));
       if (history.state.source) panel.set(NO_HINTS);
-      return transcribe(job, clips[0]);
+      return transcribe(job, { source });
     }, "load");
+  /** @param {Dropped[]} chosen */
+  const loadTaps = ([{ file }]) =>
+    queue.add(async (job) => {
+      const { source } = history.state;
+      if (!source) throw new UserError("Choose the playing first, and then its taps.");
+      const taps = await clipOf(job, await job.upload(file));
+      panel.set({ timing: "free", tempo: null });
+      return transcribe(job, { source, taps });
+    }, "taps");
 
   const hint = (find) =>
     queue.add((job) => {
-      panel.set(find(history.state.reply.facts));
+      panel.set(find());
       return transcribe(job);
     });
   const scaleTempo = (factor) =>
-    hint(({ tempo }) => ({
-      timing: "free",
-      tempo: Math.round(clamp(tempo[0] * factor, SLOWEST_BPM, FASTEST_BPM)),
-    }));
+    hint(() => {
+      const { low, high } = services.transcribe.options.find(({ name }) => name === "tempo");
+      const { tempo, downbeat } = current();
+      return {
+        timing: "free",
+        tempo: Math.round(clamp(tempo * factor, low, high)),
+        ...(!hintedBarLines().length && { downbeat: +downbeat.toFixed(3) }),
+      };
+    });
+  const hintedBarLines = () =>
+    [history.state.options.downbeat, history.state.options.bar_lines].flatMap(times);
 
   function goToBar(number) {
-    const start = history.state.reply.detail.bar_seconds[number - 1];
+    const start = current().bar_seconds[number - 1];
     pages.light(number);
     playing.reveal(start);
-    if (transport.playing) transport.play(Math.max(0, start));
+    if (transport.playing) transport.play(Math.max(0, start - (turn()?.[0] ?? 0)));
   }
 
+  const loadSound = () => transport.load(performed(history.state.notes, current(), clicks, turn()));
+
   function show() {
-    const {
-        source,
-        notes,
-        reply: { detail, facts, clips, summary },
-      } = history.state,
-      metre = facts.metre.join("/");
+    const { source, taps, notes, tapped, readings, chosen } = history.state,
+      reading = current();
     frame.fill();
     input.show(source.name || "Clip from Live");
-    pages.show(detail.pages, detail.doubtful_bars);
-    playing.show(notes, detail);
-    transport.load(performed(notes, detail, clicks));
-    tempo.textContent = `${Math.round(facts.tempo[0])} bpm`;
-    for (const each of metres) each.ariaPressed = String(each.textContent === metre);
-    const doubtful = detail.doubtful_bars.toSorted((one, other) => one - other);
+    tapsInput.show(taps && (taps.name || "Taps from Live"));
+    cards.show(readings, chosen, notes);
+    pages.show(reading.pages, reading.doubtful_bars);
+    playing.show(notes, reading, {
+      barLines: hintedBarLines(),
+      taps: tapped.map(([start]) => start),
+      turn: turn(),
+    });
+    loadSound();
+    tempo.textContent = `${Math.round(reading.tempo)} bpm`;
+    for (const each of [half, double]) each.disabled = Boolean(taps); // the taps set the tempo
+    for (const each of metres) each.ariaPressed = String(each.textContent === reading.metre);
+    const doubtful = reading.doubtful_bars.toSorted((one, other) => one - other);
     doubts.replaceChildren(
       ...(doubtful.length
         ? doubtful.map((number) =>
             button(number, () => goToBar(number), { "aria-label": `Show bar ${number}` }),
           )
-        : [el("p", { class: "note" }, "No bar is in doubt.")]),
+        : [el("p", { class: "note" }, "No single bar stands out.")]),
     );
     URL.revokeObjectURL(scoreAddress);
-    scoreAddress = URL.createObjectURL(new Blob([detail.musicxml], { type: "application/octet-stream" }));
+    scoreAddress = URL.createObjectURL(new Blob([reading.musicxml], { type: "application/octet-stream" }));
     frame.offerDownloads([
-      ["Download MIDI", clips[0]],
+      ["Download MIDI", reading.clip],
       ["MusicXML", { href: scoreAddress, name: `${source.name || "Transcription"}.musicxml` }],
     ]);
-    return summary;
+    return reading.summary;
   }
 
+  const cards = readingCards(choose);
   const pages = score(goToBar);
-  const playing = roll((seconds) => hint(() => ({ timing: "free", downbeat: +seconds.toFixed(3) })));
-  const transport = new Transport((seconds) => {
+  const playing = roll((seconds, further) =>
+    hint(() => ({ timing: "free", ...withBarLine(panel.values, +seconds.toFixed(3), further) })),
+  );
+  const transport = new Transport((position) => {
+    const seconds = position === null ? null : position + (turn()?.[0] ?? 0);
     playing.move(seconds);
     pages.light(
-      seconds === null
-        ? null
-        : history.state.reply.detail.bar_seconds.findLastIndex((start) => start <= seconds) + 1,
+      seconds === null ? null : current().bar_seconds.findLastIndex((start) => start <= seconds) + 1,
     );
   });
   const panel = optionPanel("transcribe", {
@@ -142,7 +235,11 @@ export function transcribeTab() {
     otherwise: ["engrave", "musicxml"],
     changed: () => queue.add(transcribe, "options"),
   });
+  panel.set({ readings: READINGS });
   const input = slot("Choose a MIDI file", "Drop a MIDI file", MIDI, frame.drop);
+  const tapsInput = slot("Choose a MIDI file of taps", "Tapped beats, if any", MIDI, loadTaps);
+  const half = button("÷2", () => scaleTempo(0.5), { "aria-label": "Halve the tempo" }),
+    double = button("×2", () => scaleTempo(2), { "aria-label": "Double the tempo" });
   const metres = METRES.map((metre) => button(metre, () => hint(() => ({ metre }))));
   const tempo = el("span", { class: "reading" }),
     doubts = el("div", { class: "row doubts" });
@@ -151,7 +248,7 @@ export function transcribeTab() {
     true,
     (on) => {
       clicks = on;
-      transport.load(performed(history.state.notes, history.state.reply.detail, clicks));
+      loadSound();
     },
     { title: "Hear the beats and bars that were found" },
   );
@@ -159,7 +256,7 @@ export function transcribeTab() {
   frame.keys = { ...history.keys, " ": () => transport.toggle() };
   return frame.build({
     sidebar: [
-      group("Playing", input.element),
+      group("Playing", input.element, tapsInput.element),
       group(
         "Reading",
         panel.element,
@@ -167,9 +264,9 @@ export function transcribeTab() {
           "Forget my hints",
           () => {
             panel.set(NO_HINTS);
-            queue.add(transcribe, "options");
+            queue.add((job) => transcribe(job, { source: history.state.source }), "forget");
           },
-          { title: "Find the metre, tempo and downbeat unaided" },
+          { title: "Find the metre, tempo and bar lines unaided, and without taps" },
         ),
       ),
       group("Bars to check", doubts),
@@ -178,16 +275,10 @@ export function transcribeTab() {
       transport.element,
       click,
       el("span", { class: "joined", role: "group", "aria-label": "Metre" }, metres),
-      el(
-        "span",
-        { class: "joined" },
-        button("÷2", () => scaleTempo(0.5), { "aria-label": "Halve the tempo" }),
-        tempo,
-        button("×2", () => scaleTempo(2), { "aria-label": "Double the tempo" }),
-      ),
+      el("span", { class: "joined" }, half, tempo, double),
       ...history.buttons,
     ],
-    stage: el("div", { class: "beside" }, pages.element, playing.element),
+    stage: [...cards.elements, el("div", { class: "beside" }, pages.element, playing.element)],
     empty: {
       title: "Turn free playing into a score",
       text: "Drop a MIDI recording here, played without a click. Hemiola finds the tempo, the bars and the hands, and you put it right with a click.",
