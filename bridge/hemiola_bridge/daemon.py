@@ -40,7 +40,8 @@ async def running(
         port = listener.getsockname()[1]
         pool, handoff = WorkerPool(services, workers), Handoff()
         stack.callback(pool.close)
-        home.remove_abandoned(home.renders_folder().glob(".*.part"))
+        for folder in (home.renders_folder(), home.data_folder()):
+            home.remove_abandoned(folder.glob(".*.part"))
         web_port = 0 if web_port is None else await _start_page(stack, web_port, pool, handoff)
         server = Server(pool, handoff, port=port, web_port=web_port)
         stack.push_async_callback(server.close)

@@ -1,7 +1,9 @@
 """A job's files appear together if it succeeds, and not at all if it fails or is cancelled."""
 
 import os
+import pickle
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +11,12 @@ import pytest
 
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import write_bytes
+from hemiola.progress import silent
 from hemiola_bridge.cli import main
+from hemiola_bridge.core.inputs import AudioSource
 from hemiola_bridge.core.outputs import Outputs
-from hemiola_bridge.core.service import Service
+from hemiola_bridge.core.service import Request, Service
+from hemiola_bridge.services.resynth import patterns
 from tests.bridge.rig import COLD_SERVICES, Peer, TrialOptions, serving, trial
 
 
@@ -103,6 +108,36 @@ def test_a_command_whose_last_file_fails_writes_none(tmp_path, monkeypatch, samp
     assert main([*map(str, words), "-o", "a.wav", "--report", "taken/a.json"]) == 1
     assert capsys.readouterr().err.splitlines()[-1].startswith(str(Path("taken", "a")))
     assert [path.name for path in tmp_path.iterdir()] == ["taken"]
+
+
+def saved_files(folder):
+    return {path.name for path in folder.rglob("*") if path.is_file()}
+
+
+def answer_in_a_worker(service, request, *, cancelled):
+    """A worker has a copy of the outputs. A late cancel finds that the service has already answered."""
+    with suppress(InterruptedError), Outputs.renders() as outputs:
+        service.answer(replace(request, outputs=pickle.loads(pickle.dumps(outputs))), silent)
+        if cancelled:
+            raise InterruptedError
+
+
+def test_saved_work_is_added_and_deleted_only_by_a_job_that_succeeds(tmp_path, monkeypatch, samples):
+    monkeypatch.setenv("HEMIOLA_HOME", str(tmp_path))
+    for name in ("old.json", "old.wav"):
+        write_bytes(tmp_path / "data" / "patterns" / name, b"{}")
+    services = {each.name: each for each in patterns.SERVICES} | COLD_SERVICES
+    for name, options, after in [
+        ("modal_add", {"name": "Cup", "x": 0.5, "y": 0.25}, {"cup.json", "old.json", "old.wav"}),
+        ("studio_delete", {"name": "Old"}, {"cup.json"}),
+        ("modal_remove", {"name": "Cup"}, set()),
+    ]:
+        service, before = services[name], saved_files(tmp_path)
+        request = Request(service.options(**options), audio=AudioSource(samples / "strike.flac"))
+        answer_in_a_worker(service, request, cancelled=True)
+        assert saved_files(tmp_path) == before
+        answer_in_a_worker(service, request, cancelled=False)
+        assert saved_files(tmp_path) == after
 
 
 def test_a_file_that_cannot_be_published_brings_back_those_already_replaced(tmp_path):

@@ -9,8 +9,10 @@ from typing import Self
 
 import hemiola
 from hemiola.errors import HemiolaError
-from hemiola.files.safe import legal_name, reason
+from hemiola.files.safe import legal_name, reason, write_bytes
 from hemiola_bridge.core import home
+
+_REMOVAL = ".to-be-removed"  # ends the name of an empty staged file that stands for deleting its namesake
 
 
 class Outputs:
@@ -23,8 +25,8 @@ class Outputs:
     def __init__(self, folder: Path | None = None, stamp: str = "") -> None:
         self.chosen: dict[str, Path] = {}
         self._folder, self._stamp = folder, stamp
-        # Staging folders by destination. A worker gets a copy, so the one that it needs is settled now.
-        self._stages = {folder: _new_stage(folder)} if folder else {}
+        # Staging folders by destination. A worker gets a copy, so those that it may need are settled now.
+        self._stages = {each: _new_stage(each) for each in (folder, home.data_folder())} if folder else {}
 
     @classmethod
     def renders(cls) -> Self:
@@ -50,7 +52,14 @@ class Outputs:
 
     def stage(self, destination: Path) -> Path:
         """Where to write the file or folder that is to be published as `destination`."""
-        return self._stages.setdefault(destination.parent, _new_stage(destination.parent)) / destination.name
+        data = home.data_folder()
+        saved = destination.is_relative_to(data) and ".." not in destination.relative_to(data).parts
+        folder = data if saved else destination.parent
+        return self._stages.setdefault(folder, _new_stage(folder)) / destination.relative_to(folder)
+
+    def remove(self, path: Path) -> None:
+        """Delete this file, if there is one, when the outputs are published."""
+        write_bytes(self.stage(path.with_name(path.name + _REMOVAL)), b"")
 
     def destination(self, staged: Path) -> Path:
         """Where a staged file will be once it is published."""
@@ -79,12 +88,13 @@ class Outputs:
         files = [path for stage in self._stages.values() for path in stage.rglob("*") if path.is_file()]
         with ExitStack() as undo:
             for staged in sorted(files):
-                path = self.destination(staged)
+                path = self.destination(staged.with_name(staged.name.removesuffix(_REMOVAL)))
                 try:
                     path.parent.mkdir(parents=True, exist_ok=True)
                     if path.is_file():
                         undo.callback(path.replace(staged.with_name(secrets.token_hex(6))).replace, path)
-                    undo.callback(staged.replace(path).unlink)
+                    if staged.suffix != _REMOVAL:
+                        undo.callback(staged.replace(path).unlink)
                 except OSError as error:
                     raise HemiolaError(f"{path} cannot be written: {reason(error)}.") from None
             undo.pop_all()

@@ -1,13 +1,20 @@
 """Fitting and playing modal models, and the examples that the control map learns from."""
 
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from hemiola import modal
+from hemiola.files.safe import write_bytes
 from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOptions
 from hemiola.options import Options, option
 from hemiola.progress import Progress
 from hemiola_bridge.core import home
+from hemiola_bridge.core.outputs import Outputs
 from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
 
 _COLUMNS = ("frequencies", "dampings", "gains")
@@ -25,8 +32,25 @@ class RemoveOptions(Options):
     name: str = option("", "the example to remove")
 
 
+def _folder() -> Path:
+    return home.data_folder() / "modal"
+
+
 def user_gallery() -> "modal.Gallery":
-    return modal.Gallery(home.data_folder() / "modal")
+    return modal.Gallery(_folder())
+
+
+@contextmanager
+def _staged_gallery(outputs: Outputs) -> Iterator["modal.Gallery"]:
+    """A copy of the user's gallery. What it gains or loses is published with the outputs."""
+    with TemporaryDirectory() as copy:
+        before = {Path(shutil.copy(path, copy)) for path in _folder().glob("*.json") if path.is_file()}
+        yield modal.Gallery(copy)
+        for path in before ^ set(Path(copy).glob("*.json")):
+            if path in before:
+                outputs.remove(_folder() / path.name)
+            else:
+                write_bytes(outputs.stage(_folder() / path.name), path.read_bytes())
 
 
 def _modes(request: Request[ControlOptions], progress: Progress) -> Reply:
@@ -57,7 +81,11 @@ def _fit(request: Request[FitOptions], progress: Progress) -> Reply:
 
 
 def _list(request: Request[Any], progress: Progress) -> Reply:
-    examples = user_gallery().examples()
+    return _listing(user_gallery())
+
+
+def _listing(gallery: "modal.Gallery") -> Reply:
+    examples = gallery.examples()
     listed = [
         {"name": e.model.name, "shipped": e.shipped, "drawing": list(e.drawing), "point": list(e.point)}
         | {"model": e.model.to_data()}
@@ -71,15 +99,17 @@ def _list(request: Request[Any], progress: Progress) -> Reply:
 def _add(request: Request[ExampleOptions], progress: Progress) -> Reply:
     path = request.paths.get("model")
     model = modal.read_model(path) if path else _fitted(request, FitOptions(), progress)
-    example = user_gallery().add(model, request.options)
-    name, listed = example.model.name, _list(request, progress)
+    with _staged_gallery(request.outputs) as gallery:
+        example = gallery.add(model, request.options)
+        name, listed = example.model.name, _listing(gallery)
     summary = f"Learned {name}, with {len(example.model)} modes"
     return replace(listed, summary=summary, detail={**listed.detail, "name": name})
 
 
 def _remove(request: Request[RemoveOptions], progress: Progress) -> Reply:
-    user_gallery().remove(request.options.name)
-    return replace(_list(request, progress), summary=f"Removed {request.options.name}")
+    with _staged_gallery(request.outputs) as gallery:
+        gallery.remove(request.options.name)
+        return replace(_listing(gallery), summary=f"Removed {request.options.name}")
 
 
 def _chosen(request: Request[Any]) -> "modal.Model":

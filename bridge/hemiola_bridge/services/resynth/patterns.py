@@ -1,7 +1,7 @@
 """Named patterns: a loop with its folder, options, pins and bans, and its target as a WAV beside it."""
 
 import logging
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,6 @@ from hemiola.options import Options, option
 from hemiola.progress import Progress
 from hemiola.resynthesis import ResynthOptions
 from hemiola_bridge.core import home
-from hemiola_bridge.core.outputs import Outputs
 from hemiola_bridge.core.service import Reply, Request, counted, page_service
 from hemiola_bridge.services.resynth.corpus import load_corpus
 from hemiola_bridge.services.resynth.loops import recipe_of, with_voices
@@ -43,17 +42,27 @@ def _path(options: NameOptions) -> Path:
     return _folder() / f"{legal_name(options.name.strip().casefold())}.json"
 
 
-def _list(request: Request[Any], progress: Progress) -> Reply:
-    """The names of the saved patterns. A damaged file does not hide the rest."""
-    names = []
-    for path in sorted(_folder().glob("*.json")):
+def _saved() -> dict[Path, str]:
+    """The patterns' names, by file. A damaged file does not hide the rest."""
+    names = {}
+    for path in _folder().glob("*.json"):
         try:
             name = str(read_json(path, kind=_KIND, version=_VERSION).get("name", "")).strip()
         except HemiolaError as error:
             logging.getLogger(__name__).warning("A pattern is left out. %s", error)
         else:
-            names.append(name if name and _path(NameOptions(name=name)) == path else path.stem)
-    return Reply(f"{len(names)} patterns", detail={"names": names})
+            names[path] = name if name and _path(NameOptions(name=name)) == path else path.stem
+    return names
+
+
+def _listing(summary: str, names: dict[Path, str]) -> Reply:
+    return Reply(summary, detail={"names": [names[path] for path in sorted(names)]})
+
+
+def _list(request: Request[Any], progress: Progress) -> Reply:
+    """The names of the saved patterns."""
+    names = _saved()
+    return _listing(f"{len(names)} patterns", names)
 
 
 def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
@@ -78,13 +87,13 @@ def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
     specs = ResynthOptions.specs().items()
     changed = {key: value for key, spec in specs if (value := getattr(options, key)) != spec.default}
     body = {"name": name, "library": str(corpus.folder), "options": changed, "loop": loop, "bans": bans}
-    with Outputs() as pair:
-        write_json(pair.stage(path), body | {"target": bool(request.audio)}, kind=_KIND, version=_VERSION)
-        if request.audio:
-            hemiola.write_audio(pair.stage(path.with_suffix(".wav")), request.sound(), floating=True)
-    if not request.audio:
-        path.with_suffix(".wav").unlink(missing_ok=True)
-    return replace(_list(request, progress), summary=f"Saved {name}")
+    outputs, target = request.outputs, path.with_suffix(".wav")
+    write_json(outputs.stage(path), body | {"target": bool(request.audio)}, kind=_KIND, version=_VERSION)
+    if request.audio:
+        hemiola.write_audio(outputs.stage(target), request.sound(), floating=True)
+    else:
+        outputs.remove(target)
+    return _listing(f"Saved {name}", _saved() | {path: name})
 
 
 def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
@@ -121,9 +130,11 @@ def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
 
 def _delete(request: Request[NameOptions], progress: Progress) -> Reply:
     """Delete a pattern and its copy of the target."""
+    path, names = _path(request.options), _saved()
     for suffix in (".json", ".wav"):
-        _path(request.options).with_suffix(suffix).unlink(missing_ok=True)
-    return replace(_list(request, progress), summary=f"Deleted {request.options.name}")
+        request.outputs.remove(path.with_suffix(suffix))
+    names.pop(path, None)
+    return _listing(f"Deleted {request.options.name}", names)
 
 
 SERVICES = (
