@@ -206,5 +206,5 @@ def test_markup_in_a_clips_names_stays_text(visit, daemon, samples):
         daemon.handoff.record(name, 1, Request(SERVICES[name].options(), (clip,)))
         studio = visit(name)
         assert MARKUP in studio.tab.locator(place).text_content()
-        assert studio.tab.locator(".slot .name").text_content() == MARKUP
+        assert studio.tab.locator(".slot .name").first.text_content() == MARKUP
         assert studio.page.locator("main img").count() == 0
