@@ -13,13 +13,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hemiola import adaptive, drums, modal, resynthesis
+from hemiola import adaptive, drums, modal, resynthesis, transcription
 from hemiola.analysis.beats import beat_seconds
 from hemiola.analysis.spectra import analysis_signal
 from hemiola.files.audio import read_audio, write_audio
 from hemiola.files.midi import read_midi
 from hemiola.transcription.notation import musicxml
 from tests.resynthesis.drums import PATTERN, hit, loop, played
+from tests.transcription.playing import played as recorded
+from tests.transcription.playing import strummed
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
@@ -61,6 +63,8 @@ def results(folder):
     groove, guitar = read_midi(SAMPLES / "groove.mid"), read_audio(SAMPLES / "guitar.flac")
     with_a_rest = played([(time, hit("snare"), 1) for time in (0, 0.5, 1, 1.5, 6.07, 6.57, 7.07)], 8)
     events = adaptive.AdaptOptions(streams="onset,note,key,minor,accent,dynamic,pick_position")
+    free_takes = read_midi(SAMPLES / "piano.mid"), recorded(strummed(), bpm=104)
+    readings = transcription.TranscribeOptions(readings=3, smallest="1/16")
     return {
         "units": chosen_units(folder),
         "onsets": resynthesis.slice_seconds(guitar).tolist(),
@@ -72,6 +76,11 @@ def results(folder):
         ],
         "events": [values.ravel().tolist() for values in adaptive.follow(guitar, events).values.values()],
         "score": musicxml(read_midi(SAMPLES / "piano.mid")),
+        "readings": [
+            [note.start_beats for note in reading.score.notes]
+            for result in (transcription.transcribe(take, readings) for take in free_takes)
+            for reading in (result, *result.alternatives)
+        ],
         "modes_hz": modal.fit(read_audio(SAMPLES / "strike.flac")).frequencies_hz.tolist(),
         "morph_hz": modal.Gallery().model(modal.ControlOptions(x=0.3, y=0.6)).frequencies_hz.tolist(),
     }

@@ -19,10 +19,10 @@ def measured(subset, every, model="clock"):
 def test_real_performances():
     standard, poly = measured("standard", 4), measured("poly", 3)
     assert standard.unmatched == poly.unmatched == 0
-    assert standard.R < 5.6
-    assert standard.downbeat > 45
+    assert standard.R < 5.3
+    assert standard.downbeat > 58
     assert standard.hand > 88
-    assert poly.R < 17.5
+    assert poly.R < 16.5
 
 
 @pytest.mark.usefixtures("shared_data")
@@ -39,17 +39,17 @@ def test_everyday_takes():
         [score_take(t, r.clip) for t, r in zip(everyday, results, strict=True)]
     ).T
     sure = np.array([result.sure for result in results])
-    assert usable.mean() > 66
-    assert exact.mean() > 60
-    assert downbeat.mean() > 72
-    assert sure.mean() > 0.45
-    assert usable[sure].mean() > 85
+    assert usable.mean() > 70
+    assert exact.mean() > 62
+    assert downbeat.mean() > 76
+    assert sure.mean() > 0.55
+    assert usable[sure].mean() > 88
 
 
 @pytest.mark.usefixtures("shared_data")
 def test_everyday_takes_with_true_hints():
     scores = [score_take(t, transcribe(t.clip, true_hints(t)).clip) for t in everyday_takes(every=5)]
-    assert np.mean([score.usable for score in scores]) > 72
+    assert np.mean([score.usable for score in scores]) > 78
 
 
 @pytest.mark.parametrize("swing", [False, True])

@@ -8,6 +8,7 @@ import pytest
 from hemiola.clip import Control, Metre
 from hemiola.files.midi import read_midi
 from hemiola.transcription import TranscribeOptions, transcribe
+from hemiola.transcription.clock import decoder
 from tests.transcription.playing import HARMONIES, TUNE, accompanied, played, starts, written
 
 
@@ -164,3 +165,11 @@ def test_the_pedal_moves_with_the_notes():
     ]
     result = transcribe(replace(clip, controls=tuple(pedal))).clip
     assert [control.time_beats % 3 for control in result.controls] == pytest.approx([0.25, 2.5] * 8, abs=0.05)
+
+
+def test_the_decoders_tempo_cannot_run_away():
+    state = np.zeros(1, decoder._HYPOTHESIS)[0]
+    state["tempo"], state["tempo_variance"] = np.log(60 / 380), 0.05
+    for note in range(1, 200):  # each is written as a beat, and comes far sooner
+        decoder._play(state, note, 0, 0.05 * note, 48 * note, np.exp(state["tempo"]) / 48, decoder.Timing())
+    assert 60 / np.exp(state["tempo"]) == pytest.approx(400)

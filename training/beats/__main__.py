@@ -1,8 +1,8 @@
-"""Train the beat network from nothing. Needs PyTorch and a C++ compiler, which Hemiola itself does not.
+"""Train the two beat networks from nothing. Needs PyTorch and a C++ compiler; Hemiola itself does not.
 
-    python -m training.beats CHECKPOINT [--steps N]
+    python -m training.beats FOLDER [--steps N N]
 
-An existing checkpoint is carried on from. The last step writes the package's models/beats.npz.
+Checkpoints go in FOLDER, and are carried on from. This writes the package's models/beats-N.npz.
 """
 
 import argparse
@@ -20,14 +20,16 @@ _MADE_TAKES = 2000
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("checkpoint", type=Path)
-    parser.add_argument("--steps", type=int, default=13_000)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--steps", type=int, nargs=2, default=(13_000, 6_000), help="of each network")
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     material = read_material(DATA, held_out=False, made=_MADE_TAKES)
     held_out = read_material(DATA, held_out=True, made=_MADE_TAKES // 20)
-    ship("beats", fit(material, held_out, arguments.checkpoint, arguments.steps))
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    for seed, steps in enumerate(arguments.steps):
+        ship(f"beats-{seed}", fit(material, held_out, arguments.folder / f"beats-{seed}.pt", steps, seed))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from hemiola.arrays import Flags, Floats, Ints
-from hemiola.transcription.beats.features import beats_from_start, inputs, onsets_of
+from hemiola.transcription.beats.features import beats_from_start, inputs, onset_features
 from hemiola.transcription.beats.heads import BEATS_A_BAR, BINS, FIRST_BEATS, TEMPO_ERRORS, TEMPO_STEP
 from hemiola.transcription.beats.tempo import BEAT_RANGE_SECONDS, FIRST_GUESS_SECONDS
 from hemiola.transcription.features import chord_starts
@@ -51,7 +51,7 @@ def example(performance: Performance, rng: np.random.Generator) -> Example:
     take = take_of(performance)
     if take.drums and rng.random() < 0.08:  # nothing says that these are drums
         take = take._replace(drums=False)
-    onsets, first = onsets_of(take), chord_starts(take)
+    onsets, first = onset_features(take), chord_starts(take)
     beats = np.fmax.reduceat(performance.notes[:, BEAT], first)
     true = _log_beat_seconds(onsets.seconds, beats, 2.0)
     hypothesis, level = _hypothesis(onsets.seconds, beats, rng)

@@ -18,9 +18,11 @@ _IMPORTANCE = torch.tensor([1.0, 0.4, 0.3])  # of each head
 _DTYPE = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 
 
-def fit(material: Material, held_out: Material, checkpoint: Path, steps: int) -> dict[str, np.ndarray]:
+def fit(
+    material: Material, held_out: Material, checkpoint: Path, steps: int, seed: int
+) -> dict[str, np.ndarray]:
     """The averaged weights. A run that goes on from `checkpoint` ends as if it had never stopped."""
-    torch.manual_seed(0)
+    torch.manual_seed(seed)
     checks = {kind: _tensors({kind: held_out[kind]}, 12, np.random.default_rng(0)) for kind in SHARES}
     network = Network(checks["drums"][0].shape[2])
     trainer = Trainer(network, checkpoint, learning_rate=0.003, weight_decay=0.1, steps=steps, dtype=_DTYPE)
@@ -28,7 +30,7 @@ def fit(material: Material, held_out: Material, checkpoint: Path, steps: int) ->
         block.compile()
     recent = []
     for first in range(trainer.done, steps, _ROUND_STEPS):
-        made = _tensors(material, _BATCH_ROWS * _ROUND_STEPS, np.random.default_rng([1, first]))
+        made = _tensors(material, _BATCH_ROWS * _ROUND_STEPS, np.random.default_rng([1 + seed, first]))
         for step in range(min(_ROUND_STEPS, steps - first)):
             loss = _losses(network, [column[step::_ROUND_STEPS].contiguous() for column in made])
             trainer.step(loss @ _IMPORTANCE)

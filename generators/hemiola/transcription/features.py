@@ -1,4 +1,4 @@
-"""What the network is shown of each note. Pitch relations are the same in every key.
+"""The note network's inputs: a row for each note. Pitch relations are the same in every key.
 
 Changing anything here needs the network to be trained again.
 """

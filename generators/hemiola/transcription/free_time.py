@@ -13,17 +13,17 @@ from .beats.search import candidates
 from .clock.click import click_of, read_click
 from .clock.rubato import RubatoDecoder
 from .features import chord_starts
-from .grid import QUARTER, pulse_ticks
+from .grid import METRES, QUARTER, pulse_ticks
 from .network import Posteriors
 from .options import TranscribeOptions
 from .quantisation import Quantisation, first_bar_line, following_notes
 from .take import Reading, Take
 
-# In rubato the notes have a say in which reading is best, among those that the beat network finds close.
-_RUBATO_READINGS, _RUBATO_MARGIN = 4, 1.5
+_RUBATO_READINGS, _RUBATO_MARGIN = 4, 1.5  # how many the notes choose among, and how close in score
+_HINT_REACH_BEATS, _HINT_REACH_TEMPO = 0.2, 0.1
 _MOST_READINGS = 10  # ranked, however few are wanted, so that their order and confidence are always the same
 _TWO_HANDS_SEMITONES = 30  # wider than most guitar chords and first piano pieces
-_TWO_HANDS_ONSET_SHARE = 0.9  # onsets a note: a single line has more
+_SINGLE_LINE_SHARE = 0.88  # onsets a note, at least
 _SAME_SHARE = 0.8  # of the notes, that two readings put at one place of the bar if they are the same
 
 
@@ -34,16 +34,9 @@ def free_quantisations(
     readings = ranked(candidates(take, hints, stage(progress, 0, 0.45)), hints, _MOST_READINGS)
     decoder = RubatoDecoder(take, posteriors, options)
     first_report, *reports = equal_stages(stage(progress, 0.45, 1), options.readings + 1)
-    if hints.given or not (_is_for_two_hands(take) and _is_rubato(take, readings[0].beats)):
-        first = readings.pop(0)
-        found = [_quantised(decoder, first, first_report, bound=hints.places_beats or bool(hints.tempo_bpm))]
-    else:
-        least = readings[0].score - _RUBATO_MARGIN
-        close = [each.beats for each in readings[:_RUBATO_READINGS] if each.score > least]
-        index, reading = decoder.best_of(close, first_report)
-        first = readings.pop(index)
-        found = [_from_notes(take, reading, first)]
-    for each, report in zip(as_alternatives(first, readings), reports, strict=False):
+    index, first = _likeliest(decoder, readings, hints, first_report)
+    found = [first]
+    for each, report in zip(as_alternatives(readings.pop(index), readings), reports, strict=False):
         if len(found) < options.readings:
             other = _quantised(decoder, each, report, bound=True)
             if not any(_same(other.reading, earlier.reading) for earlier in found):
@@ -51,11 +44,42 @@ def free_quantisations(
     return found
 
 
+def _likeliest(
+    decoder: RubatoDecoder, readings: list[Ranked], hints: Hints, progress: Progress
+) -> tuple[int, Quantisation]:
+    """In piano music the notes have a say in which reading is best, unless that would go against a hint."""
+    take, best = decoder.take, readings[0]
+    open_to_choice = not best.beats.corrected and not len(hints.taps) and best.beats.metre in METRES
+    if open_to_choice and _is_for_two_hands(take) and _is_rubato(take, best.beats):
+        close = [
+            each.beats for each in readings[:_RUBATO_READINGS] if each.score > best.score - _RUBATO_MARGIN
+        ]
+        any_metre = not (hints.metre or hints.tempo_bpm)
+        index, reading = decoder.best_of(close, stage(progress, 0, 0.7), any_metre=any_metre)
+        chosen = _from_notes(take, reading, readings[index])
+        if not close[index].corrected and _keeps_to(hints, chosen, best.beats):
+            return index, chosen
+    bound = hints.places_beats or bool(hints.tempo_bpm)
+    return 0, _quantised(decoder, best, stage(progress, 0.7, 1), bound=bound)
+
+
+def _keeps_to(hints: Hints, found: Quantisation, tracked: Beats) -> bool:
+    bar = found.reading.metre.bar_beats
+    misses = (found.beat.beats_at(hints.bar_lines) + bar / 2) % bar - bar / 2
+    tempo_error = np.log(found.beat.tempo_bpm / tracked.timeline.tempo_bpm) if hints.tempo_bpm else 0
+    return bool((np.abs(misses) < _HINT_REACH_BEATS).all() and abs(tempo_error) < _HINT_REACH_TEMPO)
+
+
+def _is_single_line(take: Take) -> bool:
+    return not take.drums and len(chord_starts(take)) >= _SINGLE_LINE_SHARE * len(take.pitch)
+
+
 def _is_for_two_hands(take: Take) -> bool:
     """Whether it is like the piano music that the note network knows: wide, in parts, with touch."""
     lowest, highest = np.percentile(take.pitch, [2, 98])
-    in_chords = len(chord_starts(take)) < _TWO_HANDS_ONSET_SHARE * len(take.pitch)
-    return bool(highest - lowest >= _TWO_HANDS_SEMITONES and in_chords and np.ptp(take.velocity))
+    return bool(
+        highest - lowest >= _TWO_HANDS_SEMITONES and np.ptp(take.velocity) and not _is_single_line(take)
+    )
 
 
 def _is_rubato(take: Take, beats: Beats) -> bool:
@@ -70,7 +94,9 @@ def _quantised(decoder: RubatoDecoder, found: Ranked, progress: Progress, *, bou
     take, beat, metre = decoder.take, found.beats.timeline, found.beats.metre
     if _is_rubato(take, found.beats):
         return _from_notes(take, decoder.read(found.beats, progress, bound=bound), found)
-    click = click_of(take, beat.beats_at(take.onset_seconds), beat, metre)
+    click = click_of(take, beat.beats_at(take.onset_seconds), beat, metre)._replace(
+        solo=_is_single_line(take)
+    )
     reading = read_click(take, decoder.posteriors, click, decoder.options, progress)
     lead_beats = first_bar_line(reading) / QUARTER
     return Quantisation(

@@ -1,4 +1,4 @@
-"""What the network is asked about each note, and how the possible classes are numbered."""
+"""The note network's output heads, and how their classes are numbered."""
 
 from fractions import Fraction
 
@@ -19,7 +19,7 @@ _RATIOS = [Fraction(text) for text in ("1", "2", "3", "4", "6", "3/2", "4/3")]
 _RATIOS += [1 / ratio for ratio in _RATIOS[1:]]
 TEMPO_LOG_SECONDS = np.linspace(np.log(60 / 400), np.log(60 / 20), 32)  # of a quarter note
 
-BEHIND, TOGETHER = 0, 1  # the first two classes to `change` and `hand_change`
+BEHIND, TOGETHER = 0, 1  # the first two classes of `change` and `hand_change`
 
 HEADS = {
     "hand": 2,

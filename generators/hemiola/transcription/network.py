@@ -1,4 +1,4 @@
-"""A small recurrent network that gives evidence about each note, for the decoders to weigh."""
+"""The note network: bidirectional LSTMs that give posteriors for each note, for the decoders to weigh."""
 
 import math
 from functools import cache
@@ -26,7 +26,7 @@ def predict(take: Take, progress: Progress = silent) -> Posteriors:
     count = len(take.pitch)
     posteriors = {name: np.empty((count, classes), np.float32) for name, classes in HEADS.items()}
     for first in range(0, count, _WINDOW_NOTES):
-        progress(first / count, "Listening for hands and beats")
+        progress(first / count, "Finding the hands")
         start = max(0, first - _CONTEXT_NOTES)
         logits = _forward(features(take.passage(start, first + _WINDOW_NOTES + _CONTEXT_NOTES)))
         parts = np.split(
@@ -77,7 +77,13 @@ def _forward(rows: Singles) -> Singles:
 
 @kernel
 def _recur(gates: Singles, feedback: Singles) -> Singles:
-    """One direction of an LSTM. `gates` holds each note's input, forget, cell and output drives."""
+    """One direction of an LSTM (Hochreiter and Schmidhuber, 1997): (notes, size) outputs.
+
+    `gates` (notes, 4 × size) holds each note's drives of the input gate, forget gate, cell and output gate,
+    to which the last output adds its own through `feedback` (size, 4 × size). The state is the memory:
+
+        memory = σ(forget) × memory + σ(input) × tanh(cell);  output = σ(output) × tanh(memory)
+    """
     size = len(feedback)
     outputs = np.zeros((len(gates) + 1, size), np.float32)
     memory = np.zeros(size)

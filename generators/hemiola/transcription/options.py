@@ -11,9 +11,11 @@ _LONGEST_BAR_BEATS = 32
 
 @dataclass(frozen=True, kw_only=True)
 class TranscribeOptions(Options):
+    """Hints about the playing, and how it is to be written. Times are seconds from the clip's beat zero."""
+
     model: str = option(
         "clock",
-        "how free playing is read: both hands on one clock, or one of the 2016 paper's models",
+        "how free playing is read: beats first with both hands on one clock, or an HMM of Nakamura et al.",
         choices=("clock", "merged", "note", "metrical"),
     )
     timing: str = option(

@@ -1,4 +1,4 @@
-"""Transcription from end to end: place the notes, then carry everything else into score time."""
+"""Transcription from end to end: quantise the onsets, then retime everything else to match."""
 
 import math
 from dataclasses import replace
@@ -91,7 +91,7 @@ def _transcription(
         doubtful_bars=_doubtful_bars(1 + (beats[heard] + lead_beats) // metre.bar_beats, reading.doubt),
         bar_seconds=tuple(clock.seconds_at(bar_lines - lead_beats).tolist()),
         beat_seconds=tuple(clock.seconds_at(np.arange(math.ceil(bar_lines[-1]) + 1) - lead_beats).tolist()),
-        confidence=quantisation.confidence,
+        confidence=round(quantisation.confidence, 2),
     )
 
 

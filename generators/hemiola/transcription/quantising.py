@@ -1,4 +1,4 @@
-"""From a take to score positions, by whichever route the options and the playing call for."""
+"""Quantising a take: to its click, in free time or by an HMM, as the options and the playing call for."""
 
 from dataclasses import replace
 

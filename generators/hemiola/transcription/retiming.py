@@ -1,4 +1,4 @@
-"""Making the two clips of a transcription, with releases and controllers carried along with the onsets."""
+"""Retiming a clip into the two clips of a transcription. Releases and controllers move with the onsets."""
 
 from collections.abc import Callable
 from dataclasses import replace

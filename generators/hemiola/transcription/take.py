@@ -1,4 +1,4 @@
-"""What the models read, and what they make of it."""
+"""A take as the models read it, and a reading of its notes."""
 
 from collections import Counter
 from collections.abc import Sequence

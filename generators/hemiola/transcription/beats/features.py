@@ -30,7 +30,7 @@ _OPENING_PERIODS_BEATS = np.array([1, 2, 3, 4])
 _GAP_PERIODS_BEATS = np.array([1 / 3, 1 / 2, 1, 2, 4])
 
 
-class Onsets(NamedTuple):
+class OnsetFeatures(NamedTuple):
     """A row for each chord, or each set of drums struck together."""
 
     seconds: Floats
@@ -39,7 +39,7 @@ class Onsets(NamedTuple):
     rows: Floats  # the inputs that do not depend on the tempo
 
 
-def onsets_of(take: Take) -> Onsets:
+def onset_features(take: Take) -> OnsetFeatures:
     first = chord_starts(take)
     sizes = np.diff(first, append=len(take.pitch))
     chord = np.repeat(np.arange(len(first)), sizes)
@@ -57,7 +57,7 @@ def onsets_of(take: Take) -> Onsets:
         *(2 * np.tanh((loudness - local_mean(loudness, reach)) / 2) for reach in (2, 12)),
         soft_bins(np.log2(sizes), 0, 2.6, 4),
     ]
-    return Onsets(
+    return OnsetFeatures(
         np.add.reduceat(take.onset_seconds, first) / sizes,
         np.column_stack([np.maximum.reduceat(held, first), np.minimum.reduceat(held, first)]),
         chroma,
@@ -65,12 +65,12 @@ def onsets_of(take: Take) -> Onsets:
     )
 
 
-def beats_from_start(onsets: Onsets, beat_seconds: Floats) -> Floats:
+def beats_from_start(onsets: OnsetFeatures, beat_seconds: Floats) -> Floats:
     """Each onset's position, given the length of a beat at each."""
     return np.append(0, np.cumsum(2 * np.diff(onsets.seconds) / (beat_seconds[1:] + beat_seconds[:-1])))
 
 
-def inputs(onsets: Onsets, beat_seconds: Floats, *, guessed: bool) -> Floats:
+def inputs(onsets: OnsetFeatures, beat_seconds: Floats, *, guessed: bool) -> Floats:
     """(onsets, inputs), if a beat lasts `beat_seconds` at each onset. A `guessed` tempo is no evidence."""
     beats = beats_from_start(onsets, beat_seconds)
     gaps = np.diff(beats)
@@ -134,7 +134,7 @@ def _harmony(chroma: Floats, beats: Floats) -> list[Floats]:
     return columns
 
 
-def _repetition(onsets: Onsets, beats: Floats) -> list[Floats]:
+def _repetition(onsets: OnsetFeatures, beats: Floats) -> list[Floats]:
     """At each lag: whether there is an onset, how early or late it is, and how like this one."""
     due = beats[:, None] + _REPEAT_LAGS_BEATS
     nearest = np.searchsorted((beats[1:] + beats[:-1]) / 2, due)

@@ -1,6 +1,6 @@
 """Following one tempo hypothesis through a take, with a model as stiff as the player is steady."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,16 +14,18 @@ from .metres import beat_quarters, beats_a_bar
 from .smoothing import smoothed
 from .tracker import Observations, Steadiness, track
 
+# From a player who could have had a click to one who bends every beat.
 METRONOMIC = Steadiness(0.003, 0.004, 0.022, break_cost=12)
 STEADY = Steadiness(0.01, 0.015, 0.022, break_cost=9)
 LOOSE = Steadiness(0.025, 0.045, 0.022, break_cost=5.5)
 RUBATO = Steadiness(0.06, 0.09, 0.022, break_cost=5)
 PLAYERS = [METRONOMIC, STEADY, LOOSE, RUBATO]
 
-_EVIDENCE_WEIGHT = 0.6  # neighbouring onsets' posteriors repeat each other
-_LEAST_PROBABILITY = 2e-4
+# Where the network is vague, neighbouring onsets repeat each other's errors, so each counts for less.
+_WEIGHT_BY_PEAK = ((0.15, 0.6), (0.55, 1.1))  # mean probabilities of the likeliest bin, and their weights
+_LEAST_PROBABILITY = 2e-5
 _CORRECTED_SHARE = 0.6  # of the evidence, that moves to where a hint puts the bar lines
-_MEANT_SECONDS = 0.05
+_MEANT_SECONDS = 0.05  # how far ahead of a hint its note may be
 _ANCHOR_REACH_SECONDS = 4.0  # a hint further from the take says which beat is first, and no more
 _LEAST_STEP_BEATS = 1e-3
 
@@ -38,8 +40,9 @@ class Beats:
     positions: Floats  # in the metre's beats from a bar line
     tempo: Floats  # in beats a second
     probabilities: Floats  # (onsets, bins of a bar), from the network
-    score: float  # the tracker's
     breaks: int
+    corrected: bool = False  # whether hints moved the beats from where the network hears them
+    shift_bins: int = 0  # how much later in the bar `positions` are than `probabilities` has them
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -60,12 +63,13 @@ def follow(seconds: Floats, beat_seconds: Floats, probabilities: Floats, metre: 
     if not hints.places_beats:
         return free
     at_anchors = free.timeline.beats_at(hints.anchors) / beat_quarters(metre)
-    moved = rotated(probabilities, corrections(hints, beats_a_bar(metre), at_anchors, seconds))
+    shifts = corrections(hints, beats_a_bar(metre), at_anchors, seconds)
+    moved = _rotated(probabilities, shifts)
     mixed = _CORRECTED_SHARE * moved + (1 - _CORRECTED_SHARE) * probabilities
-    return _best_player(seconds, beat_seconds, mixed, metre, hints)
+    return replace(_best_player(seconds, beat_seconds, mixed, metre, hints), corrected=bool(shifts.any()))
 
 
-def rotated(probabilities: Floats, bins: Ints) -> Floats:
+def _rotated(probabilities: Floats, bins: Ints) -> Floats:
     """Each row moved later in the bar by its number of bins."""
     bar = probabilities.shape[1]
     return np.take_along_axis(probabilities, (np.arange(bar) - bins[:, None]) % bar, axis=1)
@@ -83,7 +87,7 @@ def _best_player(
     shares = probabilities / probabilities.sum(axis=1).mean()
     evidence = np.vstack(
         [
-            _EVIDENCE_WEIGHT * np.log(shares + _LEAST_PROBABILITY),
+            np.interp(shares.max(axis=1).mean(), *_WEIGHT_BY_PEAK) * np.log(shares + _LEAST_PROBABILITY),
             anchor_evidence(hints, beats_a_bar(metre), tempo[len(seconds) :]),
         ]
     )
@@ -98,6 +102,4 @@ def _best_player(
     path, steadiness = max(tracks, key=lambda pair: pair[0].score)
     positions, tempi = (values[order < len(seconds)] for values in smoothed(observed, path, steadiness))
     tempi = tempi.clip(0.5 / beat_seconds, 2 / beat_seconds)
-    return Beats(
-        metre, steadiness, seconds, positions, tempi, probabilities, path.score, int(path.breaks.sum())
-    )
+    return Beats(metre, steadiness, seconds, positions, tempi, probabilities, int(path.breaks.sum()))

@@ -29,10 +29,6 @@ class Hints(NamedTuple):
     taps: Floats = np.zeros(0)
 
     @property
-    def given(self) -> bool:
-        return bool(self.metre or self.tempo_bpm or self.places_beats)
-
-    @property
     def frees_octave(self) -> bool:
         """Whether the beat may be half or twice the one that the network would choose."""
         return bool(self.tempo_bpm or self.measures_bars or (self.metre and self.metre not in HEARD_METRES))

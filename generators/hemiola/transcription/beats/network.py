@@ -16,7 +16,7 @@ from scipy.special import softmax
 from hemiola.arrays import Floats, Singles
 
 from ..stored import stored_arrays
-from .features import Onsets, beats_from_start, inputs
+from .features import OnsetFeatures, beats_from_start, inputs
 from .heads import HEADS
 
 PERIODS_BEATS = (1 / 4, 1 / 3, 1 / 2, 1, 1, 2, 2, 3, 4, 4, 8, 32, np.inf, np.inf, np.inf, np.inf)
@@ -34,21 +34,22 @@ class BeatPosteriors(NamedTuple):
     compound: Singles
 
 
-def predict(onsets: Onsets, beat_seconds: Floats, *, guessed: bool = False) -> BeatPosteriors:
-    """`beat_seconds` is the hypothesis: the length of a beat at each onset."""
+def predict(
+    onsets: OnsetFeatures, beat_seconds: Floats, *, seed: int = 0, guessed: bool = False
+) -> BeatPosteriors:
+    """`beat_seconds` is the hypothesis: a beat's length at each onset. `seed` picks one of two networks."""
     rows, beats = inputs(onsets, beat_seconds, guessed=guessed), beats_from_start(onsets, beat_seconds)
     windows = max(1, -(-(len(rows) - 2 * _CONTEXT_ONSETS) // _WINDOW_ONSETS))
     logits = np.empty((len(rows), sum(HEADS.values())), np.float32)
     for window in np.array_split(np.arange(len(rows)), windows):
         heard = slice(max(0, window[0] - _CONTEXT_ONSETS), window[-1] + 1 + _CONTEXT_ONSETS)
-        logits[window] = forward(rows[heard], beats[heard])[window - heard.start]
+        logits[window] = forward(rows[heard], beats[heard], _weights(seed))[window - heard.start]
     parts = np.split(logits, np.cumsum(list(HEADS.values()))[:-1], axis=1)
     return BeatPosteriors(*(softmax(part, axis=1) for part in parts))
 
 
-def forward(rows: Floats, beats: Floats) -> Singles:
+def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles:
     """Logits (onsets, classes) from inputs (onsets, inputs) and positions (onsets)."""
-    weights = _weights()
 
     def linear(name: str, values: Singles) -> Singles:
         return values @ weights[f"{name}.weight"] + weights.get(f"{name}.bias", np.float32(0))
@@ -65,9 +66,12 @@ def forward(rows: Floats, beats: Floats) -> Singles:
 
 
 @cache
-def _weights() -> dict[str, Singles]:
+def _weights(seed: int) -> dict[str, Singles]:
     """By their PyTorch names, with matrices transposed to (inputs, outputs)."""
-    return {name: np.ascontiguousarray(array.T, np.float32) for name, array in stored_arrays("beats").items()}
+    return {
+        name: np.ascontiguousarray(array.T, np.float32)
+        for name, array in stored_arrays(f"beats-{seed}").items()
+    }
 
 
 def _normalised(state: Singles) -> Singles:

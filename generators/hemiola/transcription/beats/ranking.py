@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, softmax
 
-from .following import Beats, rotated
+from .following import Beats
 from .heads import BINS
 from .hints import Hints
 from .metres import beats_a_bar, has_dotted_beat, usual_beats_a_minute
@@ -115,8 +115,7 @@ def _shifts(beats: Beats, hints: Hints) -> range:
 
 
 def _shifted(beats: Beats, bins: int) -> Beats:
-    moved = rotated(beats.probabilities, np.array([bins]))
-    return replace(beats, positions=beats.positions + bins / BINS, probabilities=moved)
+    return replace(beats, positions=beats.positions + bins / BINS, shift_bins=bins)
 
 
 def _same(one: Beats, other: Beats, factor: float = 1.0) -> bool:

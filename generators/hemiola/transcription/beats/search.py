@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from hemiola.progress import Progress
 
 from ..take import Take
-from .features import Onsets, onsets_of
+from .features import OnsetFeatures, onset_features
 from .following import Beats, follow
 from .hints import Hints
 from .metres import has_dotted_beat, likely_metres, place_probabilities
@@ -21,16 +21,20 @@ _OTHER_METRE_SHARE = 0.05  # of the probability, above which the less likely met
 
 
 def candidates(take: Take, hints: Hints, progress: Progress) -> list[Candidate]:
-    """The network hears each hypothesis twice: as proposed, and at the tempo that the tracker then found."""
+    """One network hears each hypothesis as proposed, and another at the tempo that the tracker then found.
+
+    Their posteriors are averaged, since they err differently.
+    """
     progress(0, "Finding the tempo")
-    onsets = onsets_of(take)
+    onsets = onset_features(take)
     proposed, found = hypotheses(onsets, hints), []
     for index, hypothesis in enumerate(proposed):
         progress((index + 0.5) / (len(proposed) + 0.5), "Finding the beat")
         posteriors = predict(onsets, hypothesis.beat_seconds)
         first = next(_followed(onsets, hypothesis, posteriors, hints))
         hypothesis = hypothesis._replace(beat_seconds=1 / gaussian_filter1d(first.tempo, _SMOOTHING_ONSETS))
-        posteriors = predict(onsets, hypothesis.beat_seconds)
+        again = predict(onsets, hypothesis.beat_seconds, seed=1)
+        posteriors = again._replace(position=(posteriors.position + again.position) / 2)
         for beats in _followed(onsets, hypothesis, posteriors, hints):
             compound = float(np.log(posteriors.compound[:, int(has_dotted_beat(beats.metre))].mean() + 0.01))
             found.append(Candidate(beats, agreement(posteriors.tempo, hints), hypothesis.support, compound))
@@ -38,7 +42,7 @@ def candidates(take: Take, hints: Hints, progress: Progress) -> list[Candidate]:
 
 
 def _followed(
-    onsets: Onsets, hypothesis: Hypothesis, posteriors: BeatPosteriors, hints: Hints
+    onsets: OnsetFeatures, hypothesis: Hypothesis, posteriors: BeatPosteriors, hints: Hints
 ) -> Iterator[Beats]:
     metres = [hints.metre] if hints.metre else likely_metres(posteriors, hypothesis.compound)
     for metre in metres:

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from hemiola.arrays import Floats, Ints, Singles
 
-from .features import Onsets
+from .features import OnsetFeatures
 from .heads import TEMPO_ERRORS, TEMPO_STEP
 from .hints import Hints, tapped_beat_seconds
 from .metres import beat_quarters, beats_a_bar, has_dotted_beat
@@ -20,6 +20,7 @@ _CHANGE_COST = 2.0  # of a step of `TEMPO_STEP` from one block to the next
 _LEAST_PROBABILITY = 1e-4
 _SAME_TEMPO_STEPS = 5
 _MOST_CURVES, _CURVE_MARGIN = 4, 4.5  # the margin is in log probability an onset, behind the best curve
+_SHORT_TAKE_ONSETS = 300  # in a longer take a mean is surer, so the margin narrows
 _NEAR = 0.1  # in log tempo
 _HINT_SIGMA = 0.08  # of log tempo
 _OCTAVE_STEPS = round(np.log(2) / TEMPO_STEP)
@@ -34,7 +35,7 @@ class Hypothesis(NamedTuple):
     support: float = 0.0  # its mean log probability in the first pass
 
 
-def hypotheses(onsets: Onsets, hints: Hints) -> list[Hypothesis]:
+def hypotheses(onsets: OnsetFeatures, hints: Hints) -> list[Hypothesis]:
     """The tempi worth trying. Taps settle the matter, and a tempo hint leaves only its neighbourhood."""
     if len(hints.taps):
         return [Hypothesis(tapped_beat_seconds(hints.taps, onsets.seconds))]
@@ -64,7 +65,7 @@ def agreement(posteriors: Singles, hints: Hints, factors: Floats | float = 1.0) 
     return float(np.log((posteriors * near).sum(axis=1) + 10 * _LEAST_PROBABILITY).mean())
 
 
-def _near(onsets: Onsets, beat_seconds: float) -> Floats:
+def _near(onsets: OnsetFeatures, beat_seconds: float) -> Floats:
     """The curve near a hint. The network may count at half or twice its speed, which is as good a guide."""
     heard = predict(onsets, np.full(len(onsets.seconds), beat_seconds)).tempo
     octaves = sum(np.roll(heard, shift * _OCTAVE_STEPS, axis=1) for shift in (-1, 0, 1))
@@ -77,9 +78,10 @@ def _likely_curves(evidence: Floats | Singles) -> Iterator[Floats]:
     count = len(evidence)
     starts = np.arange(0, count, _BLOCK_ONSETS)
     blocks, best = np.add.reduceat(evidence.astype(float), starts), -np.inf
+    margin = _CURVE_MARGIN * min(count, np.sqrt(count * _SHORT_TAKE_ONSETS))
     for _ in range(_MOST_CURVES):
         score, path = _viterbi(blocks)
-        if score < (best := max(best, score)) - _CURVE_MARGIN * count:
+        if score < (best := max(best, score)) - margin:
             return
         errors = gaussian_filter1d(TEMPO_ERRORS[path], 1.0)
         yield np.exp(np.interp(np.arange(count), starts + _BLOCK_ONSETS / 2, errors))

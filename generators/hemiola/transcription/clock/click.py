@@ -23,6 +23,8 @@ from .timing import Timing
 
 # The network knows nothing of the click, so only what holds at any tempo and phase is taken from it.
 _WEIGHTS = Weights(hand=1.5, tempo=0, step=0, change=0.2, hand_change=0.1, rhythm=0.5, hand_rhythm=0.3)
+# Soloists float over the beat on purpose, and their runs are not the scores' rhythms.
+_SOLO_WEIGHTS = _WEIGHTS._replace(change=0.05, hand_change=0, rhythm=0.1, hand_rhythm=0.05)
 _TIMING = Timing(
     floor_seconds=0.5,
     sigma=0.06,
@@ -42,6 +44,7 @@ class Click(NamedTuple):
     beat_seconds: float
     metre: Metre
     swing: Swing | None
+    solo: bool = False  # whether to keep nearer to the playing, at the cost of plainer rhythms
 
 
 def click_of(take: Take, beats: Floats, beat: Timeline, metre: Metre) -> Click:
@@ -58,16 +61,17 @@ def read_click(
     take: Take, posteriors: Posteriors, click: Click, options: TranscribeOptions, progress: Progress
 ) -> Reading:
     """A second pass knows the player's scatter and rhythms."""
-    beats, beat_seconds, metre, _ = click
+    beats, beat_seconds, metre, *_ = click
+    weights = _SOLO_WEIGHTS if click.solo else _WEIGHTS
     places = open_places(metre, options.smallest, options.triplets)
-    notes = note_evidence(take, posteriors, _WEIGHTS, options)._replace(
+    notes = note_evidence(take, posteriors, weights, options)._replace(
         click=beats * QUARTER, seconds=beats * beat_seconds
     )
     tick_seconds = beat_seconds / QUARTER
     prior = 0.3 * _place_prior(metre)
 
     def attempt(sigma_seconds: float, earlier: Reading | None, report: Progress) -> Reading:
-        rhythms = rhythm_model(metre, _WEIGHTS.hand_rhythm, _WEIGHTS.rhythm, earlier)
+        rhythms = rhythm_model(metre, weights.hand_rhythm, weights.rhythm, earlier)
         model = ClockModel(
             metre, places, rhythms, _TIMING._replace(click_sigma_ticks=sigma_seconds / tick_seconds)
         )

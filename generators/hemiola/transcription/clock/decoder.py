@@ -298,9 +298,9 @@ def _play(
     """Update a successor's tempo, and the lines that the note moves on. A chord's time is a running mean."""
     gap, due = now - new["seconds"][BOTH_HANDS], (tick - new["tick"][BOTH_HANDS]) * tick_seconds
     if due > 0:
-        new["tempo"], new["tempo_variance"] = kalman_step(
-            gap, due, new["tempo"], new["tempo_variance"], timing
-        )
+        tempo, new["tempo_variance"] = kalman_step(gap, due, new["tempo"], new["tempo_variance"], timing)
+        # Past the range of its evidence nothing holds the tempo back, and it can run away.
+        new["tempo"] = max(tempo, min(new["tempo"], _FIRST_TEMPO))
         late = min(max(gap - due, -_MOST_RECOVERY_SECONDS), _MOST_RECOVERY_SECONDS)
         new["seconds"][BOTH_HANDS] = now - timing.recovery * late
         new["chord_start"] = note

@@ -97,7 +97,7 @@ def _beat_evidence(found: Beats, onsets: Ints, metre: Metre, weights: Weights) -
     count = beats_a_bar(found.metre)
     beats = np.arange(bar_ticks(metre)) / bar_ticks(metre) * count
     blurred = uniform_filter1d(found.probabilities[onsets], 3, axis=1, mode="wrap")
-    chances = blurred[:, (beats * BINS).round().astype(int) % (count * BINS)]
+    chances = blurred[:, ((beats * BINS).round().astype(int) - found.shift_bins) % (count * BINS)]
     errors = (found.positions[onsets, None] - beats + count / 2) % count - count / 2
     by_network = np.log(chances / (chances.max(axis=1, keepdims=True) + 1e-12) + _BEAT_DOUBT)
     return np.asarray(weights.bar_place * by_network - weights.tracked_place * _cauchy(errors))

@@ -42,9 +42,9 @@ class RubatoDecoder:
     posteriors: Posteriors
     options: TranscribeOptions
 
-    def best_of(self, found: Sequence[Beats], progress: Progress) -> tuple[int, Reading]:
-        """Which of the beats suit the notes best, and the reading. A bar may be divided in another metre."""
-        others = _likeliest_first(self.posteriors)[:_OTHER_METRES]
+    def best_of(self, found: Sequence[Beats], progress: Progress, *, any_metre: bool) -> tuple[int, Reading]:
+        """Which of the beats suit the notes best, and the reading, for which a bar may be divided anew."""
+        others = _likeliest_first(self.posteriors)[: _OTHER_METRES * any_metre]
         trials = [
             (i, metre) for i, beats in enumerate(found) for metre in dict.fromkeys([beats.metre, *others])
         ]
@@ -56,7 +56,7 @@ class RubatoDecoder:
         _, first, index = max(tried, key=lambda trial: round(trial[0], 3))
         _, reading = self._decode(found[index], first.metre, _GUIDED, first, stage(progress, 0.75, 1))
         doubled, below_bpm = _DOUBLED_BELOW_BPM.get(reading.metre, (reading.metre, 0))
-        if Timeline.through(reading, self.take, 120).tempo_bpm < below_bpm:
+        if any_metre and Timeline.through(reading, self.take, 120).tempo_bpm < below_bpm:
             reading = replace(reading, metre=doubled, ticks=2 * reading.ticks)
         return index, replace(reading, doubt=_doubt(reading, self.posteriors))
 

@@ -1,1 +1,1 @@
-"""The three models of Nakamura, Yoshii and Sagayama (SMC 2016): merged-output, note and metrical HMMs."""
+"""The three HMMs of E. Nakamura, K. Yoshii and S. Sagayama (SMC 2016), called "the paper" in this package."""

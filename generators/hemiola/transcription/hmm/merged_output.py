@@ -107,12 +107,17 @@ def _advance(
         for parent in range(len(beam)):
             old = beam[parent]
             for voice in range(len(score.move)):
-                last = old["last"][voice]
+                last, rhythm = old["last"][voice], old["rhythm"][voice]
                 base = old["score"] + notes.voice[note, voice]
                 base += score.pitch[voice, notes.pitch[last] if last >= 0 else -1, notes.pitch[note]]
                 gap = notes.seconds[note] - notes.seconds[max(last, 0)]
                 for choice in range(-1, score.move.shape[2] if last >= 0 else 0):
-                    total = base + _move_fit(old, voice, choice, gap, floor - base, score, performance)
+                    move = score.move[voice, rhythm, choice] if choice >= 0 else 0.0
+                    if choice >= 0 and base + move + _HIGHEST_LOG_DENSITY < floor:
+                        continue
+                    total = base + (
+                        move + _gap_fit(old, voice, choice, gap, score, performance) if last >= 0 else 0
+                    )
                     if total > floor:
                         step = _Step(note, parent, voice, choice)
                         floor = _offer_tempi(
@@ -123,26 +128,15 @@ def _advance(
 
 
 @kernel
-def _move_fit(
-    old: Record,
-    voice: int,
-    choice: int,
-    gap: float,
-    needed: float,
-    score: ScoreModel,
-    performance: PerformanceModel,
+def _gap_fit(
+    old: Record, voice: int, choice: int, gap: float, score: ScoreModel, performance: PerformanceModel
 ) -> float:
-    """The log probability of a move (-1 for a chord note) and its gap, or -inf if short of `needed`."""
+    """The log density of the seconds since the voice's last note. A chord note's (-1) includes its move."""
     rhythm = old["rhythm"][voice]
-    if old["last"][voice] < 0:
-        return 0.0
     if choice < 0:
         return float(score.chord[voice, rhythm] + _chord(gap, performance.chord_seconds))
-    move = score.move[voice, rhythm, choice]
-    if move + _HIGHEST_LOG_DENSITY < needed:
-        return -np.inf
     due = score.ticks[rhythm, choice] / QUARTER * performance.quarter_seconds[old["tempo"]]
-    return float(move + _onset(gap, due, performance.onset_sigma_seconds, performance.onset_sigma_share))
+    return _onset(gap, due, performance.onset_sigma_seconds, performance.onset_sigma_share)
 
 
 @kernel
