@@ -13,7 +13,7 @@ from .beats.search import candidates
 from .clock.click import click_of, read_click
 from .clock.rubato import RubatoDecoder
 from .features import chord_starts
-from .grid import METRES, QUARTER, pulse_ticks
+from .grid import METRES, QUARTER, bar_ticks, pulse_ticks, wrapped
 from .network import Posteriors
 from .options import TranscribeOptions
 from .quantisation import Quantisation, first_bar_line, following_notes
@@ -64,8 +64,7 @@ def _likeliest(
 
 
 def _keeps_to(hints: Hints, found: Quantisation, tracked: Beats) -> bool:
-    bar = found.reading.metre.bar_beats
-    misses = (found.beat.beats_at(hints.bar_lines) + bar / 2) % bar - bar / 2
+    misses = wrapped(found.beat.beats_at(hints.bar_lines), found.reading.metre.bar_beats)
     tempo_error = np.log(found.beat.tempo_bpm / tracked.timeline.tempo_bpm) if hints.tempo_bpm else 0
     return bool((np.abs(misses) < _HINT_REACH_BEATS).all() and abs(tempo_error) < _HINT_REACH_TEMPO)
 
@@ -115,5 +114,5 @@ def _from_notes(take: Take, reading: Reading, found: Ranked) -> Quantisation:
 
 
 def _same(one: Reading, other: Reading) -> bool:
-    bar = round(one.metre.bar_beats * QUARTER)
+    bar = bar_ticks(one.metre)
     return one.metre == other.metre and bool(np.mean((one.ticks - other.ticks) % bar == 0) >= _SAME_SHARE)

@@ -12,6 +12,7 @@ from hemiola.compiled import kernel
 
 QUARTER = 48
 CELL = QUARTER // 2
+LONGEST_REST_TICKS = 32 * QUARTER  # in free time, a longer silence is written as this
 METRES = tuple(map(Metre.parse, ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8")))
 
 
@@ -27,6 +28,11 @@ def pulse_ticks(metre: Metre) -> int:
     """The span that is divided in playing: a dotted value in compound time, else at most a quarter."""
     unit = 4 * QUARTER // metre.denominator
     return 3 * unit if is_compound(metre) else min(unit, QUARTER)
+
+
+def wrapped(distance: Floats, period: float | Ints) -> Floats:
+    """A distance taken the short way round a bar or a beat, so within half a period of zero."""
+    return np.asarray((distance + period / 2) % period - period / 2)
 
 
 def open_places(metre: Metre, smallest: str = "1/64", triplets: bool = True, finest: str = "1/64") -> Flags:

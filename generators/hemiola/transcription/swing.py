@@ -14,7 +14,7 @@ import numpy as np
 from hemiola.arrays import Floats
 from hemiola.clip import Metre
 
-from .grid import QUARTER, is_compound, pulse_ticks
+from .grid import QUARTER, is_compound, pulse_ticks, wrapped
 
 _BINS = 96  # in a pulse
 _SCATTERS = (0.02, 0.03, 0.045, 0.065, 0.09, 0.12)  # deviations, in pulses
@@ -127,6 +127,6 @@ def _templates(compound: bool, *, swinging: bool) -> tuple[list[_Template], Floa
 
 
 def _densities(template: _Template) -> Floats:
-    errors = (np.arange(_BINS)[:, None] / _BINS - template.places + 0.5) % 1 - 0.5
+    errors = wrapped(np.arange(_BINS)[:, None] / _BINS - template.places, 1)
     mixed = np.exp(-0.5 * (errors / np.reshape(_SCATTERS, (-1, 1, 1))) ** 2) @ template.weights
     return np.asarray((1 - _STRAY_SHARE) * mixed / mixed.mean(axis=1, keepdims=True) + _STRAY_SHARE)

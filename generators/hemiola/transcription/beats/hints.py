@@ -9,6 +9,7 @@ from hemiola.arrays import Floats, Ints
 from hemiola.clip import Clip, Metre
 from hemiola.errors import HemiolaError
 
+from ..grid import wrapped
 from ..options import TranscribeOptions
 from .heads import BINS
 from .metres import HEARD_METRES
@@ -83,7 +84,7 @@ def tapped_beat_seconds(taps: Floats, at_seconds: Floats) -> Floats:
 def anchor_evidence(hints: Hints, beats_a_bar: int, tempo: Floats) -> Floats:
     """(anchors, bins of a bar): log probabilities. `tempo` is in beats a second, at each anchor."""
     periods = hints.periods(beats_a_bar)[:, None]
-    errors = (np.arange(beats_a_bar * BINS) / BINS + periods / 2) % periods - periods / 2
+    errors = wrapped(np.arange(beats_a_bar * BINS) / BINS, periods)
     return np.asarray(np.maximum(-0.5 * (errors / (_SIGMA_SECONDS * tempo[:, None])) ** 2, _LEAST_EVIDENCE))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, softmax
 
+from ..grid import wrapped
 from .following import Beats
 from .heads import BINS
 from .hints import Hints
@@ -92,7 +93,7 @@ def _terms(candidate: Candidate, shift: int, hints: Hints) -> Terms:
     return Terms(
         _fit(beats, shift),
         *candidate[1:],
-        starts_on_bar_line=abs((positions[0] + bar / 2) % bar - bar / 2) < _SAME_BEATS,
+        starts_on_bar_line=bool(abs(wrapped(positions[0], bar)) < _SAME_BEATS),
         unusual_tempo=octaves**2,
         slow_and_plain=plain * max(0.0, np.log2(_SLOW_BEATS_A_MINUTE / speed)) * (not hints.tempo_bpm),
         breaks_at_hints=min(1.0, beats.breaks / (len(hints.bar_lines) - 1)) if hints.measures_bars else 0.0,
@@ -120,8 +121,7 @@ def _shifted(beats: Beats, bins: int) -> Beats:
 
 def _same(one: Beats, other: Beats, factor: float = 1.0) -> bool:
     """Whether the onsets are at the same places of the bar, once `other`'s are multiplied by `factor`."""
-    bar = beats_a_bar(one.metre)
-    errors = (one.positions - factor * other.positions + bar / 2) % bar - bar / 2
+    errors = wrapped(one.positions - factor * other.positions, beats_a_bar(one.metre))
     return one.metre == other.metre and bool(np.mean(np.abs(errors) < factor * _SAME_BEATS) >= _SAME_SHARE)
 
 

@@ -17,7 +17,7 @@ from hemiola.compiled import kernel
 from hemiola.progress import Progress
 
 from ..beam import COMMON, Record, Records, Successors, offer, search, survivors
-from ..grid import CELL, QUARTER, breaks_tuplet
+from ..grid import CELL, LONGEST_REST_TICKS, QUARTER, breaks_tuplet
 from ..heads import BEHIND, CHANGE_CLASSES, LONGEST_TICKS, STEP_CLASSES, TEMPO_LOG_SECONDS
 from ..take import Reading
 from .rhythms import BOTH_HANDS
@@ -33,7 +33,6 @@ _CLICK_REACH_TICKS = 3 * CELL // 2
 _BEHIND_SECONDS = 0.16  # how long after the clock's place a note may still belong before it
 _HURRY_FACTOR, _HURRY_SECONDS = 2.2, 0.12  # the most that a written interval may exceed the played one
 _MOST_RECOVERY_SECONDS = 0.05  # of a note's error; the rest is taken for a change of tempo
-_LONGEST_REST_TICKS = 32 * QUARTER
 _MERGED_TEMPO_STEP = 0.2  # of log tempo
 _STATE_FIELD = 256  # the values that each part of a state can take
 _NEVER = -(2**40)  # the place of a hand that has not played yet
@@ -249,7 +248,7 @@ def _reach(
         return int(click) - _CLICK_REACH_TICKS, max(int(click) + _CLICK_REACH_TICKS, clock)
     behind = min(int(max(_BEHIND_SECONDS - gap_seconds, 0.0) / tick_seconds), QUARTER)
     ahead = int((_HURRY_FACTOR * gap_seconds + _HURRY_SECONDS) / tick_seconds)
-    return clock - behind, clock + min(ahead, _LONGEST_REST_TICKS)
+    return clock - behind, clock + min(ahead, LONGEST_REST_TICKS)
 
 
 @kernel

@@ -13,7 +13,7 @@ from ..beats.following import Beats
 from ..beats.heads import BINS
 from ..beats.metres import beats_a_bar
 from ..features import chords
-from ..grid import CELL, METRES, bar_ticks, pulse_ticks
+from ..grid import CELL, METRES, bar_ticks, pulse_ticks, wrapped
 from ..heads import HEADS, TEMPO_LOG_SECONDS, phase_classes, pulse_classes
 from ..network import Posteriors
 from ..options import TranscribeOptions
@@ -98,7 +98,7 @@ def _beat_evidence(found: Beats, onsets: Ints, metre: Metre, weights: Weights) -
     beats = np.arange(bar_ticks(metre)) / bar_ticks(metre) * count
     blurred = uniform_filter1d(found.probabilities[onsets], 3, axis=1, mode="wrap")
     chances = blurred[:, ((beats * BINS).round().astype(int) - found.shift_bins) % (count * BINS)]
-    errors = (found.positions[onsets, None] - beats + count / 2) % count - count / 2
+    errors = wrapped(found.positions[onsets, None] - beats, count)
     by_network = np.log(chances / (chances.max(axis=1, keepdims=True) + 1e-12) + _BEAT_DOUBT)
     return np.asarray(weights.bar_place * by_network - weights.tracked_place * _cauchy(errors))
 

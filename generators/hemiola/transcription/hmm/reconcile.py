@@ -15,7 +15,7 @@ from hemiola.compiled import kernel
 from hemiola.progress import Progress
 
 from ..beam import COMMON, Path, Records, Successors, offer, search, survivors
-from ..grid import CELL, QUARTER, breaks_tuplet
+from ..grid import CELL, LONGEST_REST_TICKS, QUARTER, breaks_tuplet
 
 _WIDTH = 48
 _CHANGE_COST = 4.0  # of an interval that is not the decoded one
@@ -25,7 +25,6 @@ _TOGETHER_SECONDS, _LOOSENESS = (
     0.04,
     0.3,
 )  # the deviation between the hands: a constant, and a share of the gap
-_LONGEST_REST_TICKS = 32 * QUARTER
 _HYPOTHESIS = np.dtype([*COMMON, ("tick", "i8", 2), ("last", "i8", 2)], align=True)
 
 
@@ -62,7 +61,7 @@ def _advance(
         for parent in range(len(beam)):
             old = beam[parent]
             started, other = old["last"][voice] >= 0, old["last"][1 - voice]
-            last, timed = old["tick"][voice], old["choice"] + int(min(gap, _LONGEST_REST_TICKS))
+            last, timed = old["tick"][voice], old["choice"] + int(min(gap, LONGEST_REST_TICKS))
             decoded = last + notes.interval[note] if started else timed
             for tick in _worth_trying(decoded, timed):
                 if tick < last or not places[tick % len(places)] or breaks_tuplet(last, tick):
