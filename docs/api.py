@@ -15,7 +15,7 @@ PAGE = Path(__file__).parent / "reference" / "api.md"
 GENERATORS = ("drums", "transcription", "transcription.notation", "resynthesis", "fold", "modal", "adaptive")
 # Public names outside any package's `__all__`.
 FURTHER = {
-    "hemiola.clip": ("Control", "TempoChange"),
+    "hemiola.clip": ("Control", "TempoChange", "MetreChange", "Bar", "Key", "KeyChange", "Lyric", "Marker"),
     "hemiola.files.midi": ("drum_part", "pitched_part"),
     "hemiola.analysis.onsets": ("onset_seconds",),
 }

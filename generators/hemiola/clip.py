@@ -1,8 +1,9 @@
 """Notes in musical time. A beat is a quarter note in every metre."""
 
 import math
+import re
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +17,10 @@ CHANNEL_PRESSURE = 129
 PROGRAM_CHANGE = 130
 KEY_PRESSURE = 256  # plus the key's pitch
 SUSTAIN_PEDAL = 64
+
+_SLACK_BEATS = 1e-6  # positions this close are the same
+_FIFTHS = "FCGDAEB"
+_KEY_NAME = re.compile(r"([A-Ga-g])\s*(#|♯|b|♭|-?sharp|-?flat)?[\s-]*(m|M|(?i:min|minor|maj|major))?")
 
 
 def _check(what: str, value: float, low: float, high: float) -> None:
@@ -101,12 +106,73 @@ class Metre(NamedTuple):
         return f"{self.numerator}/{self.denominator}"
 
 
+class MetreChange(NamedTuple):
+    """A new time signature. It starts a bar, and cuts the bar before it short if need be."""
+
+    time_beats: float
+    metre: Metre
+
+
+class Bar(NamedTuple):
+    """One bar of a clip. A pickup is shorter than its metre."""
+
+    start_beats: float
+    length_beats: float
+    metre: Metre
+
+
+class Key(NamedTuple):
+    """A key signature, as its number of sharps, or of flats below zero."""
+
+    fifths: int = 0
+    minor: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Key":
+        """Read a key such as `Eb`, `F# minor` or `Am`. One with over seven signs gets its other name."""
+        if not (found := _KEY_NAME.fullmatch(text.strip())):
+            raise HemiolaError(f"A key is written like Eb, F#m or A minor, not {text!r}.")
+        letter, sign, mode = found.groups("")
+        minor = mode == "m" or mode.lower().startswith("min")
+        alter = 0 if not sign else 1 if sign in ("#", "♯") or sign.endswith("sharp") else -1
+        fifths = _FIFTHS.index(letter.upper()) - 1 + 7 * alter - 3 * minor
+        return cls(fifths - 12 * (fifths > 7) + 12 * (fifths < -7), minor)
+
+    def __str__(self) -> str:
+        alter, letter = divmod(self.fifths + 1 + 3 * self.minor, 7)
+        return _FIFTHS[letter] + "#" * alter + "b" * -alter + "m" * self.minor
+
+
+class KeyChange(NamedTuple):
+    """The key from `time_beats` on."""
+
+    time_beats: float
+    key: Key
+
+
+class Lyric(NamedTuple):
+    """A syllable, sung to the note of its track that starts then."""
+
+    time_beats: float
+    text: str
+    track: int = 0
+
+
+class Marker(NamedTuple):
+    """The name of a place in a song, such as "Chorus"."""
+
+    time_beats: float
+    text: str
+
+
 @dataclass(frozen=True)
 class Clip:
     """Notes with their tempo and metre. Beat zero is a bar line, and the loop runs from it to `loop_beats`.
 
-    `tempo_bpm` holds until the first of `tempo_changes`, which are in order of time. `lane_names`
-    gives drum pad names by pitch, and `track_names` names the tracks that notes refer to.
+    `tempo_bpm` holds until the first of `tempo_changes`, and `metre` until the first of `metre_changes`.
+    With no `keys`, none is stated. All such events are in order of time. `lane_names` gives drum pad
+    names by pitch. `track_names` and `instruments` have a text, which may be empty, for each track that
+    notes refer to. Programs are among the `controls`.
     """
 
     notes: tuple[Note, ...] = ()
@@ -118,6 +184,11 @@ class Clip:
     tempo_changes: tuple[TempoChange, ...] = ()
     lane_names: Mapping[int, str] = field(default_factory=dict)
     track_names: tuple[str, ...] = ()
+    metre_changes: tuple[MetreChange, ...] = ()
+    keys: tuple[KeyChange, ...] = ()
+    lyrics: tuple[Lyric, ...] = ()
+    markers: tuple[Marker, ...] = ()
+    instruments: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.notes) > MAX_NOTES:
@@ -126,6 +197,13 @@ class Clip:
             _check("The clip's length in beats", self.length_beats, 0.001, MAX_BEATS)
         _check("The tempo", self.tempo_bpm, 1, 60_000_000)
         self.metre.checked()
+        earlier = 0.0
+        for time_beats, metre in self.metre_changes:
+            if not earlier < time_beats <= MAX_BEATS:
+                raise HemiolaError("Changes of metre must come after beat 0, and one after another.")
+            earlier, _ = time_beats, metre.checked()
+        for _, key in self.keys:
+            _check("A key's number of sharps", key.fifths, -7, 7)
 
     @property
     def loop_beats(self) -> float:
@@ -133,7 +211,24 @@ class Clip:
         if self.length_beats is not None:
             return self.length_beats
         last_start = max((note.start_beats for note in self.notes), default=0.0)
-        return max(1, math.floor(last_start / self.metre.bar_beats + 1e-9) + 1) * self.metre.bar_beats
+        last = self.bar_at(max(last_start, 0.0))
+        return last.start_beats + last.length_beats
+
+    def bar_at(self, beats: float) -> Bar:
+        """The bar that holds a position. Before beat zero, bars are of the first metre."""
+        changes = self.metre_changes
+        index = bisect_right(changes, beats + _SLACK_BEATS, key=lambda change: change.time_beats)
+        origin, metre = changes[index - 1] if index else (0.0, self.metre)
+        start = origin + math.floor((beats + _SLACK_BEATS - origin) / metre.bar_beats) * metre.bar_beats
+        room = changes[index].time_beats - start if index < len(changes) else math.inf
+        return Bar(start, room if room < metre.bar_beats - _SLACK_BEATS else metre.bar_beats, metre)
+
+    def bars(self, start_beats: float = 0.0, end_beats: float | None = None) -> Iterator[Bar]:
+        """The bars from one position up to another, or else those of the loop. There is at least one."""
+        end_beats = self.loop_beats if end_beats is None else end_beats
+        yield (bar := self.bar_at(start_beats))
+        while (following := bar.start_beats + bar.length_beats) < end_beats - _SLACK_BEATS:
+            yield (bar := self.bar_at(following))
 
     def seconds_at(self, beats: float) -> float:
         """Clock time of a position, through the tempo changes."""

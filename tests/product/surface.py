@@ -21,7 +21,19 @@ FROZEN = Path(__file__).parents[1] / "frozen" / "surface.txt"
 GENERATORS = ("drums", "transcription", "resynthesis", "fold", "modal", "adaptive")
 CORE = {
     "hemiola": [name for name in hemiola.__all__ if name not in GENERATORS] + ["__version__"],
-    "hemiola.clip": ("Clip", "Note", "Control", "Metre", "TempoChange"),
+    "hemiola.clip": (
+        "Clip",
+        "Note",
+        "Control",
+        "Metre",
+        "TempoChange",
+        "MetreChange",
+        "Bar",
+        "Key",
+        "KeyChange",
+        "Lyric",
+        "Marker",
+    ),
     "hemiola.sound": ("Sound",),
     "hemiola.errors": ("HemiolaError",),
     "hemiola.files.midi": ("read_midi", "write_midi", "drum_part", "pitched_part"),

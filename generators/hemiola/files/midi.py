@@ -1,14 +1,11 @@
 """Standard MIDI files as clips."""
 
-import io
 import math
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-
-import mido
 
 from hemiola.clip import (
     CHANNEL_PRESSURE,
@@ -17,29 +14,30 @@ from hemiola.clip import (
     PROGRAM_CHANGE,
     Clip,
     Control,
-    Metre,
+    Lyric,
+    Marker,
     Note,
     TempoChange,
 )
 from hemiola.errors import HemiolaError
-from hemiola.files import midi_chunks
-from hemiola.files.midi_chunks import META, Event
+from hemiola.files import midi_chunks, midi_meta
+from hemiola.files.midi_chunks import Event
+from hemiola.files.midi_meta import BeatsAt
+from hemiola.files.midi_writing import TICKS_PER_BEAT as TICKS_PER_BEAT
+from hemiola.files.midi_writing import midi_bytes as midi_bytes
 from hemiola.files.safe import PathLike, read_bytes, write_bytes
 from hemiola.limits import MAX_MIDI_BYTES, MAX_NOTES
+from hemiola.parts import DRUM_CHANNEL as DRUM_CHANNEL
+from hemiola.parts import parts
 
-DRUM_CHANNEL = 9
-# Holds 64th-note triplets and, down to the 32nd, fives, sevens and nines.
-TICKS_PER_BEAT = 20_160
 _UNRELEASED_BEATS = 0.25
-_TRACK_NAME, _TEMPO, _TIME_SIGNATURE = 0x03, 0x51, 0x58
-
-BeatsAt = Callable[[int], float]
 
 
 def read_midi(path: PathLike) -> Clip:
-    """Read every track into one clip, with notes in order of start and the file's first metre.
+    """Read every track into one clip, with notes in order of start.
 
     Tracks that hold notes are numbered from 0. The clip has a length only if the file ends on a bar line.
+    A first bar that is shorter than the second is a pickup in the metre of the second.
     """
     data = read_bytes(path, limit=MAX_MIDI_BYTES)
     try:
@@ -51,7 +49,7 @@ def read_midi(path: PathLike) -> Clip:
 
 
 def drum_part(clip: Clip) -> Clip:
-    """The drums of a full song: channel 10, or tracks named as drums. Failing those, every note."""
+    """The drums of a full song, known by channel, names, program and playing. Failing those, every note."""
     return _only(clip, drums=True)
 
 
@@ -61,19 +59,25 @@ def pitched_part(clip: Clip) -> Clip:
 
 
 def _only(clip: Clip, *, drums: bool) -> Clip:
-    named = {track for track, name in enumerate(clip.track_names) if "drum" in name.lower()}
-
-    def wanted(item: Note | Control) -> bool:
-        return (item.channel == DRUM_CHANNEL or item.track in named) == drums
-
-    notes = tuple(filter(wanted, clip.notes))
-    return replace(clip, notes=notes, controls=tuple(filter(wanted, clip.controls))) if notes else clip
+    found = parts(clip)
+    wanted = [part for part in found if part.drums == drums]
+    if len(wanted) in (0, len(found)):
+        return clip
+    notes = sorted(index for part in wanted for index in part.notes)
+    controls = {control for part in wanted for control in part.controls}
+    return replace(
+        clip,
+        notes=tuple(clip.notes[index] for index in notes),
+        controls=tuple(control for control in clip.controls if control in controls),
+    )
 
 
 def _clip(parsed: midi_chunks.ParsedFile, name: str) -> Clip:
     tracks = _end_to_end(parsed.tracks) if parsed.consecutive else parsed.tracks
-    metas = sorted((e for track in tracks for e in track if e.status == META), key=lambda e: e.tick)
-    tempi = {e.tick: 60e6 / micros for e in metas if e.data[0] == _TEMPO and (micros := _micros(e))}
+    events = sorted(
+        (e for track in tracks for e in track if e.status == midi_chunks.META), key=lambda e: e.tick
+    )
+    tempi = midi_meta.tempi(events)
     tempo_bpm = tempi.pop(0, 120.0)
     if parsed.ticks_per_second:
         tempi = {}  # SMPTE ticks are clock time, so one steady tempo keeps every note where it was
@@ -83,27 +87,70 @@ def _clip(parsed: midi_chunks.ParsedFile, name: str) -> Clip:
         return tick / ticks_per_beat
 
     notes: list[Note] = []
-    controls: list[Control] = []
-    names: list[str] = []
+    played: list[list[Event]] = []
+    silent: list[list[Event]] = []
     for track in tracks:
-        played = _notes(track, len(names), beats_at)
-        controls += _controls(track, len(names) if played else 0, beats_at)
-        if played:
-            notes += played
-            names.append(_track_name(track))
+        notes += (own := _notes(track, len(played), beats_at))
+        (played if own else silent).append(track)
+    metre, metre_changes = midi_meta.metres(events, beats_at)
     clip = Clip(
         tuple(sorted(notes, key=lambda note: (note.start_beats, note.pitch))),
         tempo_bpm=tempo_bpm,
-        metre=_first_metre(metas),
+        metre=metre,
         name=name,
-        controls=tuple(sorted(controls, key=lambda control: control.time_beats)),
+        controls=_all_controls(played, silent, notes, beats_at),
         tempo_changes=tuple(TempoChange(beats_at(tick), bpm) for tick, bpm in tempi.items()),
-        track_names=tuple(names),
+        track_names=tuple(midi_meta.first_text(track, midi_meta.TRACK_NAME) for track in played),
+        metre_changes=metre_changes,
+        keys=midi_meta.keys(silent + played, beats_at),
+        lyrics=_lyrics(played, silent, notes, beats_at),
+        markers=tuple(
+            Marker(beats_at(tick), text) for tick, text in midi_meta.texts(events, midi_meta.MARKER)
+        ),
+        instruments=midi_meta.instruments(played),
     )
-    bars = beats_at(max((track[-1].tick for track in tracks if track), default=0)) / clip.metre.bar_beats
-    if abs(bars - round(bars)) < 1e-3 and round(bars) * clip.metre.bar_beats >= clip.loop_beats:
-        return replace(clip, length_beats=round(bars) * clip.metre.bar_beats)
-    return clip
+    end = beats_at(max((track[-1].tick for track in tracks if track), default=0))
+    line = clip.bar_at(end + 1e-3 * metre.bar_beats).start_beats
+    on_bar_line = abs(end - line) < 1e-3 * metre.bar_beats and line >= clip.loop_beats
+    return replace(clip, length_beats=line) if on_bar_line else clip
+
+
+def _all_controls(
+    played: list[list[Event]], silent: list[list[Event]], notes: list[Note], beats_at: BeatsAt
+) -> tuple[Control, ...]:
+    """Those of a track without notes go to the first track that plays on their channel."""
+    owners = {note.channel: note.track for note in reversed(notes)}
+    controls = [
+        control._replace(track=owners.get(control.channel, 0))
+        for track in silent
+        for control in _controls(track, 0, beats_at)
+    ]
+    controls += (
+        control for number, track in enumerate(played) for control in _controls(track, number, beats_at)
+    )
+    return tuple(sorted(controls, key=lambda control: control.time_beats))
+
+
+def _lyrics(
+    played: list[list[Event]], silent: list[list[Event]], notes: list[Note], beats_at: BeatsAt
+) -> tuple[Lyric, ...]:
+    """Words in a track without notes go to the track whose notes start most nearly when they do."""
+    words = midi_meta.syllables(played + silent)
+    lyrics = []
+    for number, syllables in enumerate(words):
+        times = [beats_at(tick) for tick, _ in syllables]
+        track = number if number < len(played) or not times else _singer(times, notes)
+        lyrics += [Lyric(time, text, track) for time, (_, text) in zip(times, syllables, strict=True)]
+    return tuple(sorted(lyrics, key=lambda lyric: lyric.time_beats))
+
+
+def _singer(times: list[float], notes: list[Note]) -> int:
+    sung = {round(4 * time) for time in times}
+    sizes = Counter(note.track for note in notes)
+    shared = Counter(
+        track for track, place in {(n.track, round(4 * n.start_beats)) for n in notes} if place in sung
+    )
+    return max(sizes, key=lambda track: shared[track] / (sizes[track] + len(sung)), default=0)
 
 
 def _end_to_end(tracks: list[list[Event]]) -> list[list[Event]]:
@@ -112,26 +159,6 @@ def _end_to_end(tracks: list[list[Event]]) -> list[list[Event]]:
         shifted.append([event._replace(tick=event.tick + offset) for event in track])
         offset += track[-1].tick if track else 0
     return shifted
-
-
-def _micros(tempo: Event) -> int:
-    return int.from_bytes(tempo.data[1:4])
-
-
-def _first_metre(metas: list[Event]) -> Metre:
-    for event in metas:
-        data = event.data
-        if data[0] == _TIME_SIGNATURE and len(data) > 2 and 1 <= data[1] <= 99 and data[2] <= 5:
-            return Metre(data[1], 2 ** data[2])
-    return Metre()
-
-
-def _track_name(track: list[Event]) -> str:
-    raw = next((e.data[1:] for e in track if e.status == META and e.data[0] == _TRACK_NAME), b"")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
 
 
 def _notes(track: list[Event], number: int, beats_at: BeatsAt) -> list[Note]:
@@ -185,67 +212,3 @@ def write_midi(path: PathLike, clip: Clip) -> None:
     no mute either, so muted notes are left out.
     """
     write_bytes(path, midi_bytes(clip))
-
-
-def midi_bytes(clip: Clip) -> bytes:
-    """The file that `write_midi` writes."""
-    notes = [note for note in clip.notes if not note.mute]
-    earliest = min((note.start_beats for note in notes), default=0.0)
-    lead_beats = max(0, math.ceil(-earliest / clip.metre.bar_beats - 1e-9)) * clip.metre.bar_beats
-
-    def tick(beats: float) -> int:
-        return max(0, round((beats + lead_beats) * TICKS_PER_BEAT))
-
-    signature = {"numerator": clip.metre.numerator, "denominator": clip.metre.denominator}
-    conductor = [(0, 0, mido.MetaMessage("time_signature", **signature)), (0, 0, _tempo(clip.tempo_bpm))]
-    conductor += [(tick(beats), 0, _tempo(bpm)) for beats, bpm in clip.tempo_changes]
-    # Rows are (tick, rank, message): at one tick, releases come first, then controllers, then attacks.
-    tracks: defaultdict[int, list[tuple[int, int, mido.Message]]] = defaultdict(list)
-    for note in notes:
-        key = {"channel": note.channel, "note": note.pitch}
-        start = tick(note.start_beats)
-        attack = mido.Message("note_on", velocity=max(1, round(note.velocity)), **key)
-        release = mido.Message("note_off", velocity=round(note.release_velocity), **key)
-        tracks[note.track] += [(start, 3, attack), (max(start + 1, tick(note.end_beats)), 1, release)]
-    for control in clip.controls:
-        tracks[control.track].append((tick(control.time_beats), 2, _control_message(control)))
-    for number, rows in tracks.items():
-        name = clip.track_names[number] if number < len(clip.track_names) else clip.name
-        # mido writes Latin-1, so this passes UTF-8 through it unchanged.
-        raw = name.encode(errors="replace").decode("latin-1")
-        rows.append((0, 0, mido.MetaMessage("track_name", name=raw)))
-    file = mido.MidiFile(type=1, ticks_per_beat=TICKS_PER_BEAT)
-    end = tick(clip.length_beats or 0)
-    file.tracks = [_track(rows, end) for rows in (conductor, *(tracks[k] for k in sorted(tracks)))]
-    buffer = io.BytesIO()
-    file.save(file=buffer)
-    return buffer.getvalue()
-
-
-def _tempo(bpm: float) -> mido.MetaMessage:
-    return mido.MetaMessage("set_tempo", tempo=min(max(round(60e6 / bpm), 1), 0xFFFFFF))
-
-
-def _control_message(control: Control) -> mido.Message:
-    channel, number, value = control.channel, control.number, control.value
-    if number >= KEY_PRESSURE:
-        return mido.Message("polytouch", channel=channel, note=number - KEY_PRESSURE, value=value)
-    if number == PITCH_BEND:
-        return mido.Message("pitchwheel", channel=channel, pitch=value)
-    if number == CHANNEL_PRESSURE:
-        return mido.Message("aftertouch", channel=channel, value=value)
-    if number == PROGRAM_CHANGE:
-        return mido.Message("program_change", channel=channel, program=value)
-    return mido.Message("control_change", channel=channel, control=number, value=value)
-
-
-def _track(rows: list[tuple[int, int, mido.Message]], end_tick: int) -> mido.MidiTrack:
-    rows = sorted(rows, key=lambda row: row[:2])
-    rows.append((max(end_tick, rows[-1][0]), 4, mido.MetaMessage("end_of_track")))
-    track, previous = mido.MidiTrack(), 0
-    for tick, _, message in rows:
-        if tick - previous >= 2**28:
-            raise HemiolaError("The clip has a silence too long for a MIDI file.")
-        message.time, previous = tick - previous, tick
-        track.append(message)
-    return track

@@ -2,8 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
-from hemiola.clip import KEY_PRESSURE, PITCH_BEND, Clip, Control, Metre, Note, TempoChange
+from hemiola.clip import (
+    KEY_PRESSURE,
+    PITCH_BEND,
+    Clip,
+    Control,
+    Key,
+    KeyChange,
+    Lyric,
+    Marker,
+    Metre,
+    MetreChange,
+    Note,
+    TempoChange,
+)
 from hemiola.errors import HemiolaError
 from hemiola.limits import MAX_BEATS, MAX_NOTES
 from hemiola_bridge.core import limits
@@ -14,22 +28,41 @@ from hemiola_bridge.transports.osc.transfer import Record
 TICKS_PER_BEAT = 100_800
 FINE = 10_000  # velocities and probability, in ten-thousandths
 NOTES_PER_RECORD = 20
-VERBS = ("clip", "note", "notes", "control", "lane", "tempo_change")
+_INSTRUMENT_LETTERS = 64  # what a packet has room for beside the longest name
+VERBS = (
+    "clip", "note", "notes", "channels", "control", "lane", "track",
+    "tempo_change", "metre_change", "key", "lyric", "marker",
+)  # fmt: skip
 
 
 def clip_records(clip: Clip, *, packed: bool) -> Iterator[Record]:
     yield ("clip", float(clip.length_beats or 0), float(clip.tempo_bpm), *clip.metre, clip.name)
     yield from (("lane", pitch, name) for pitch, name in clip.lane_names.items())
     yield from (("tempo_change", float(beats), float(bpm)) for beats, bpm in clip.tempo_changes)
-    yield from (("control", float(c.time_beats), int(c.number), int(c.value)) for c in clip.controls)
+    yield from (("metre_change", float(beats), *metre) for beats, metre in clip.metre_changes)
+    yield from (("key", float(beats), key.fifths, int(key.minor)) for beats, key in clip.keys)
+    yield from (("marker", float(beats), text) for beats, text in clip.markers)
+    yield from (("lyric", float(beats), text, track) for beats, text, track in clip.lyrics)
+    for number, (name, instrument) in enumerate(
+        zip_longest(clip.track_names, clip.instruments, fillvalue="")
+    ):
+        yield ("track", number, name, instrument[:_INSTRUMENT_LETTERS])
+    for beats, number, value, track, channel in clip.controls:
+        yield (
+            "control",
+            float(beats),
+            int(number),
+            int(value),
+            *[int(track), int(channel)] * bool(track or channel),
+        )
     if not packed:
         yield from map(_plain, clip.notes)
         return
     for start in range(0, len(clip.notes), NOTES_PER_RECORD):
-        yield (
-            "notes",
-            *(value for note in clip.notes[start : start + NOTES_PER_RECORD] for value in _pack(note)),
-        )
+        notes = clip.notes[start : start + NOTES_PER_RECORD]
+        yield ("notes", *(value for note in notes for value in _pack(note)))
+        if any(note.channel for note in notes):
+            yield ("channels", *(int(note.channel) for note in notes))
 
 
 def _plain(note: Note) -> Record:
@@ -37,6 +70,7 @@ def _plain(note: Note) -> Record:
         "note", int(note.pitch), float(note.start_beats), float(note.duration_beats), float(note.velocity),
         int(note.mute), float(note.probability), float(note.velocity_deviation),
         float(note.release_velocity), int(note.note_id), int(note.track),
+        *[int(note.channel)] * bool(note.channel),
     )  # fmt: skip
 
 
@@ -85,13 +119,26 @@ def _read_plain(values: Values) -> Note:
         values.number("release velocity", 64),
         values.whole("note id", 0),
         _track(values, 0),
+        _channel(values),
     )
 
 
 def _track(values: Values, default: int | None) -> int:
     if not 0 <= (track := values.whole("track", default)) <= 255:
-        raise HemiolaError(f"A note's track must be between 0 and 255, not {track}.")
+        raise HemiolaError(f"A track must be between 0 and 255, not {track}.")
     return track
+
+
+def _channel(values: Values) -> int:
+    if not 0 <= (channel := values.whole("channel", 0)) <= 15:
+        raise HemiolaError(f"A channel must be between 0 and 15, not {channel}.")
+    return channel
+
+
+def _time(values: Values) -> float:
+    if abs(beats := values.number("time")) > MAX_BEATS:
+        raise HemiolaError(f"A time must be within {MAX_BEATS:,} beats of zero, not {beats:g}.")
+    return beats
 
 
 @dataclass
@@ -101,6 +148,29 @@ class _Open:
     controls: list[Control] = field(default_factory=list)
     tempo_changes: list[TempoChange] = field(default_factory=list)
     lane_names: dict[int, str] = field(default_factory=dict)
+    tracks: dict[int, tuple[str, str]] = field(default_factory=dict)
+    metres: dict[float, Metre] = field(default_factory=dict)
+    keys: dict[float, Key] = field(default_factory=dict)
+    lyrics: list[Lyric] = field(default_factory=list)
+    markers: list[Marker] = field(default_factory=list)
+
+    def clip(self) -> Clip:
+        tracks = [self.tracks.get(number, ("", "")) for number in range(max(self.tracks, default=-1) + 1)]
+        names, instruments = tuple(name for name, _ in tracks), tuple(text for _, text in tracks)
+        return replace(
+            self.header,
+            notes=tuple(self.notes),
+            controls=tuple(self.controls),
+            tempo_changes=tuple(sorted(self.tempo_changes)),
+            lane_names=self.lane_names,
+            track_names=names,
+            instruments=instruments if any(instruments) else (),
+            metre=self.metres.get(0, self.header.metre),
+            metre_changes=tuple(MetreChange(*change) for change in sorted(self.metres.items()) if change[0]),
+            keys=tuple(KeyChange(*change) for change in sorted(self.keys.items())),
+            lyrics=tuple(sorted(self.lyrics, key=lambda lyric: lyric.time_beats)),
+            markers=tuple(sorted(self.markers, key=lambda marker: marker.time_beats)),
+        )
 
 
 class ClipReader:
@@ -128,6 +198,27 @@ class ClipReader:
             case "notes":
                 while values:
                     clip.notes.append(_unpack(values))
+            case "channels":
+                channels = []
+                while values:
+                    channels.append(_channel(values))
+                if not 0 < len(channels) <= len(clip.notes):
+                    raise HemiolaError("Channels come after the notes that they belong to.")
+                latest = zip(clip.notes[-len(channels) :], channels, strict=True)
+                clip.notes[-len(channels) :] = [replace(note, channel=channel) for note, channel in latest]
+            case "track":
+                number = _track(values, None)
+                clip.tracks[number] = (values.text("name"), values.text("instrument", ""))
+            case "metre_change":
+                beats = _time(values)
+                clip.metres[beats] = Metre(values.whole("numerator"), values.whole("denominator")).checked()
+            case "key":
+                beats = _time(values)
+                clip.keys[beats] = Key(values.whole("sharps"), bool(values.whole("minor", 0)))
+            case "lyric":
+                clip.lyrics.append(Lyric(_time(values), values.text("text"), _track(values, 0)))
+            case "marker":
+                clip.markers.append(Marker(_time(values), values.text("text")))
             case "control":
                 clip.controls.append(_control(values))
             case "lane":
@@ -142,20 +233,17 @@ class ClipReader:
             raise HemiolaError(f"The clip has more notes than the limit of {MAX_NOTES:,}.")
 
     def clips(self) -> tuple[Clip, ...]:
-        return tuple(
-            replace(
-                clip.header,
-                notes=tuple(clip.notes),
-                controls=tuple(clip.controls),
-                tempo_changes=tuple(sorted(clip.tempo_changes)),
-                lane_names=clip.lane_names,
-            )
-            for clip in self._clips
-        )
+        return tuple(clip.clip() for clip in self._clips)
 
 
 def _control(values: Values) -> Control:
-    control = Control(values.number("time"), values.whole("number"), values.whole("value"))
+    control = Control(
+        values.number("time"),
+        values.whole("number"),
+        values.whole("value"),
+        _track(values, 0),
+        _channel(values),
+    )
     low, high = (-8192, 8191) if control.number == PITCH_BEND else (0, 127)
     known = 0 <= control.number <= 130 or 0 <= control.number - KEY_PRESSURE <= 127
     if not known or not low <= control.value <= high or abs(control.time_beats) > MAX_BEATS:

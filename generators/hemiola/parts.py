@@ -1,0 +1,283 @@
+"""Who plays what in a clip: its parts, the instrument of each, and which are drums."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median
+
+from hemiola.clip import PROGRAM_CHANGE, SUSTAIN_PEDAL, Clip, Control, Note
+from hemiola.instruments import (
+    BASS,
+    BASS_VOICE,
+    DRUMS,
+    GUITAR,
+    MELODY,
+    PIANO,
+    Instrument,
+    instrument_named,
+    instrument_of_program,
+)
+from hemiola.playing import is_played_like_a_guitar, is_single_line, kit_evidence
+
+DRUM_CHANNEL = 9
+_BANK, _DATA_ENTRY, _RPN_FINE, _RPN_COARSE = 0, 6, 100, 101
+_MPE_SET_UP = (0, 6)  # the registered parameter, coarse and fine
+_DRUM_BANKS = (120, 127)  # of General MIDI 2 and of XG
+_UNTUNED_PROGRAMS = range(115, 120)
+_LEAST_NOTE_CHANNELS = 3
+_LOWEST_BASS_VOICE, _HIGHEST_BASS_MEDIAN = 36, 43
+_WIDEST_LINE = 40  # semitones, beyond which an unnamed line takes two staves
+_HAND = re.compile(r"\b(?:(left|l\.?h|lower|bass)|right|r\.?h|upper|treble)\b\.?(?: hand| staff)?", re.I)
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one player plays. `notes` are indices into the clip's, and `name` is empty if none is stated.
+
+    `left_hand` has the notes that the clip itself gives to a keyboard's second track or channel.
+    `single_line` says that they were played one at a time, and `note_channels` that each has a channel to
+    itself while it sounds, as in MPE.
+    """
+
+    track: int
+    name: str
+    instrument: Instrument
+    notes: tuple[int, ...]
+    controls: tuple[Control, ...] = ()
+    left_hand: frozenset[int] = frozenset()
+    single_line: bool = False
+    note_channels: bool = False
+
+    @property
+    def drums(self) -> bool:
+        return self.instrument.kind == "drums"
+
+    @property
+    def program(self) -> int | None:
+        return next((c.value for c in self.controls if c.number == PROGRAM_CHANGE), None)
+
+
+def parts(clip: Clip) -> list[Part]:
+    """Every note is in exactly one. They are in order of track, and then of channel."""
+    notes: defaultdict[int, list[int]] = defaultdict(list)
+    for index, note in enumerate(clip.notes):
+        notes[note.track].append(index)
+    controls: defaultdict[int, list[Control]] = defaultdict(list)
+    for control in clip.controls:
+        controls[control.track].append(control)
+    found: list[Part] = []
+    for tracks in _track_groups(clip, notes):
+        indices = sorted(index for track in tracks for index in notes[track])
+        moves = [control for track in tracks for control in controls[track]]
+        for part in _parts_of_track(clip, indices, moves, alone=len(tracks) == len(notes)):
+            if found and (joined := _as_two_hands(clip, found[-1], part)):
+                found[-1] = joined
+            else:
+                found.append(part)
+    found = _kit_by_company(clip, found)
+    return [_bass_by_company(clip, part, found) for part in found]
+
+
+def _stated(texts: Sequence[str], track: int) -> str:
+    return texts[track].strip() if track < len(texts) else ""
+
+
+def _track_groups(clip: Clip, notes: dict[int, list[int]]) -> list[list[int]]:
+    """Each track by itself, but for those of an MPE performance that was saved with one to a channel."""
+    zone = _mpe_channels(clip.controls)
+    groups: dict[object, list[int]] = {}
+    for track in sorted(notes):
+        channels = {clip.notes[index].channel for index in notes[track]}
+        stem = _stated(clip.track_names, track).rstrip("0123456789 ")
+        groups.setdefault(stem if len(channels) == 1 and channels <= zone else track, []).append(track)
+    return list(groups.values())
+
+
+def _mpe_channels(controls: Iterable[Control]) -> set[int]:
+    """The member channels that an MPE Configuration Message sets up."""
+    chosen: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    members: set[int] = set()
+    for _, number, value, _, channel in controls:
+        chosen[channel][number] = value
+        parameter = (chosen[channel].get(_RPN_COARSE), chosen[channel].get(_RPN_FINE))
+        if number == _DATA_ENTRY and parameter == _MPE_SET_UP and channel in (0, 15):
+            members |= set(range(1, 1 + value) if channel == 0 else range(15 - value, 15))
+    return members
+
+
+def _parts_of_track(
+    clip: Clip, indices: list[int], controls: list[Control], *, alone: bool
+) -> Iterator[Part]:
+    """A file of one track holds a part on each channel. Other tracks may change channel with technique."""
+    channels: defaultdict[int, list[int]] = defaultdict(list)
+    for index in indices:
+        channels[clip.notes[index].channel].append(index)
+    notes = [clip.notes[index] for index in indices]
+    programs = {c.channel: c.value for c in controls if c.number == PROGRAM_CHANGE and c.channel in channels}
+    zone = _mpe_channels(clip.controls if len(channels) > 1 else ())
+    several_sounds = len(set(programs.values())) > 1
+    if (
+        len(channels) > 1
+        and not several_sounds
+        and (set(channels) - {0, 15} <= zone != set() or _rotate(notes))
+    ):
+        yield _part(clip, indices, controls, note_channels=True)
+        return
+    apart = alone or (several_sounds and _sound_together(notes))
+    groups: defaultdict[int, set[int]] = defaultdict(set)
+    for channel in sorted(channels):
+        groups[channel if apart or channel == DRUM_CHANNEL else -1].add(channel)
+    for group in groups.values():
+        own = sorted(index for channel in group for index in channels[channel])
+        moves = [control for control in controls if control.channel in group or len(groups) == 1]
+        yield _part(clip, own, moves, shared=len(groups) > 1)
+
+
+def _rotate(notes: list[Note]) -> bool:
+    """Whether each note takes a free channel, as from an MPE controller or a guitar with one to a string."""
+    by_channel: defaultdict[int, list[Note]] = defaultdict(list)
+    for note in sorted(notes, key=lambda note: note.start_beats):
+        by_channel[note.channel].append(note)
+    if len(by_channel) < _LEAST_NOTE_CHANNELS or kit_evidence(by_channel.get(DRUM_CHANNEL, [])) > 2:
+        return False
+    pairs = [pair for line in by_channel.values() for pair in pairwise(line)]
+    if sum(b.start_beats < a.end_beats - 0.05 for a, b in pairs) > 0.02 * len(pairs):
+        return False
+    # The voices of a choir also hold one note each, but keep to their own registers and seldom rest.
+    middles = [median(note.pitch for note in line) for line in by_channel.values()]
+    waits = sum(b.start_beats - a.end_beats > a.duration_beats for a, b in pairs)
+    strings = len(by_channel) in (5, 6) and is_played_like_a_guitar(notes, strummed=False)
+    spread = max(note.pitch for note in notes) - min(note.pitch for note in notes)
+    mixed = max(middles) - min(middles) <= 0.4 * spread
+    return strings or mixed or (waits >= 0.7 * len(pairs) and not _sound_together(notes))
+
+
+def _sound_together(notes: list[Note]) -> bool:
+    """Whether notes on different channels often start at once."""
+    ordered = sorted(notes, key=lambda note: note.start_beats)
+    together = sum(
+        a.channel != b.channel and b.start_beats - a.start_beats < 0.05 for a, b in pairwise(ordered)
+    )
+    return together > 0.05 * len(notes)
+
+
+def _part(
+    clip: Clip,
+    indices: list[int],
+    controls: list[Control],
+    *,
+    shared: bool = False,
+    note_channels: bool = False,
+) -> Part:
+    """A name that is `shared` by several channels is the song's, and says nothing of any one of them."""
+    notes = sorted((clip.notes[index] for index in indices), key=lambda note: note.start_beats)
+    track = min(note.track for note in notes)
+    name = "" if shared else _stated(clip.track_names, track)
+    part = Part(track, name, PIANO, tuple(indices), tuple(controls), note_channels=note_channels)
+    stated = None if shared else instrument_named(_stated(clip.instruments, track))
+    named = instrument_named(name)
+    if stated == DRUMS or (not stated and _drum_evidence(clip, part, notes, named) > 0):
+        return replace(part, instrument=DRUMS)
+    part = replace(part, single_line=is_single_line(clip, notes))
+    return replace(part, instrument=stated or _pitched_instrument(clip, part, notes, named))
+
+
+def _drum_evidence(clip: Clip, part: Part, notes: list[Note], named: Instrument | None) -> float:
+    """Roughly the log odds of drums. Channel 10 or a name is enough, unless all the rest is against it."""
+    on_channel = not part.note_channels and all(note.channel == DRUM_CHANNEL for note in notes)
+    on_pads = sum(note.pitch in clip.lane_names for note in notes) >= 0.5 * len(notes)
+    in_bank = any(c.number == _BANK and c.value in _DRUM_BANKS for c in part.controls)
+    # On channel 10 a program chooses the kit, and 0 is what many programs write when they know of none.
+    tuned = bool(part.program) and part.program not in _UNTUNED_PROGRAMS and not on_channel and not in_bank
+    return (
+        kit_evidence(notes)
+        - 2
+        + 5 * on_channel
+        + 9 * on_pads
+        + 5 * in_bank
+        + (0 if named is None else 6 if named == DRUMS else -2.5)
+        + 2 * (part.program in _UNTUNED_PROGRAMS)
+        - 2 * tuned
+        - 3 * part.note_channels
+    )
+
+
+def _pitched_instrument(clip: Clip, part: Part, notes: list[Note], named: Instrument | None) -> Instrument:
+    by_program = instrument_of_program(part.program) if part.program else None
+    # "Lead" and "Chords" say what a part does, and its program says on what.
+    vague = named in (None, DRUMS) or (named and named.name in ("Melody", "Synth") and by_program)
+    instrument = by_program if vague else named
+    pitches = [note.pitch for note in notes]
+    is_line = part.single_line and max(pitches) - min(pitches) <= _WIDEST_LINE
+    if instrument and instrument.kind == "keyboard" and instrument.name in ("Synth", "Strings") and is_line:
+        return instrument._replace(kind="line")
+    if instrument == MELODY and not part.single_line:
+        return MELODY._replace(kind="keyboard") if max(pitches) - min(pitches) > _WIDEST_LINE else MELODY
+    if instrument:
+        return instrument
+    if is_line:
+        return BASS if median(pitches) <= _HIGHEST_BASS_MEDIAN else MELODY
+    pedalled = any(control.number == SUSTAIN_PEDAL and control.value >= 64 for control in part.controls)
+    guitar = part.program is None and not pedalled and is_played_like_a_guitar(notes, clip)
+    return GUITAR if guitar else PIANO
+
+
+def _as_two_hands(clip: Clip, first: Part, second: Part) -> Part | None:
+    """One part, if the two are the staves of one keyboard, as notation programs export them."""
+    both = (first, second)
+    stems = [_HAND.sub("", part.name).strip(" -_:,()").casefold() for part in both]
+    hands = [_HAND.search(part.name) for part in both]
+    said = [
+        instrument_named(stem) or instrument_of_program(p.program or 0)
+        for stem, p in zip(stems, both, strict=True)
+    ]
+    keyboard = said[0]
+    if first.left_hand or first.drums or second.drums or not keyboard or keyboard.kind != "keyboard":
+        return None
+    channels = [{clip.notes[index].channel for index in part.notes} for part in both]
+    labelled = hands[0] and hands[1] and bool(hands[0][1]) != bool(hands[1][1]) and stems[0] == stems[1]
+    alike = second.name in ("", first.name) and second.program in (None, first.program)
+    whole = len(first.notes) + len(second.notes) == len(clip.notes)
+    stated = {_stated(clip.instruments, part.track) for part in both} - {""}
+    if any((instrument_named(text) or PIANO).kind != "keyboard" for text in stated):
+        return None
+    if not (labelled or (alike and (channels[0] == channels[1] or (whole and first.track == second.track)))):
+        return None
+    left = first if labelled and hands[0] and hands[0][1] else second
+    return Part(
+        first.track,
+        _HAND.sub("", first.name).strip(" -_:,()"),
+        keyboard,
+        tuple(sorted(first.notes + second.notes)),
+        tuple(sorted(first.controls + second.controls, key=lambda control: control.time_beats)),
+        frozenset(left.notes),
+    )
+
+
+def _kit_by_company(clip: Clip, band: list[Part]) -> list[Part]:
+    """Parts of a key or two that nothing names are drums, if they make a kit together or with the drums."""
+    unknown = [
+        part
+        for part in band
+        if not (
+            part.drums or part.program or instrument_named(part.name) or _stated(clip.instruments, part.track)
+        )
+        and len({clip.notes[index].pitch for index in part.notes}) <= 3
+        and kit_evidence([clip.notes[index] for index in part.notes]) > 0
+    ]
+    kit = [clip.notes[index] for part in band if part.drums or part in unknown for index in part.notes]
+    if not unknown or kit_evidence(kit) < 3:
+        return band
+    return [replace(part, instrument=DRUMS, single_line=False) if part in unknown else part for part in band]
+
+
+def _bass_by_company(clip: Clip, part: Part, band: list[Part]) -> Part:
+    """A part called "Bass" is a singer among singers, or if it lies too high to be written an octave up."""
+    if part.instrument != BASS or instrument_of_program(part.program or 0) == BASS:
+        return part
+    pitches = [clip.notes[index].pitch for index in part.notes]
+    names = Counter(other.instrument.name for other in band)
+    sung = (names["Voice"] and names["Tenor"]) or median(pitches) >= 50
+    return replace(part, instrument=BASS_VOICE) if sung and min(pitches) >= _LOWEST_BASS_VOICE else part
