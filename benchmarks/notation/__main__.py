@@ -1,4 +1,4 @@
-"""python -m benchmarks.notation [lengths] [readers] [speed]"""
+"""python -m benchmarks.notation [lengths] [speed] [keys] [readers] [corpus]"""
 
 import sys
 from collections import defaultdict
@@ -9,6 +9,8 @@ import numpy as np
 
 from benchmarks.common import cpu_seconds, print_table
 from benchmarks.notation import readers
+from benchmarks.notation.corpus import corpus
+from benchmarks.notation.keys import keys
 from benchmarks.notation.truth import column, excerpts, read_rows, true_clip
 from hemiola import transcription
 from hemiola.files.midi import read_midi
@@ -88,28 +90,7 @@ def lengths():
 def reading():
     results = [transcribed(path)[1] for path in excerpts()]
     scores = [musicxml(result.score, result.marks) for result in results]
-    checks = {
-        "music21": lambda scores: list(map(readers.music21_faults, scores)),
-        "verovio": lambda scores: list(map(readers.verovio_faults, scores)),
-    }
-    if readers.musescore_program():
-        checks["MuseScore 3"] = readers.musescore_faults
-    else:
-        print("MuseScore 3 is not installed, so it is left out.\n")
-    controls = [readers.spoiled(xml) for xml in scores[::12]]
-    rows, passed = [], True
-    for name, check in checks.items():
-        faults = check(scores)
-        # One at a time, because MuseScore gives up a batch at a corrupt file.
-        caught = sum(bool(check([xml])[0]) for xml in controls)
-        rows.append([name, f"{faults.count([])} of {len(scores)}", f"{caught} of {len(controls)}"])
-        passed &= not any(faults) and caught == len(controls)
-        for path, found in zip(excerpts(), faults, strict=True):
-            if found:
-                print(f"{name}, {path.stem}: {'; '.join(found)}", file=sys.stderr)
-    print_table(["Reader", "Scores without a fault", "Spoiled scores caught"], rows)
-    if not passed:
-        sys.exit(1)
+    readers.report([path.stem for path in excerpts()], scores)
 
 
 def speed():
@@ -125,7 +106,7 @@ def speed():
 
 
 def main(names=()):
-    parts = {"lengths": lengths, "speed": speed, "readers": reading}
+    parts = {"lengths": lengths, "speed": speed, "keys": keys, "readers": reading, "corpus": corpus}
     for name in names or parts:
         parts[name]()
 

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -13,34 +14,35 @@ from xml.etree import ElementTree
 import music21
 import verovio
 
+from benchmarks.common import print_table
+
 
 def bar_lengths(xml):
     """The quarters that each bar should hold: the metre's, or in a pickup what its first voice holds."""
-    root = ElementTree.fromstring(xml)
-    full = Fraction(4 * int(root.findtext(".//beats")), int(root.findtext(".//beat-type")))
-    lengths = []
-    for measure in root.iter("measure"):
-        if measure.get("implicit"):
-            notes = [
-                n for n in measure.iter("note") if n.findtext("voice") == "1" and n.find("chord") is None
-            ]
-            ticks = sum(int(note.findtext("duration", "0")) for note in notes)
-            lengths.append(Fraction(ticks, int(root.findtext(".//divisions"))))
-        else:
-            lengths.append(full)
+    part = ElementTree.fromstring(xml).find("part")
+    lengths, full = [], None
+    for measure in part.iter("measure"):
+        if (time := measure.find("attributes/time")) is not None:
+            full = Fraction(4 * int(time.findtext("beats")), int(time.findtext("beat-type")))
+        notes = [n for n in measure.iter("note") if n.findtext("voice") == "1" and n.find("chord") is None]
+        held = Fraction(
+            sum(int(n.findtext("duration", "0")) for n in notes), int(part.findtext(".//divisions"))
+        )
+        lengths.append(held if measure.get("implicit") else full)
     return lengths
 
 
 def music21_faults(xml):
     """Voices whose note values do not fill their bar, and lost notes."""
     score = music21.converter.parseData(xml, format="musicxml")
-    faults = []
+    faults, lengths = [], bar_lengths(xml)
     for part in score.parts:
-        for bar, length in zip(part.getElementsByClass("Measure"), bar_lengths(xml), strict=True):
+        for bar, length in zip(part.getElementsByClass("Measure"), lengths, strict=True):
             for voice in bar.voices or [bar]:
                 if sum(Fraction(note.quarterLength) for note in voice.notesAndRests) != length:
                     faults.append(f"bar {bar.number} does not add up")
-    return faults + _lost(xml, sum(len(note.pitches) for note in score.recurse().notes))
+    notes = score.recurse().notes.getElementsNotOfClass("Harmony")
+    return faults + _lost(xml, sum(len(getattr(note, "notes", [note])) for note in notes))
 
 
 def verovio_faults(xml):
@@ -97,8 +99,34 @@ def _musescore_report(path, xml):
 
 
 def _lost(xml, found):
-    written = xml.count("<pitch>")
+    written = xml.count("<pitch>") + xml.count("<unpitched>")
     return [] if found == written else [f"{found} of {written} note heads"]
+
+
+def report(names, scores):
+    """Print what each reader finds, and exit with 1 on any fault or on a spoiled score that passes."""
+    checks = {
+        "music21": lambda scores: list(map(music21_faults, scores)),
+        "verovio": lambda scores: list(map(verovio_faults, scores)),
+    }
+    if musescore_program():
+        checks["MuseScore 3"] = musescore_faults
+    else:
+        print("MuseScore 3 is not installed, so it is left out.\n")
+    controls = [spoiled(xml) for xml in scores[::12]]
+    rows, passed = [], True
+    for reader, check in checks.items():
+        faults = check(scores)
+        # One at a time, because MuseScore gives up a batch at a corrupt file.
+        caught = sum(bool(check([xml])[0]) for xml in controls)
+        rows.append([reader, f"{faults.count([])} of {len(scores)}", f"{caught} of {len(controls)}"])
+        passed &= not any(faults) and caught == len(controls)
+        for name, found in zip(names, faults, strict=True):
+            if found:
+                print(f"{reader}, {name}: {'; '.join(found)}", file=sys.stderr)
+    print_table(["Reader", "Scores without a fault", "Spoiled scores caught"], rows)
+    if not passed:
+        sys.exit(1)
 
 
 def spoiled(xml):

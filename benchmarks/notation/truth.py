@@ -16,10 +16,14 @@ def excerpts():
     return sorted(path for part in ("standard", "poly") for path in (DATA / "piano/dev" / part).glob("*.tsv"))
 
 
+def read_table(path):
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
 def read_rows(path):
     """The rows of a table that have a place in the score."""
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as file:
-        return [row for row in csv.DictReader(file, delimiter="\t") if row["score_onset"]]
+    return [row for row in read_table(path) if row["score_onset"]]
 
 
 @lru_cache(maxsize=2**14)

@@ -120,6 +120,13 @@ class Bar(NamedTuple):
     length_beats: float
     metre: Metre
 
+    @property
+    def written_metre(self) -> Metre:
+        """A signature of the bar's own length, if there is one, or else its metre."""
+        units = (unit for unit in (1, 2, 4, 8, 16, 32) if unit >= self.metre.denominator)
+        counts = ((self.length_beats * unit / 4, unit) for unit in units)
+        return next((Metre(round(n), unit) for n, unit in counts if n % 1 == 0 and n <= 99), self.metre)
+
 
 class Key(NamedTuple):
     """A key signature, as its number of sharps, or of flats below zero."""
@@ -213,6 +220,12 @@ class Clip:
         last_start = max((note.start_beats for note in self.notes), default=0.0)
         last = self.bar_at(max(last_start, 0.0))
         return last.start_beats + last.length_beats
+
+    @property
+    def pickup_beats(self) -> float:
+        """The length of the first bar if it is short, or else 0."""
+        first = self.bar_at(0.0)
+        return first.length_beats if first.length_beats < self.metre.bar_beats else 0.0
 
     def bar_at(self, beats: float) -> Bar:
         """The bar that holds a position. Before beat zero, bars are of the first metre."""

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 
@@ -15,6 +16,11 @@ class Instrument(NamedTuple):
     kind: Literal["keyboard", "guitar", "bass", "line", "drums"]
     clefs: tuple[str, ...] = ()
 
+    @property
+    def program(self) -> int:
+        """The first General MIDI program that stands for it, or else the piano's."""
+        return next((programs[0] for each, _, programs in _TABLE if each.name == self.name and programs), 0)
+
 
 PIANO = Instrument("Piano", "keyboard")
 GUITAR = Instrument("Guitar", "guitar", ("G-8",))
@@ -23,6 +29,7 @@ DRUMS = Instrument("Drums", "drums")
 MELODY = Instrument("Melody", "line")
 BASS_VOICE = Instrument("Bass", "line", ("F",))
 SYNTH = Instrument("Synth", "keyboard")
+STRINGS = Instrument("Strings", "keyboard")
 
 
 def _line(name: str, *clefs: str) -> Instrument:
@@ -63,7 +70,7 @@ _TABLE: tuple[tuple[Instrument, str, tuple[int, ...]], ...] = (
     (_line("Baritone", "F"), r"baritone|bariton", ()),
     (_line("Voice"), r"voices?|vocals?|vox|sopran[oi]?|alto?|mezzo|singer|gesang|cantus", (52, 53, 54, 85)),
     (MELODY, r"melody|melodie|tune|lead|solo|line|harmonica", (22, *range(80, 85), 86, 87)),
-    (Instrument("Strings", "keyboard"), r"strings|brass|choir", (44, 45, 48, 49, 50, 51, 55, 61, 62, 63)),
+    (STRINGS, r"strings|brass|choir", (44, 45, 48, 49, 50, 51, 55, 61, 62, 63)),
     (SYNTH, r"synth\w*|pads?|chords?|arp|pluck|stabs?", tuple(range(88, 104))),
 )
 _BY_PROGRAM = {program: instrument for instrument, _, programs in _TABLE for program in programs}
@@ -105,6 +112,7 @@ def _has(pattern: str, words: str) -> bool:
     return bool(re.search(rf"\b({pattern})\b", words))
 
 
+@lru_cache(maxsize=1024)
 def drum_key(name: str) -> int | None:
     """The General MIDI key of the one drum that a pad or track is named for."""
     words = _words(name)

@@ -15,7 +15,10 @@ from hemiola.instruments import (
     GUITAR,
     MELODY,
     PIANO,
+    STRINGS,
+    SYNTH,
     Instrument,
+    drum_key,
     instrument_named,
     instrument_of_program,
 )
@@ -26,10 +29,17 @@ _BANK, _DATA_ENTRY, _RPN_FINE, _RPN_COARSE = 0, 6, 100, 101
 _MPE_SET_UP = (0, 6)  # the registered parameter, coarse and fine
 _DRUM_BANKS = (120, 127)  # of General MIDI 2 and of XG
 _UNTUNED_PROGRAMS = range(115, 120)
+_DRUM_FAMILIES = (
+    {35, 36},
+    {37, 38, 39, 40},
+    {22, 26, 42, 44, 46},
+    {41, 43, 45, 47, 48, 50},
+    {49, 51, 52, 53, 55, 57, 59},
+)
 _LEAST_NOTE_CHANNELS = 3
 _LOWEST_BASS_VOICE, _HIGHEST_BASS_MEDIAN = 36, 43
 _WIDEST_LINE = 40  # semitones, beyond which an unnamed line takes two staves
-_HAND = re.compile(r"\b(?:(left|l\.?h|lower|bass)|right|r\.?h|upper|treble)\b\.?(?: hand| staff)?", re.I)
+_HAND = re.compile(r"\b(?:(?P<left>left|l\.?h|lower)|right|r\.?h|upper)\b\.?(?: hand| staff)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -45,7 +55,7 @@ class Part:
     name: str
     instrument: Instrument
     notes: tuple[int, ...]
-    controls: tuple[Control, ...] = ()
+    program: int | None = None
     left_hand: frozenset[int] = frozenset()
     single_line: bool = False
     note_channels: bool = False
@@ -55,8 +65,8 @@ class Part:
         return self.instrument.kind == "drums"
 
     @property
-    def program(self) -> int | None:
-        return next((c.value for c in self.controls if c.number == PROGRAM_CHANGE), None)
+    def label(self) -> str:
+        return self.name or self.instrument.name
 
 
 def parts(clip: Clip) -> list[Part]:
@@ -71,13 +81,27 @@ def parts(clip: Clip) -> list[Part]:
     for tracks in _track_groups(clip, notes):
         indices = sorted(index for track in tracks for index in notes[track])
         moves = [control for track in tracks for control in controls[track]]
-        for part in _parts_of_track(clip, indices, moves, alone=len(tracks) == len(notes)):
-            if found and (joined := _as_two_hands(clip, found[-1], part)):
-                found[-1] = joined
-            else:
-                found.append(part)
-    found = _kit_by_company(clip, found)
+        found += _parts_of_track(clip, indices, moves, alone=len(tracks) == len(notes))
+    found = _kit_by_company(clip, list(_with_hands_joined(clip, found)))
     return [_bass_by_company(clip, part, found) for part in found]
+
+
+def controls_of(clip: Clip, part: Part) -> tuple[Control, ...]:
+    """Those on the part's tracks and channels. A clip's only part has them all."""
+    if len(part.notes) == len(clip.notes):
+        return clip.controls
+    places = {(clip.notes[index].track, clip.notes[index].channel) for index in part.notes}
+    tracks = {track for track, _ in places} if part.note_channels else set()
+    return tuple(c for c in clip.controls if (c.track, c.channel) in places or c.track in tracks)
+
+
+def kit_key(clip: Clip, part: Part, pitch: int) -> int:
+    """The General MIDI key of the drum that a pitch of a drum part plays, as far as names tell."""
+    by_pad = drum_key(clip.lane_names.get(pitch, ""))
+    by_track = drum_key(part.name)
+    # A track of hi-hats or toms on their usual keys says more by its pitches than by its name.
+    usual = by_track and any({pitch, by_track} <= family for family in _DRUM_FAMILIES)
+    return by_pad or (by_track if by_track and not usual else pitch)
 
 
 def _stated(texts: Sequence[str], track: int) -> str:
@@ -175,20 +199,23 @@ def _part(
     notes = sorted((clip.notes[index] for index in indices), key=lambda note: note.start_beats)
     track = min(note.track for note in notes)
     name = "" if shared else _stated(clip.track_names, track)
-    part = Part(track, name, PIANO, tuple(indices), tuple(controls), note_channels=note_channels)
+    program = next((c.value for c in controls if c.number == PROGRAM_CHANGE), None)
+    part = Part(track, name, PIANO, tuple(indices), program, note_channels=note_channels)
     stated = None if shared else instrument_named(_stated(clip.instruments, track))
     named = instrument_named(name)
-    if stated == DRUMS or (not stated and _drum_evidence(clip, part, notes, named) > 0):
+    if stated == DRUMS or (not stated and _drum_evidence(clip, part, notes, controls, named) > 0):
         return replace(part, instrument=DRUMS)
     part = replace(part, single_line=is_single_line(clip, notes))
-    return replace(part, instrument=stated or _pitched_instrument(clip, part, notes, named))
+    return replace(part, instrument=stated or _pitched_instrument(clip, part, notes, controls, named))
 
 
-def _drum_evidence(clip: Clip, part: Part, notes: list[Note], named: Instrument | None) -> float:
+def _drum_evidence(
+    clip: Clip, part: Part, notes: list[Note], controls: list[Control], named: Instrument | None
+) -> float:
     """Roughly the log odds of drums. Channel 10 or a name is enough, unless all the rest is against it."""
     on_channel = not part.note_channels and all(note.channel == DRUM_CHANNEL for note in notes)
     on_pads = sum(note.pitch in clip.lane_names for note in notes) >= 0.5 * len(notes)
-    in_bank = any(c.number == _BANK and c.value in _DRUM_BANKS for c in part.controls)
+    in_bank = any(c.number == _BANK and c.value in _DRUM_BANKS for c in controls)
     # On channel 10 a program chooses the kit, and 0 is what many programs write when they know of none.
     tuned = bool(part.program) and part.program not in _UNTUNED_PROGRAMS and not on_channel and not in_bank
     return (
@@ -204,55 +231,64 @@ def _drum_evidence(clip: Clip, part: Part, notes: list[Note], named: Instrument 
     )
 
 
-def _pitched_instrument(clip: Clip, part: Part, notes: list[Note], named: Instrument | None) -> Instrument:
+def _pitched_instrument(
+    clip: Clip, part: Part, notes: list[Note], controls: list[Control], named: Instrument | None
+) -> Instrument:
     by_program = instrument_of_program(part.program) if part.program else None
     # "Lead" and "Chords" say what a part does, and its program says on what.
-    vague = named in (None, DRUMS) or (named and named.name in ("Melody", "Synth") and by_program)
-    instrument = by_program if vague else named
+    instrument = by_program if named in (None, DRUMS) or (named in (MELODY, SYNTH) and by_program) else named
     pitches = [note.pitch for note in notes]
-    is_line = part.single_line and max(pitches) - min(pitches) <= _WIDEST_LINE
-    if instrument and instrument.kind == "keyboard" and instrument.name in ("Synth", "Strings") and is_line:
-        return instrument._replace(kind="line")
-    if instrument == MELODY and not part.single_line:
-        return MELODY._replace(kind="keyboard") if max(pitches) - min(pitches) > _WIDEST_LINE else MELODY
+    narrow = max(pitches) - min(pitches) <= _WIDEST_LINE
+    if instrument in (MELODY, SYNTH, STRINGS):
+        chordal = len(notes) >= 2 * len({round(note.start_beats * 4) for note in notes}) or not narrow
+        return instrument._replace(kind="keyboard" if chordal and not part.single_line else "line")
     if instrument:
         return instrument
-    if is_line:
+    pedalled = any(control.number == SUSTAIN_PEDAL and control.value >= 64 for control in controls)
+    if narrow and (part.single_line or (not pedalled and is_single_line(clip, notes, double_stops=0.15))):
         return BASS if median(pitches) <= _HIGHEST_BASS_MEDIAN else MELODY
-    pedalled = any(control.number == SUSTAIN_PEDAL and control.value >= 64 for control in part.controls)
     guitar = part.program is None and not pedalled and is_played_like_a_guitar(notes, clip)
     return GUITAR if guitar else PIANO
 
 
+def _with_hands_joined(clip: Clip, band: list[Part]) -> Iterator[Part]:
+    """Notation programs export a track for each staff. More than two that are alike are so many players."""
+    pairs = [_as_two_hands(clip, *pair) for pair in pairwise(band)]
+    number = 0
+    while number < len(band):
+        before, joined, after = (
+            pairs[n] if 0 <= n < len(pairs) else None for n in (number - 1, number, number + 1)
+        )
+        joined = joined if _HAND.search(band[number].name) or not (before or after) else None
+        yield joined or band[number]
+        number += 2 if joined else 1
+
+
 def _as_two_hands(clip: Clip, first: Part, second: Part) -> Part | None:
-    """One part, if the two are the staves of one keyboard, as notation programs export them."""
-    both = (first, second)
-    stems = [_HAND.sub("", part.name).strip(" -_:,()").casefold() for part in both]
-    hands = [_HAND.search(part.name) for part in both]
-    said = [
-        instrument_named(stem) or instrument_of_program(p.program or 0)
-        for stem, p in zip(stems, both, strict=True)
-    ]
-    keyboard = said[0]
-    if first.left_hand or first.drums or second.drums or not keyboard or keyboard.kind != "keyboard":
+    """One part, if the two are the staves of one keyboard."""
+    name, other_name = (_HAND.sub("", part.name).strip(" -_:,()") for part in (first, second))
+    stated, other_stated = (_stated(clip.instruments, part.track) for part in (first, second))
+    keyboard = instrument_named(stated) or instrument_named(name) or instrument_of_program(first.program or 0)
+    if (
+        first.drums
+        or second.drums
+        or not keyboard
+        or keyboard.kind != "keyboard"
+        or other_stated not in ("", stated)
+    ):
         return None
-    channels = [{clip.notes[index].channel for index in part.notes} for part in both]
-    labelled = hands[0] and hands[1] and bool(hands[0][1]) != bool(hands[1][1]) and stems[0] == stems[1]
-    alike = second.name in ("", first.name) and second.program in (None, first.program)
-    whole = len(first.notes) + len(second.notes) == len(clip.notes)
-    stated = {_stated(clip.instruments, part.track) for part in both} - {""}
-    if any((instrument_named(text) or PIANO).kind != "keyboard" for text in stated):
-        return None
-    if not (labelled or (alike and (channels[0] == channels[1] or (whole and first.track == second.track)))):
-        return None
-    left = first if labelled and hands[0] and hands[0][1] else second
-    return Part(
-        first.track,
-        _HAND.sub("", first.name).strip(" -_:,()"),
-        keyboard,
-        tuple(sorted(first.notes + second.notes)),
-        tuple(sorted(first.controls + second.controls, key=lambda control: control.time_beats)),
-        frozenset(left.notes),
+    hand, other_hand = (_HAND.search(part.name) for part in (first, second))
+    if hand and other_hand:
+        together = bool(hand["left"]) != bool(other_hand["left"]) and name == other_name
+    else:
+        channels, other_channels = ({clip.notes[index].channel for index in p.notes} for p in (first, second))
+        alone = len(first.notes) + len(second.notes) == len(clip.notes) and first.track == second.track
+        alike = second.name in ("", first.name) and second.program in (None, first.program)
+        together = alike and keyboard != STRINGS and (channels == other_channels or alone)
+    left = first if hand and hand["left"] else second
+    notes = tuple(sorted(first.notes + second.notes))
+    return (
+        Part(first.track, name, keyboard, notes, first.program, frozenset(left.notes)) if together else None
     )
 
 

@@ -10,6 +10,7 @@ _KIT_KEYS = ((35, 36), (37, 38, 39, 40), (22, 26, 42, 44, 46, 51))  # kick, snar
 _LEAST_DRUM_SHARE, _LEAST_KIT_SHARE = 0.06, 0.85
 _CHORD_SECONDS = 0.035  # between the notes of a chord or strum, at most
 _LEGATO_SECONDS = 0.12  # by which a note of a line may overlap the next
+_LEGATO_SHARE = 0.2  # of the notes, that may overlap by more; two voices do so far more often
 _OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
 _LOWEST_STRING, _HIGHEST_FRET = 38, 19  # allowing for drop D
 _WIDEST_FRETS = 4
@@ -34,15 +35,18 @@ def kit_evidence(notes: Sequence[Note]) -> float:
     return 3 if min(shares) and shares[-1] > 0.5 else 1.5
 
 
-def is_single_line(clip: Clip, notes: Sequence[Note]) -> bool:
-    """Whether nearly every note is over by the time the next is under way. They are in order of start."""
+def is_single_line(clip: Clip, notes: Sequence[Note], *, double_stops: float = 0.02) -> bool:
+    """Whether notes are over by the time the next is under way, but for a share of `double_stops`.
+
+    They are in order of start.
+    """
     spans = [(clip.seconds_at(note.start_beats), clip.seconds_at(note.end_beats)) for note in notes]
     chords = overlaps = 0
     for (start, end), (following, last) in pairwise(spans):
         shared = min(end, last) - following
         chords += following - start < _CHORD_SECONDS and shared >= 0.5 * (min(end, last) - start)
         overlaps += shared > _LEGATO_SECONDS and shared > 0.5 * (last - following)
-    return chords <= 0.02 * len(spans) and overlaps <= 0.1 * len(spans)
+    return chords <= double_stops * len(spans) and overlaps <= _LEGATO_SHARE * len(spans)
 
 
 def is_played_like_a_guitar(
@@ -59,8 +63,13 @@ def is_played_like_a_guitar(
     if sum(count for shape, count in shapes.items() if _can_finger(shape)) < 0.9 * len(chords):
         return False
     wide = [chord for chord in chords if len(chord) >= 4]
-    swept = sum(_is_swept(chord) for chord in wide)
-    return not strummed or (swept >= 0.4 * len(wide) and swept >= 0.15 * len(chords) and swept >= 3)
+    swept = [chord for chord in wide if _is_swept(chord)]
+    # A pianist's melody note often leads, but the bass seldom does.
+    from_bass = sum(chord[0].pitch < chord[-1].pitch for chord in swept)
+    # And a pianist rolls a chord once, where a guitarist strikes it again and again.
+    again = sum(len({n.pitch for n in a} & {n.pitch for n in b}) >= 3 for a, b in pairwise(chords))
+    is_strumming = len(swept) >= max(0.4 * len(wide), 0.12 * len(chords)) and again >= 0.25 * len(chords)
+    return not strummed or (is_strumming and from_bass >= 3)
 
 
 def _chords(notes: Sequence[Note], clip: Clip) -> Iterator[list[Note]]:

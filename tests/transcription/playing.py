@@ -1,8 +1,10 @@
 """Small takes for the tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from hemiola.clip import Clip, Note
+from hemiola.clip import PROGRAM_CHANGE, Clip, Control, Note
 
 
 def starts(clip):
@@ -98,3 +100,20 @@ def waiting(rows, waits):
 def seconds_of(clip, rows, beat):
     """When the first note on this beat was played."""
     return clip.seconds_at(clip.notes[[row[0] for row in rows].index(beat)].start_beats)
+
+
+SOLO = [(beat, 0.9, pitch) for beat, pitch in enumerate([72, 74, 76, 79, 77, 76, 74, 71] * 4)]
+BASS = [(2 * step + late, 0.4, (36, 31, 33, 29)[step // 2 % 4]) for step in range(16) for late in (0, 1.5)]
+
+
+def band(**timing):
+    """A flute, keys, a bass and drums, with the true start of each note."""
+    rows = [SOLO, accompanied(4), BASS, groove()]
+    notes = [
+        replace(note, track=track, channel=(0, 1, 2, 9)[track])
+        for track, own in enumerate(rows)
+        for note in played(own, seed=track, **timing).notes
+    ]
+    programs = tuple(Control(0, PROGRAM_CHANGE, program, n, n) for n, program in enumerate((73, 4, 33)))
+    clip = Clip(tuple(notes), controls=programs, track_names=("Solo", "Keys", "Low end", "Kit"))
+    return clip, np.concatenate([written(own) for own in rows])

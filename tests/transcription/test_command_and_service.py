@@ -42,10 +42,12 @@ def test_a_folder_gets_midi_with_a_track_for_each_hand(waltz):
     assert result.tempo_changes
 
 
-@pytest.mark.parametrize(("name", "text"), [("a.musicxml", "<score-partwise"), ("a.SVG", "<svg")])
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.musicxml", "<score-partwise"), ("a.SVG", "<svg"), ("a.pdf", "%PDF")]
+)
 def test_the_extension_chooses_the_format(waltz, tmp_path, name, text):
     assert main(["transcribe", "waltz.mid", "-o", name]) == 0
-    assert text in (tmp_path / name).read_text(encoding="utf-8")
+    assert text in (tmp_path / name).read_text(encoding="latin-1")
 
 
 def test_a_batch_goes_on_past_a_bad_file(waltz, tmp_path, capsys):
@@ -62,7 +64,7 @@ def test_a_batch_goes_on_past_a_bad_file(waltz, tmp_path, capsys):
         ("silent.mid -o out.mid", "no notes"),
         ("waltz.mid -o waltz.mid --force", "also an input"),
         ("waltz.mid -o silent.mid", "already exists"),
-        ("waltz.mid -o out.pdf", "not a .mid"),
+        ("waltz.mid -o out.png", "not a .mid"),
         ("waltz.mid silent.mid -o out.mid", "only one result"),
         ("waltz.mid -o out.mid --format svg", "--format"),
         ("waltz.mid -o out.mid --strength 2", "strength"),
@@ -100,9 +102,11 @@ def test_notation_comes_on_request(waltz):
     assert [bpm for _, bpm in detail["tempo_curve"]] == pytest.approx([120] * 24, rel=0.1)
 
 
-def test_a_songs_drums_are_left_out(waltz):
-    drums = tuple(Note(42, 0.37 * k, 0.1, channel=9) for k in range(40))
-    assert ask(replace(waltz, notes=waltz.notes + drums)).clips == ask(waltz).clips
+def test_a_songs_drums_are_kept(waltz):
+    drums = tuple(Note(42, 1.03 + k / 2, 0.1, channel=9) for k in range(40))
+    reply = ask(replace(waltz, notes=waltz.notes + drums))
+    assert reply.facts["parts"] == ("Piano", "Drums")
+    assert starts(reply.clips[0])[-40:] == pytest.approx([1 + k / 2 for k in range(40)])
 
 
 def test_an_empty_clip_is_refused():
@@ -146,7 +150,7 @@ def test_pages_keep_clear_of_another_inputs_results(waltz, tmp_path):
     write_midi("long-2.mid", waltz)
     assert main(["transcribe", "long.mid", "long-2.mid", "-o", "out", "--format", "svg", "--force"]) == 0
     assert {"long", "long-page-2", "long-2"} <= {path.stem for path in (tmp_path / "out").iterdir()}
-    assert 'id="bar-1"' in Path("out/long-2.svg").read_text(encoding="utf-8")
+    assert 'id="bar-1"' in Path("out/long-2.svg").read_text(encoding="latin-1")
 
 
 def test_too_few_readings_are_reported(waltz, tmp_path, capsys):

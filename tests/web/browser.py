@@ -102,9 +102,9 @@ class Studio:
         self.page.mouse.up()
         return self.settle()
 
-    def download(self, name):
+    def download(self, name, role="link"):
         with self.page.expect_download() as download:
-            self.tab.get_by_role("link", name=name).click()
+            self.tab.get_by_role(role, name=name).click()
         path = self.folder / f"download {len(self.asked)}" / download.value.suggested_filename
         download.value.save_as(path)
         return path

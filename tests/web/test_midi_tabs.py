@@ -9,7 +9,7 @@ import pytest
 from hemiola.files.midi import midi_bytes, read_midi, write_midi
 from hemiola.transcription import TranscribeOptions, transcribe
 from tests.bridge.takes import BPM, ROUND_AND_ROUND, sure_take, taps, unsure_take
-from tests.transcription.playing import groove, played
+from tests.transcription.playing import band, groove, played
 
 
 def cells(clip):
@@ -164,6 +164,22 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+def test_a_song_shows_every_part_and_each_can_change_its_instrument(visit, saved):
+    song, _ = band(bpm=97)
+    studio = visit("transcribe")
+    assert " of 4 parts " in studio.drop(saved(song))
+    assert studio.tab.locator(".parts label").all_text_contents() == list(song.track_names)
+    assert studio.tab.locator("#bar-1 .staff").count() == 5
+    assert len(downloaded(studio).notes) == len(song.notes)
+    for label, instrument in (("Keys", "Organ"), ("Solo", "Viola"), ("Keys", "Guitar")):
+        studio.tab.get_by_label(label, exact=True).select_option(instrument)
+        studio.settle()
+    score = ElementTree.parse(studio.download("MusicXML"))
+    assert [sign.text for sign in score.iterfind("part/measure[1]//sign")][1:] == ["G", "F", "percussion"]
+    assert studio.tab.get_by_label("Solo", exact=True).input_value() == "Viola"
+    assert studio.download("PDF", "button").read_bytes().startswith(b"%PDF")
 
 
 def test_a_click_on_a_reading_makes_it_the_score_and_the_download(visit, saved):

@@ -28,7 +28,7 @@ from hemiola.files.midi_writing import midi_bytes as midi_bytes
 from hemiola.files.safe import PathLike, read_bytes, write_bytes
 from hemiola.limits import MAX_MIDI_BYTES, MAX_NOTES
 from hemiola.parts import DRUM_CHANNEL as DRUM_CHANNEL
-from hemiola.parts import parts
+from hemiola.parts import controls_of, parts
 
 _UNRELEASED_BEATS = 0.25
 
@@ -64,7 +64,7 @@ def _only(clip: Clip, *, drums: bool) -> Clip:
     if len(wanted) in (0, len(found)):
         return clip
     notes = sorted(index for part in wanted for index in part.notes)
-    controls = {control for part in wanted for control in part.controls}
+    controls = {control for part in wanted for control in controls_of(clip, part)}
     return replace(
         clip,
         notes=tuple(clip.notes[index] for index in notes),

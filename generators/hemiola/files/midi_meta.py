@@ -12,6 +12,7 @@ from hemiola.files.midi_chunks import META, Event
 
 TEXT, TRACK_NAME, INSTRUMENT, LYRIC, MARKER = 0x01, 0x03, 0x04, 0x05, 0x06
 _TEMPO, _TIME_SIGNATURE, _KEY_SIGNATURE = 0x51, 0x58, 0x59
+_DRUM_NOTE = 0x99
 _KANA = re.compile("[\u3041-\u30ff]")
 
 BeatsAt = Callable[[int], float]
@@ -58,11 +59,11 @@ def _opening(stated: dict[float, Metre]) -> Metre:
 
 def keys(tracks: list[list[Event]], beats_at: BeatsAt) -> tuple[KeyChange, ...]:
     """Tracks differ where an instrument transposes or has no pitch, so the keys that most agree on hold."""
-    stated = Counter(found for track in tracks if (found := _keys(track)))
-    if not stated:
-        return ()
-    # Of equals, one that is not merely the C major of a drum track.
-    chosen = max(stated, key=lambda found: (stated[found], any(key != Key() for _, key in found)))
+    pitched = [track for track in tracks if not any(event.status == _DRUM_NOTE for event in track)]
+    stated = Counter(found for track in pitched if (found := _keys(track))) or Counter(
+        filter(None, map(_keys, tracks))
+    )
+    chosen = max(stated, key=stated.__getitem__, default=())
     return tuple(KeyChange(beats_at(tick), key) for tick, key in chosen)
 
 

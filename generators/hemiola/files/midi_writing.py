@@ -68,10 +68,8 @@ def _signatures(clip: Clip, started: bool) -> Iterator[tuple[float, Metre]]:
     signatures = {} if started else {0.0: clip.metre}
     for beats, metre in clip.metre_changes:
         before = clip.bar_at(beats - 1e-3)
-        units = ((before.length_beats * unit / 4, unit) for unit in (1, 2, 4, 8, 16, 32))
-        fits = (Metre(round(n), unit) for n, unit in units if unit >= before.metre.denominator and n % 1 == 0)
-        if (short := next(fits, before.metre)) != before.metre and short.numerator <= 99:
-            signatures[before.start_beats] = short
+        if before.written_metre != before.metre:
+            signatures[before.start_beats] = before.written_metre
         signatures[beats] = metre
     return iter(signatures.items())
 

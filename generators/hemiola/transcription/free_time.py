@@ -10,6 +10,7 @@ from .beats.following import LOOSE, RUBATO, Beats
 from .beats.hints import Hints
 from .beats.ranking import Ranked, as_alternatives, ranked
 from .beats.search import candidates
+from .chording import chorded
 from .clock.click import click_of, read_click
 from .clock.rubato import RubatoDecoder
 from .features import chord_starts
@@ -28,11 +29,21 @@ _SAME_SHARE = 0.8  # of the notes, that two readings put at one place of the bar
 
 
 def free_quantisations(
-    take: Take, posteriors: Posteriors, hints: Hints, options: TranscribeOptions, progress: Progress
+    take: Take,
+    drums: Take | None,
+    posteriors: Posteriors,
+    hints: Hints,
+    options: TranscribeOptions,
+    progress: Progress,
 ) -> list[Quantisation]:
-    """Up to `options.readings` that differ, the likeliest first. Their number does not change the first."""
-    readings = ranked(candidates(take, hints, stage(progress, 0, 0.45)), hints, _MOST_READINGS)
-    decoder = RubatoDecoder(take, posteriors, options)
+    """Up to `options.readings` that differ, the likeliest first. Their number does not change the first.
+
+    `drums` help to find the beat, and hold it steady.
+    """
+    readings = ranked(
+        candidates([take, *filter(None, [drums])], hints, stage(progress, 0, 0.45)), hints, _MOST_READINGS
+    )
+    decoder = RubatoDecoder(take, posteriors, options, may_bend=not drums)
     first_report, *reports = equal_stages(stage(progress, 0.45, 1), options.readings + 1)
     index, first = _likeliest(decoder, readings, hints, first_report)
     found = [first]
@@ -50,7 +61,7 @@ def _likeliest(
     """In piano music the notes have a say in which reading is best, unless that would go against a hint."""
     take, best = decoder.take, readings[0]
     open_to_choice = not best.beats.corrected and not len(hints.taps) and best.beats.metre in METRES
-    if open_to_choice and _is_for_two_hands(take) and _is_rubato(take, best.beats):
+    if open_to_choice and _is_for_two_hands(take) and _is_rubato(decoder, best.beats):
         close = [
             each.beats for each in readings[:_RUBATO_READINGS] if each.score > best.score - _RUBATO_MARGIN
         ]
@@ -81,9 +92,14 @@ def _is_for_two_hands(take: Take) -> bool:
     )
 
 
-def _is_rubato(take: Take, beats: Beats) -> bool:
+def _is_rubato(decoder: RubatoDecoder, beats: Beats) -> bool:
     """Whether the rubato decoder reads the take better than its beat does. It knows no drums and no swing."""
-    if take.drums or not (beats.steadiness in (LOOSE, RUBATO) or _is_for_two_hands(take)):
+    take = decoder.take
+    if (
+        take.drums
+        or not decoder.may_bend
+        or not (beats.steadiness in (LOOSE, RUBATO) or _is_for_two_hands(take))
+    ):
         return False
     swing = click_of(take, beats.timeline.beats_at(take.onset_seconds), beats.timeline, beats.metre).swing
     return beats.steadiness == RUBATO or not swing
@@ -91,25 +107,23 @@ def _is_rubato(take: Take, beats: Beats) -> bool:
 
 def _quantised(decoder: RubatoDecoder, found: Ranked, progress: Progress, *, bound: bool) -> Quantisation:
     take, beat, metre = decoder.take, found.beats.timeline, found.beats.metre
-    if _is_rubato(take, found.beats):
+    if _is_rubato(decoder, found.beats):
         return _from_notes(take, decoder.read(found.beats, progress, bound=bound), found)
     click = click_of(take, beat.beats_at(take.onset_seconds), beat, metre)._replace(
         solo=_is_single_line(take)
     )
     reading = read_click(take, decoder.posteriors, click, decoder.options, progress)
-    lead_beats = first_bar_line(reading) / QUARTER
-    return Quantisation(
-        replace(reading, ticks=reading.ticks - first_bar_line(reading)),
-        replace(beat, beats=beat.beats - lead_beats).every(pulse_ticks(metre) / QUARTER),
-        clicked=False,
-        swing=click.swing and click.swing.moved(-lead_beats),
-        confidence=found.confidence,
+    steady = beat.every(pulse_ticks(metre) / QUARTER)
+    found_notes = Quantisation(
+        chorded(reading, take), steady, False, swing=click.swing, confidence=found.confidence
     )
+    return found_notes.earlier(first_bar_line(reading))
 
 
 def _from_notes(take: Take, reading: Reading, found: Ranked) -> Quantisation:
     return replace(
-        following_notes(reading, take, found.beats.timeline.tempo_bpm), confidence=found.confidence
+        following_notes(chorded(reading, take, rolls=False), take, found.beats.timeline.tempo_bpm),
+        confidence=found.confidence,
     )
 
 

@@ -13,6 +13,7 @@ from hemiola.compiled import kernel
 QUARTER = 48
 CELL = QUARTER // 2
 LONGEST_REST_TICKS = 32 * QUARTER  # in free time, a longer silence is written as this
+FINE_GRIDS = ("1/32", "1/64")  # whoever asks for a coarser one wants every note on it
 METRES = tuple(map(Metre.parse, ("2/4", "3/4", "4/4", "2/2", "3/8", "6/8", "9/8", "12/8")))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hemiola.clip import Clip
 
+from .events import events_within
 from .grid import QUARTER
 from .marks import renumbered
 from .result import Transcription
@@ -23,9 +24,12 @@ _PICKUP_SHARE = 0.6  # of a usual bar's notes, below which the first bar is a pi
 def looped(result: Transcription) -> Transcription:
     """The turn most like the others, or the latest of equals. A take that never repeats stays whole."""
     bar_beats = result.metre.bar_beats
-    bars = _bars(result.score)
+    bars, lines = (
+        _bars(result.score),
+        [*(bar.start_beats for bar in result.score.bars()), result.score.loop_beats],
+    )
     first, length = _best_turn(bars) or (0, len(bars))
-    start, stop = first * bar_beats, (first + length) * bar_beats
+    start, stop = lines[first], lines[first + length]
     kept = [
         index for index, note in enumerate(result.score.notes) if start <= _place(note.start_beats) < stop
     ]
@@ -51,12 +55,12 @@ def _place(beats: float) -> float:
 
 
 def _bars(score: Clip) -> list[Bar]:
-    bars: list[Bar] = [Counter() for _ in range(round(score.loop_beats / score.metre.bar_beats))]
+    bars: dict[float, Bar] = {bar.start_beats: Counter() for bar in score.bars()}
     for note in score.notes:
-        bar, beats = divmod(_place(note.start_beats), score.metre.bar_beats)
-        if not note.mute and bar < len(bars):
-            bars[int(bar)][round(beats * QUARTER), note.pitch] += 1
-    return bars
+        line = score.bar_at(beats := _place(note.start_beats)).start_beats
+        if not note.mute and line in bars:
+            bars[line][round((beats - line) * QUARTER), note.pitch] += 1
+    return list(bars.values())
 
 
 def _best_turn(bars: list[Bar]) -> tuple[int, int] | None:
@@ -99,12 +103,14 @@ def _turn(clip: Clip, kept: list[int], start: float, length: float) -> Clip:
             replace(note, start_beats=begins, duration_beats=min(note.duration_beats, length - begins))
         )
     controls = sorted(clip.controls, key=lambda control: control.time_beats)
-    standing = {(c.number, c.channel): c._replace(time_beats=0.0) for c in controls if c.time_beats < start}
+    standing = {
+        (c.number, c.track, c.channel): c._replace(time_beats=0.0) for c in controls if c.time_beats < start
+    }
     inside = [
         c._replace(time_beats=c.time_beats - start) for c in controls if 0 <= c.time_beats - start < length
     ]
     return replace(
-        clip,
+        events_within(clip, start, length),
         notes=tuple(notes),
         controls=(*standing.values(), *inside),
         length_beats=length,

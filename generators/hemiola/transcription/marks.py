@@ -1,7 +1,9 @@
 """What a transcription knows beyond the notes' positions, for the notation to show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+
+from hemiola.parts import Part
 
 
 @dataclass(frozen=True)
@@ -11,6 +13,8 @@ class Marks:
     A grace note belongs before the next ordinary note of its hand that starts at or after it. Each
     trill lists its notes in playing order, and is written as its first note alone, held until the last
     one ends. Grace notes and the later notes of a trill may lie off the grid.
+
+    `parts` says who plays each note. Only `transcribe` fills it, and without it the clip's tracks tell.
     """
 
     swing: bool = False
@@ -19,6 +23,8 @@ class Marks:
     rolled: frozenset[int] = frozenset()
     pauses: frozenset[int] = frozenset()
     swung_sixteenths: bool = False  # with `swing`: the pairs are of sixteenths, not of eighths
+    parts: tuple[Part, ...] = ()
+    opening_rests: bool = False  # whether a first bar that is half empty is meant so, and is no pickup
 
 
 def renumbered(marks: Marks, index: Mapping[int, int]) -> Marks:
@@ -34,4 +40,19 @@ def renumbered(marks: Marks, index: Mapping[int, int]) -> Marks:
         trills=tuple(tuple(index[note] for note in trill) for trill in trills),
         rolled=some(marks.rolled),
         pauses=some(marks.pauses),
+        parts=tuple(
+            replace(part, notes=tuple(sorted(notes)), left_hand=some(part.left_hand))
+            for part in marks.parts
+            if (notes := some(frozenset(part.notes)))
+        ),
+    )
+
+
+def united(some: Sequence[Marks]) -> Marks:
+    """The ornaments and pauses of several parts."""
+    return Marks(
+        graces=frozenset().union(*(marks.graces for marks in some)),
+        trills=tuple(trill for marks in some for trill in marks.trills),
+        rolled=frozenset().union(*(marks.rolled for marks in some)),
+        pauses=frozenset().union(*(marks.pauses for marks in some)),
     )

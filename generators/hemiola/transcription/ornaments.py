@@ -15,7 +15,7 @@ from .timeline import Timeline
 
 _TRILL_NOTES, _TRILL_GAP_SECONDS = 4, 0.16
 _NEAREST_BEATS = 1 / 64
-_ROLLED_SECONDS = 0.075
+_ROLLED_SECONDS, _SLOW_STRUM_SECONDS = 0.075, 0.15
 _PAUSE_FACTOR, _PAUSE_EXTRA_SECONDS = 1.9, 0.9
 
 
@@ -27,7 +27,7 @@ def find_marks(take: Take, reading: Reading, timeline: Timeline | None) -> Marks
     return Marks(
         graces=frozenset(graces),
         trills=tuple(map(tuple, trills)),
-        rolled=frozenset(_rolled(take, beats, reading.hand, reading.ornament)),
+        rolled=frozenset(() if take.drums else _rolled(take, beats, reading.hand, reading.ornament)),
         pauses=frozenset(_pauses(beats, reading.ornament, timeline) if timeline else ()),
     )
 
@@ -78,7 +78,7 @@ def _rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[
             if len(chord := list(group)) >= 3:
                 gaps = np.diff(take.onset_seconds[chord])
                 if (
-                    gaps.sum() > _ROLLED_SECONDS
+                    gaps.sum() > (_SLOW_STRUM_SECONDS if take.strummed else _ROLLED_SECONDS)
                     and gaps.min() > 0.012
                     and np.diff(take.pitch[chord]).min() > 0
                 ):

@@ -19,8 +19,18 @@ class Quantisation:
     beat: Timeline
     clicked: bool
     already_exact: bool = False
+    drawn: bool = False  # exact but for some notes, such as ornaments
     swing: Swing | None = None
     confidence: float = 1.0
+
+    def earlier(self, ticks: int) -> "Quantisation":
+        """The same, counted from a later bar line."""
+        return replace(
+            self,
+            reading=replace(self.reading, ticks=self.reading.ticks - ticks),
+            beat=replace(self.beat, beats=self.beat.beats - ticks / QUARTER),
+            swing=self.swing and self.swing.moved(-ticks / QUARTER),
+        )
 
 
 def following_notes(reading: Reading, take: Take, fallback_bpm: float) -> Quantisation:

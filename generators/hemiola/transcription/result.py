@@ -11,7 +11,9 @@ _SURE = 0.9
 
 @dataclass(frozen=True)
 class Transcription:
-    """Both clips hold every note of the input once, in its order, with track 0 for the right hand.
+    """Both clips hold every note of the input once, in its order.
+
+    A song keeps its tracks. A lone keyboard has track 0 for the right hand and track 1 for the left.
 
     `clip` is the MIDI result. `score` is for notation: exact whatever the strength, with straight eighths
     for swing, and with bar 1 starting at beat zero. `bar_seconds` and `beat_seconds` say when each of the

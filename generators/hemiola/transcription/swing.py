@@ -88,7 +88,9 @@ class _Template(NamedTuple):
     phase: float = 0.5
 
 
-def lag_and_swing(beats: Floats, beat_seconds: float, metre: Metre) -> tuple[float, Swing | None]:
+def lag_and_swing(
+    beats: Floats, beat_seconds: float, metre: Metre, *, may_swing: bool = True
+) -> tuple[float, Swing | None]:
     """How many beats late the player is throughout, and any swing. `beats` has each chord's position."""
     pulse = pulse_ticks(metre) / QUARTER
     counts = np.bincount((beats / pulse * _BINS).round().astype(int) % _BINS, minlength=_BINS)
@@ -96,7 +98,7 @@ def lag_and_swing(beats: Floats, beat_seconds: float, metre: Metre) -> tuple[flo
     lags = np.arange(-reach, reach + 1)
     lag_seconds = lags / _BINS * pulse * beat_seconds
     sigmas = np.where(lags < 0, _EARLY_SIGMA_SECONDS, _LATE_SIGMA_SECONDS)
-    templates, log_densities = _templates(is_compound(metre), swinging=pulse == 1)
+    templates, log_densities = _templates(is_compound(metre), swinging=pulse == 1 and may_swing)
     fits = (log_densities @ counts[(np.arange(_BINS)[:, None] + lags) % _BINS]).max(axis=1)
     spans = np.array([[template.span_beats] for template in templates])
     fits -= 0.5 * (lag_seconds / sigmas) ** 2 + _SWING_COST * (spans > 0)

@@ -1,19 +1,16 @@
 """A take as the models read it, and a reading of its notes."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import SUSTAIN_PEDAL, Clip, Metre, Note
-from hemiola.files.midi import DRUM_CHANNEL
 
 RIGHT, LEFT = 0, 1
-_KIT_KEYS = ((35, 36), (37, 38, 39, 40), (22, 26, 42, 44, 46, 51))  # kick, snare, and hi-hat or ride
-_LEAST_DRUM_SHARE, _LEAST_KIT_SHARE = 0.06, 0.85
+_COLUMNS = ("ticks", "hand", "ornament", "doubt")
 
 
 class Take(NamedTuple):
@@ -26,10 +23,14 @@ class Take(NamedTuple):
     pedal_down_seconds: Floats
     pedal_up_seconds: Floats
     drums: bool = False
+    line: bool = False  # played one note at a time
+    strummed: bool = False
 
     def passage(self, start: int, stop: int) -> "Take":
         """The notes from one index to another."""
-        notes = slice(start, stop)
+        return self.of(slice(start, stop))
+
+    def of(self, notes: slice | Ints) -> "Take":
         return self._replace(
             onset_seconds=self.onset_seconds[notes],
             release_seconds=self.release_seconds[notes],
@@ -51,8 +52,21 @@ class Reading:
     ornament: Flags
     doubt: Floats
 
+    @classmethod
+    def blank(cls, metre: Metre, count: int) -> "Reading":
+        return cls(
+            metre,
+            np.zeros(count, np.int64),
+            np.zeros(count, np.int64),
+            np.zeros(count, bool),
+            np.zeros(count),
+        )
 
-def take_of(clip: Clip, notes: Sequence[Note]) -> Take:
+    def of(self, notes: Ints | Flags) -> "Reading":
+        return replace(self, **{name: getattr(self, name)[notes] for name in _COLUMNS})
+
+
+def take_of(clip: Clip, notes: Sequence[Note], *, drums: bool = False) -> Take:
     """`notes` are those of the clip that are to be read, in order of start."""
     pedal = sorted((c for c in clip.controls if c.number == SUSTAIN_PEDAL), key=lambda c: c.time_beats)
     pedal_seconds = np.array([clip.seconds_at(control.time_beats) for control in pedal], dtype=float)
@@ -64,15 +78,14 @@ def take_of(clip: Clip, notes: Sequence[Note]) -> Take:
         np.array([note.velocity for note in notes], dtype=float),
         pedal_seconds[moves > 0],
         pedal_seconds[moves < 0],
-        drums=_are_drums(clip, notes),
+        drums,
     )
 
 
-def _are_drums(clip: Clip, notes: Sequence[Note]) -> bool:
-    """On the drum channel, or on named pads, or else played like a kit on its usual keys."""
-    if clip.lane_names or all(note.channel == DRUM_CHANNEL for note in notes):
-        return True
-    keys = Counter(note.pitch for note in notes)
-    shares = [sum(keys[key] for key in drum) / len(notes) for drum in _KIT_KEYS]
-    # A bass line on these keys would hardly need both C and F sharp so often.
-    return min(shares) >= _LEAST_DRUM_SHARE and sum(shares) >= _LEAST_KIT_SHARE
+def joined(base: Reading, pieces: Iterable[tuple[Ints, Reading]]) -> Reading:
+    """`base`, with the given rows taken from other readings."""
+    columns = {name: getattr(base, name).copy() for name in _COLUMNS}
+    for rows, piece in pieces:
+        for name, column in columns.items():
+            column[rows] = getattr(piece, name)
+    return replace(base, **columns)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import hemiola
 from hemiola.errors import HemiolaError
 from hemiola.options import Options
 from hemiola.progress import Progress
@@ -18,10 +19,12 @@ def _listen(request: Request[Options], progress: Progress) -> Reply:
 
 
 def _midi(request: Request[Options], progress: Progress) -> Reply:
-    """A MIDI file as a clip: its drums if the detail says `drums`, or else the rest."""
+    """A MIDI file as a clip: its drums if the detail says `drums`, or else all of it."""
     if (path := request.paths.get("file")) is None:
         raise HemiolaError("No MIDI file was given, so drop one first.")
-    clip = read_part(path, drums=bool(request.detail.get("drums")))
+    clip = read_part(path, drums=True) if request.detail.get("drums") else hemiola.read_midi(path)
+    if not clip.notes:
+        raise HemiolaError(f"{path} has no notes.")
     return Reply(counted(len(clip.notes), "note"), (replace(clip, name=path.stem),))
 
 

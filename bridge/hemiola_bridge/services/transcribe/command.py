@@ -12,20 +12,30 @@ from hemiola.files.safe import check_outputs, write_bytes
 from hemiola.transcription import TranscribeOptions
 from hemiola_bridge.core.command import Command, Invocation, add_options, add_output, numbered, parse_options
 from hemiola_bridge.core.service import Reply, counted
-from hemiola_bridge.services.transcribe.service import TRANSCRIBE, musicxml_kind
+from hemiola_bridge.services.transcribe.service import TRANSCRIBE, score_kind
 
-FORMATS = {".mid": "mid", ".midi": "mid", ".musicxml": "musicxml", ".xml": "musicxml", ".svg": "svg"}
+FORMATS = {
+    ".mid": "mid",
+    ".midi": "mid",
+    ".musicxml": "musicxml",
+    ".xml": "musicxml",
+    ".svg": "svg",
+    ".pdf": "pdf",
+}
 
 
 def _configure(parser: ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="IN.mid", help="one performance or many")
-    add_output(parser, "OUT", "a .mid, .musicxml or .svg file, or a folder for a result from each input")
+    add_output(
+        parser, "OUT", "a .mid, .musicxml, .pdf or .svg file, or a folder for a result from each input"
+    )
     parser.add_argument(
         "--format", choices=sorted(set(FORMATS.values())), help="what a folder gets (default mid)"
     )
     parser.add_argument(
         "--taps", type=Path, metavar="TAPS.mid", help="a note on each beat, timed from the same start"
     )
+    parser.add_argument("--chords", action="store_true", help=TRANSCRIBE.options.specs()["chords"].help)
     add_options(parser, TranscribeOptions)
 
 
@@ -66,9 +76,11 @@ def _targets(inputs: list[Path], output: Path, kind: str | None) -> list[Path]:
     named = FORMATS.get(output.suffix.lower())
     if os.path.isdir(output) or not named:  # noqa: PTH112 (never raises)
         if os.path.isfile(output):  # noqa: PTH113
-            raise HemiolaError(f"{output} is a file; give a folder, or a .mid, .musicxml or .svg name.")
+            raise HemiolaError(f"{output} is a file; give a folder, or a .mid, .musicxml, .pdf or .svg name.")
         if output.suffix[1:].isalpha() and not os.path.isdir(output):  # noqa: PTH112
-            raise HemiolaError(f"{output} is not a .mid, .musicxml or .svg name, nor an existing folder.")
+            raise HemiolaError(
+                f"{output} is not a .mid, .musicxml, .pdf or .svg name, nor an existing folder."
+            )
         return [output / f"{source.stem}.{kind or 'mid'}" for source in inputs]
     if len(inputs) > 1:
         raise HemiolaError(f"{output} can hold only one result, so give a folder for {len(inputs)} inputs.")
@@ -80,13 +92,13 @@ def _targets(inputs: list[Path], output: Path, kind: str | None) -> list[Path]:
 def _run(job: Invocation) -> Iterator[str]:
     from threadpoolctl import threadpool_limits
 
-    from hemiola.files.midi import pitched_part
-
     source, targets, taps = job.arguments.source, job.arguments.targets, job.arguments.tapped
     kind, clip = _format(targets[0]), hemiola.read_midi(source)
-    options = job.options(TRANSCRIBE.options, musicxml=kind == "musicxml", engrave=kind == "svg")
-    if options.musicxml:
-        job.claim({musicxml_kind(n): path for n, path in enumerate(targets, 1)}, job.arguments.protected)
+    options = job.options(
+        TRANSCRIBE.options, musicxml=kind == "musicxml", engrave=kind == "svg", pdf=kind == "pdf"
+    )
+    if kind in ("musicxml", "pdf"):
+        job.claim({score_kind(n, kind): path for n, path in enumerate(targets, 1)}, job.arguments.protected)
     try:
         with threadpool_limits(1):
             reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
@@ -102,7 +114,6 @@ def _run(job: Invocation) -> Iterator[str]:
         for path, page in zip(_series(target, len(pages), "page", job.arguments.taken), pages, strict=False):
             write_bytes(_claimed(job, path), page.encode())
         remarks = f" ({len(pages)} pages)" * (len(pages) > 1)
-        remarks += " (drums left out)" * (len(pitched_part(clip).notes) < len(clip.notes))
         remarks += f" (confidence {reply.facts['confidence'][index]:.0%})" * (options.readings > 1)
         yield f"{target}{remarks}: {reply.facts['summary'][index]}"
     job.warnings += _advice(source, reply, options)

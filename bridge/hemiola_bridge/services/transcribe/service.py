@@ -21,34 +21,35 @@ _EARLY_SECONDS = 0.15  # a bar line this far ahead of the first note is still th
 class TranscribeServiceOptions(TranscribeOptions):
     musicxml: bool = option(False, "also save the notation as a MusicXML file")
     engrave: bool = option(False, "also engrave the notation, for the studio page")
+    pdf: bool = option(False, "also save the notation as a PDF")
+    chords: bool = option(False, "write chord symbols above the keyboard or guitar")
 
 
-def musicxml_kind(number: int) -> str:
+def score_kind(number: int, suffix: str) -> str:
     """The kind of output that holds the notation of a reading, counted from 1."""
-    return ".musicxml" if number == 1 else f"reading {number}.musicxml"
+    return f".{suffix}" if number == 1 else f"reading {number}.{suffix}"
 
 
 def _transcribe(request: Request[TranscribeServiceOptions], progress: Progress) -> Reply:
     """The first clip is the take, and a second has tapped beats. Each reading gives a clip."""
-    from hemiola.files.midi import pitched_part
     from hemiola.transcription import notation
 
-    options, clip = request.options, pitched_part(request.need_clip())
+    options, clip = request.options, request.need_clip()
     if len(request.clips) > 2:
         raise HemiolaError(f"Send one take and at most one clip of taps, not {len(request.clips)} clips.")
     taps = request.clips[1] if len(request.clips) == 2 else None
-    notated = options.musicxml or options.engrave
+    notated = options.musicxml or options.engrave or options.pdf
     best = transcription.transcribe(clip, options, taps=taps, progress=stage(progress, 0, 1 - 0.4 * notated))
     readings, files, engraved = (best, *best.alternatives), [], []
     for index, reading in enumerate(readings if notated else ()):
         progress(0.6 + 0.4 * index / len(readings), "Writing the notation")
-        xml = notation.musicxml(reading.score, reading.marks)
+        xml = notation.musicxml(reading.score, reading.marks, chords=options.chords)
         if options.engrave:
             progress(0.6 + 0.4 * (index + 0.5) / len(readings), "Engraving")
             engraved.append({"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(reading)})
-        if options.musicxml:
-            files.append(request.outputs.path(musicxml_kind(index + 1), clip.name or "Transcription"))
-            write_bytes(files[-1], xml.encode())
+        for suffix in ["musicxml"] * options.musicxml + ["pdf"] * options.pdf:
+            files.append(request.outputs.path(score_kind(index + 1, suffix), clip.name or "Transcription"))
+            write_bytes(files[-1], notation.pdf(xml) if suffix == "pdf" else xml.encode())
     detail = engraved[0] if engraved else {}
     if engraved and options.readings > 1:
         detail["alternatives"] = engraved[1:]
@@ -68,6 +69,8 @@ def _facts(readings: Sequence["transcription.Transcription"], take: Clip, *, loo
         "downbeat": tuple(_first_downbeat(each, take) for each in readings),
         "summary": tuple(_summary(each, take, loop=loop) for each in readings),
     }
+    facts["parts"] = tuple(part.label for part in readings[0].marks.parts)
+    facts["instruments"] = tuple(part.instrument.name for part in readings[0].marks.parts)
     return facts | {"loop": tuple(map(_bars, readings))} if loop else facts
 
 
@@ -82,11 +85,19 @@ def _first_downbeat(result: "transcription.Transcription", take: Clip) -> float:
 
 
 def _summary(result: "transcription.Transcription", take: Clip, *, loop: bool) -> str:
-    line = f"{counted(len(result.clip.notes), 'note')} in {result.metre} at {result.tempo_bpm:.0f} bpm"
+    parts, score = result.marks.parts, result.score
+    metres = list(
+        dict.fromkeys(str(metre) for metre in (score.metre, *(c.metre for c in score.metre_changes)))
+    )
+    line = counted(len(result.clip.notes), "note") + f" of {len(parts)} parts" * (len(parts) > 1)
+    line += f" in {' and '.join(metres)}" if len(metres) <= 3 else f" in {len(metres)} metres"
+    line += f" at {result.tempo_bpm:.0f} bpm"
     line += ", swung" * result.marks.swing + " in sixteenths" * result.marks.swung_sixteenths
     if loop:
         whole = len(result.clip.notes) == len(take.notes)
         line += f", {'the whole take as ' * whole}a loop of {counted(_bars(result), 'bar')}"
+    if take.metre_changes[bool(take.pickup_beats) :] and not (loop or result.clip.metre_changes):
+        line += ", in place of the clip's changes of metre"
     if bars := sorted(result.doubtful_bars):
         line += f"; check bar{'s' * (len(bars) > 1)} {', '.join(map(str, bars))}"
     return line

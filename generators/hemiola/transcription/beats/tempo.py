@@ -8,11 +8,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from hemiola.arrays import Floats, Ints, Singles
 
-from .features import OnsetFeatures
+from .ensemble import Ensemble
 from .heads import TEMPO_ERRORS, TEMPO_STEP
 from .hints import Hints, tapped_beat_seconds
 from .metres import beat_quarters, beats_a_bar, has_dotted_beat
-from .network import predict
 
 FIRST_GUESS_SECONDS = 0.5  # a beat's length in the pass that knows nothing of the tempo
 _BLOCK_ONSETS = 8  # a curve has a point for each block
@@ -35,7 +34,7 @@ class Hypothesis(NamedTuple):
     support: float = 0.0  # its mean log probability in the first pass
 
 
-def hypotheses(onsets: OnsetFeatures, hints: Hints) -> list[Hypothesis]:
+def hypotheses(onsets: Ensemble, hints: Hints) -> list[Hypothesis]:
     """The tempi worth trying. Taps settle the matter, and a tempo hint leaves only its neighbourhood."""
     if len(hints.taps):
         return [Hypothesis(tapped_beat_seconds(hints.taps, onsets.seconds))]
@@ -43,7 +42,7 @@ def hypotheses(onsets: OnsetFeatures, hints: Hints) -> list[Hypothesis]:
         return [Hypothesis(_near(onsets, 60 / hints.tempo_bpm * beat_quarters(hints.metre)))]
     if hints.tempo_bpm:
         return [Hypothesis(_near(onsets, 60 / hints.tempo_bpm * beat), beat > 1) for beat in (1, 1.5)]
-    first = predict(onsets, np.full(len(onsets.seconds), FIRST_GUESS_SECONDS), guessed=True).tempo
+    first = onsets.predict(np.full(len(onsets.seconds), FIRST_GUESS_SECONDS), guessed=True).tempo
     curves = [FIRST_GUESS_SECONDS * curve for curve in _likely_curves(np.log(first + _LEAST_PROBABILITY))]
     if hints.metre:  # the network may have heard the named metre's beat as a part of its own, or as a group
         curves += [curves[0] * factor for factor in ((3, 1.5) if has_dotted_beat(hints.metre) else (0.5, 2))]
@@ -65,9 +64,9 @@ def agreement(posteriors: Singles, hints: Hints, factors: Floats | float = 1.0) 
     return float(np.log((posteriors * near).sum(axis=1) + 10 * _LEAST_PROBABILITY).mean())
 
 
-def _near(onsets: OnsetFeatures, beat_seconds: float) -> Floats:
+def _near(onsets: Ensemble, beat_seconds: float) -> Floats:
     """The curve near a hint. The network may count at half or twice its speed, which is as good a guide."""
-    heard = predict(onsets, np.full(len(onsets.seconds), beat_seconds)).tempo
+    heard = onsets.predict(np.full(len(onsets.seconds), beat_seconds)).tempo
     octaves = sum(np.roll(heard, shift * _OCTAVE_STEPS, axis=1) for shift in (-1, 0, 1))
     evidence = 0.5 * np.log(octaves + 0.01) - 0.1 * (TEMPO_ERRORS / _HINT_SIGMA) ** 2
     return beat_seconds * next(_likely_curves(evidence))

@@ -9,6 +9,7 @@ from hemiola.arrays import Floats
 from hemiola.clip import Metre
 from hemiola.progress import Progress, stage
 
+from ..chording import gathered, spread_chords
 from ..features import chord_starts
 from ..grid import CELL, QUARTER, bar_ticks, is_compound, open_places, pulse_ticks
 from ..network import Posteriors
@@ -47,11 +48,13 @@ class Click(NamedTuple):
     solo: bool = False  # whether to keep nearer to the playing, at the cost of plainer rhythms
 
 
-def click_of(take: Take, beats: Floats, beat: Timeline, metre: Metre) -> Click:
+def click_of(take: Take, beats: Floats, beat: Timeline, metre: Metre, *, may_swing: bool = True) -> Click:
     """For notes at `beats`, against the clip's own beat or one that was found."""
     lengths = beat.seconds_at(beats + 0.5) - beat.seconds_at(beats - 0.5)
     beat_seconds = float(np.clip(np.median(lengths), 0.06, 6))
-    lag_beats, swing = lag_and_swing(beats[chord_starts(take)], beat_seconds, metre)
+    first = spread_chords(take) if take.strummed else np.arange(len(beats))
+    beats, struck = gathered(beats, first), np.unique(first[chord_starts(take)])
+    lag_beats, swing = lag_and_swing(beats[struck], beat_seconds, metre, may_swing=may_swing)
     return Click(
         swing.straightened(beats - lag_beats) if swing else beats - lag_beats, beat_seconds, metre, swing
     )

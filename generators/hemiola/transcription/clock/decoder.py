@@ -58,6 +58,7 @@ class Evidence(NamedTuple):
 
     seconds: Floats
     same_key: Ints  # the previous note of this pitch, or -1
+    apart: Floats  # the cost of not moving the clock on
     click: Floats  # the tick at which the note was played, if there was a click
     hand: Floats
     ornament: Floats
@@ -89,6 +90,7 @@ class _Note(NamedTuple):
     number: int
     seconds: float
     same_key: int
+    apart: float
     click: float
     joining: float  # the log density of its gap from the note before, if they are of one chord
     places: Floats
@@ -154,6 +156,7 @@ def _advance(
             index,
             seconds,
             notes.same_key[index],
+            notes.apart[index],
             notes.click[index],
             chord_fit(seconds - notes.seconds[max(index - 1, 0)], tables.timing),
             tables.places[index - first],
@@ -201,6 +204,7 @@ def _offer_places(
             continue
         shared += _clock_fit(old, tick, note.change, note.step, tables.rhythms)
         shared -= _SAME_KEY_COST * (tick <= clock and note.same_key >= old["chord_start"])
+        shared -= note.apart * (tick <= clock)
         if shared + ceiling < floor:
             continue
         due = (tick - clock) * tick_seconds

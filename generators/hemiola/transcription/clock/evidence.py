@@ -12,17 +12,18 @@ from hemiola.clip import Metre
 from ..beats.following import Beats
 from ..beats.heads import BINS
 from ..beats.metres import beats_a_bar
+from ..chording import follows_in_line
 from ..features import chords
-from ..grid import CELL, METRES, bar_ticks, pulse_ticks, wrapped
+from ..grid import CELL, FINE_GRIDS, METRES, bar_ticks, pulse_ticks, wrapped
 from ..heads import HEADS, TEMPO_LOG_SECONDS, phase_classes, pulse_classes
 from ..network import Posteriors
 from ..options import TranscribeOptions
 from ..take import Take
 from .decoder import Evidence
 
-_FINE_GRIDS = ("1/32", "1/64")  # whoever asks for a coarser one wants every note on it
 _BEAT_DOUBT = 0.02  # added to the beat network's probabilities, as shares of the highest
 _ERROR_SCALE = 0.25
+_LINE_COST = 12.0  # of a chord in a single line
 _CHORD_EXPONENT = -0.6  # a note of a chord of n counts for this power of n
 _DOWNBEATS = [pulse_classes(metre)[0] for metre in METRES]
 
@@ -58,11 +59,12 @@ def note_evidence(
         return np.asarray(weight * chances)
 
     ornament = np.log(posteriors["ornament"] + 1e-9, dtype=float) @ np.array([-1, 1])
-    if options.smallest not in _FINE_GRIDS:
+    if options.smallest not in FINE_GRIDS:
         ornament -= np.inf
     return Evidence(
         seconds=take.onset_seconds,
         same_key=_same_key(take),
+        apart=np.where(follows_in_line(take), _LINE_COST, 0.0),
         click=np.zeros(len(take.pitch)),
         hand=weights.hand * np.log(posteriors["hand"] + 1e-9, dtype=float),
         ornament=weights.ornament * ornament - weights.ornament_cost,

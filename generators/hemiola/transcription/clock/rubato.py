@@ -41,6 +41,7 @@ class RubatoDecoder:
     take: Take
     posteriors: Posteriors
     options: TranscribeOptions
+    may_bend: bool = True  # false where drums keep the time
 
     def best_of(self, found: Sequence[Beats], progress: Progress, *, any_metre: bool) -> tuple[int, Reading]:
         """Which of the beats suit the notes best, and the reading, for which a bar may be divided anew."""

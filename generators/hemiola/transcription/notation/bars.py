@@ -1,22 +1,18 @@
-"""The score bar by bar: what stands on each staff, before any of it is XML."""
+"""One staff in one bar: what stands on it, before any of it is XML."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
-from hemiola.clip import Clip, Metre
-from hemiola.errors import HemiolaError
-from hemiola.transcription.marks import Marks
+from hemiola.clip import Metre
 from hemiola.transcription.notation.beams import beams
-from hemiola.transcription.notation.clefs import Clef, choose_clefs
+from hemiola.transcription.notation.chord import LOWER, UPPER, Chord
+from hemiola.transcription.notation.clefs import Clef
+from hemiola.transcription.notation.measures import Measure
 from hemiola.transcription.notation.rhythm import Segment, Symbol, symbols
-from hemiola.transcription.notation.spans import SIXTEENTH, bar_span, pulses
-from hemiola.transcription.notation.spelling import Spelling, spell
-from hemiola.transcription.notation.voices import LOWER, UPPER, Chord, voiced_chords
-
-MAX_BARS = 100_000
+from hemiola.transcription.notation.spans import Span, pulses
 
 
 @dataclass
@@ -39,72 +35,31 @@ class Staff:
     voices: tuple[list[Entry], list[Entry]]
 
 
-@dataclass
-class Bar:
-    """`number` is 1 for the bar at beat zero, and `begin` is the tick at which a pickup starts."""
-
-    number: int
-    begin: int
-    signature: int
-    staves: list[Staff]
-
-
-def lay_out(clip: Clip, marks: Marks) -> tuple[list[Bar], dict[int, Spelling]]:
-    """The bars from the first note to the last, and the written notes' names by index in the clip."""
-    chords = voiced_chords(clip, marks)
-    ticks = bar_span(clip.metre).length
-    opening = min((chord.start for chord in chords), default=0)
-    first = opening // ticks
-    count = (max((chord.end for chord in chords), default=1) - 1) // ticks + 1 - first
-    if count > MAX_BARS:
-        raise HemiolaError(f"The score would have {count:,} bars, and the limit is {MAX_BARS:,}.")
-
-    # Grace notes count as a tick early, so that they lean toward their chord.
-    rows = [
-        (index, clip.notes[index].pitch, chord.start - early, chord.staff, chord.start // ticks - first)
-        for chord in chords
-        for early, indices in enumerate((chord.notes, chord.graces))
-        for index in indices
-    ]
-    source, pitch, start, staff, bar = np.array(rows, dtype=np.int64).reshape(-1, 5).T
-    signatures, names = spell(pitch, start, staff, bar, count) if chords else ([0], [])
-    degree = np.array([name.degree for name in names], dtype=np.int64)
-    clefs = [
-        choose_clefs(degree[staff == number], bar[staff == number], count, usual_sign)
-        for number, usual_sign in enumerate(("G", "F") if staff.any() else (None,))
-    ]
-
-    present: defaultdict[tuple[int, int, int], list[Chord]] = defaultdict(list)
+def staff_bars(
+    chords: Sequence[Chord], tuplets: Sequence[Span], clefs: Sequence[Clef], measures: Sequence[Measure]
+) -> list[Staff]:
+    """The chords and tuplets of one staff, bar by bar."""
+    lines = [measure.line for measure in measures]
+    present: defaultdict[tuple[int, int], list[Chord]] = defaultdict(list)
     for chord in chords:
-        for index in range(chord.start // ticks, (chord.end - 1) // ticks + 1):
-            present[index, chord.staff, chord.voice].append(chord)
-
-    bars = []
-    for place, index in enumerate(range(first, first + count)):
-        begin = _pickup(clip.metre, opening % ticks) if place == 0 and count > 1 else 0
-        staves = []
-        for number, staff_clefs in enumerate(clefs):
-            upper, lower = (present.get((index, number, voice), []) for voice in (UPPER, LOWER))
-            voices = _voices(clip.metre, upper, lower, index * ticks, begin)
-            staves.append(Staff(staff_clefs[place], voices))
-        bars.append(Bar(index + 1, begin, signatures[place], staves))
-    return bars, dict(zip(source.tolist(), names, strict=True))
-
-
-def _pickup(metre: Metre, opening: int) -> int:
-    """Where the first bar begins. One that is more than half full is written whole, with rests."""
-    if 2 * opening < bar_span(metre).length:
-        return 0
-    if opening % SIXTEENTH == 0:
-        return opening
-    return max(pulse.start for pulse in pulses(metre) if pulse.start <= opening)
+        for index in range(bisect_right(lines, chord.start) - 1, bisect_left(lines, chord.end)):
+            present[index, chord.voice].append(chord)
+    spans: defaultdict[int, tuple[Span, ...]] = defaultdict(tuple)
+    for span in tuplets:
+        index = bisect_right(lines, span.start) - 1
+        spans[index] += (span._replace(start=span.start - lines[index]),)
+    return [
+        Staff(clef, _voices(measure, present[index, UPPER], present[index, LOWER], spans[index]))
+        for index, (measure, clef) in enumerate(zip(measures, clefs, strict=True))
+    ]
 
 
 def _voices(
-    metre: Metre, upper: list[Chord], lower: list[Chord], bar_line: int, begin: int
+    measure: Measure, upper: list[Chord], lower: list[Chord], tuplets: tuple[Span, ...]
 ) -> tuple[list[Entry], list[Entry]]:
-    above = _entries(metre, upper, bar_line, begin) if upper or lower or begin else []
-    below = _entries(metre, lower, bar_line, begin) if lower else []
+    metre = measure.metre
+    above = _entries(measure, upper, tuplets) if upper or lower or measure.begin else []
+    below = _entries(measure, lower, tuplets) if lower else []
     if below:
         passing, main = sorted((below, above), key=_sounding_ticks)
         _hide_rests(metre, main, passing, fills_silence=True)
@@ -112,11 +67,13 @@ def _voices(
     return above, below
 
 
-def _entries(metre: Metre, chords: list[Chord], bar_line: int, begin: int) -> list[Entry]:
-    ticks = bar_span(metre).length
+def _entries(measure: Measure, chords: list[Chord], tuplets: tuple[Span, ...]) -> list[Entry]:
+    metre, bar_line, begin, ticks = measure.metre, measure.line, measure.begin, measure.length
     starting = {max(chord.start - bar_line, 0): chord for chord in chords}
     edges = sorted({begin, *starting, *(min(chord.end - bar_line, ticks) for chord in chords), ticks})
-    written = symbols(metre, tuple(Segment(start, end, start in starting) for start, end in pairwise(edges)))
+    written = symbols(
+        metre, tuple(Segment(start, end, start in starting) for start, end in pairwise(edges)), tuplets
+    )
     owners = [starting.get(edges[symbol.segment]) for symbol in written]
     beamed = beams(metre, written, [chord is not None for chord in owners])
     return [
@@ -144,4 +101,4 @@ def _hide_rests(metre: Metre, entries: list[Entry], other: list[Entry], *, fills
         pulse = next(pulse for pulse in pulses(metre) if rest.start < pulse.end)
         leads_in = any(rest.end <= start < pulse.end for start in starts)
         silent = fills_silence and any(rest.start < gap.end and gap.start < rest.end for gap in silences)
-        entry.hidden = not (entry.chord or rest.triplet or leads_in or silent)
+        entry.hidden = not (entry.chord or rest.tuplet or leads_in or silent)

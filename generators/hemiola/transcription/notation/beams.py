@@ -18,7 +18,7 @@ def beams(metre: Metre, symbols: Sequence[Symbol], sounding: Sequence[bool]) -> 
         # A beam passes over rests shorter than an eighth.
         if symbol.value.beams < (1 if sounding[index] else 2):
             return None
-        return max(start for start in starts if start <= (symbol.triplet or symbol).start)
+        return max(start for start in starts if start <= (symbol.tuplet or symbol).start)
 
     words: list[list[str]] = [[] for _ in symbols]
     for key, members in groupby(range(len(symbols)), group_of):

@@ -1,103 +1,130 @@
-"""The MusicXML document."""
+"""The MusicXML document: its parts, and what stands above and below each."""
 
-import re
+import math
 from collections.abc import Iterator
-from html import escape
+from itertools import groupby
 
-from hemiola.clip import Clip, Metre
+from hemiola.clip import Clip, Lyric
 from hemiola.transcription.marks import Marks
-from hemiola.transcription.notation.accidentals import Accidentals
-from hemiola.transcription.notation.bars import Bar, lay_out
-from hemiola.transcription.notation.note_elements import Signs, VoiceWriter
-from hemiola.transcription.notation.rhythm import value_of
-from hemiola.transcription.notation.spans import QUARTER, bar_span, is_compound, pulses
-from hemiola.transcription.notation.voices import NO_MARKS
+from hemiola.transcription.notation import directions
+from hemiola.transcription.notation.directions import Direction
+from hemiola.transcription.notation.harmony import chord_symbols
+from hemiola.transcription.notation.layout import NO_MARKS, Score, Written, lay_out
+from hemiola.transcription.notation.measure_elements import measure_elements
+from hemiola.transcription.notation.note_elements import Signs
+from hemiola.transcription.notation.words import as_text, syllables
 
-_NOT_TEXT = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _OPENING = """<?xml version="1.0" encoding="UTF-8"?>
 <score-partwise version="3.1">
 <work><work-title>{title}</work-title></work>
-<identification><encoding><software>Hemiola</software></encoding></identification>
-<part-list><score-part id="P1"><part-name print-object="no">Piano</part-name></score-part></part-list>
-<part id="P1">"""
-_CLOSING = "</part>\n</score-partwise>\n"
+<identification><encoding><software>Hemiola</software></encoding></identification>"""
+_SHORT_WORD_LETTERS = 6
+_DRUM_CHANNEL = 10
 
 
-def musicxml(clip: Clip, marks: Marks = NO_MARKS) -> str:
-    """Write a quantised clip as MusicXML 3.1, with track 0 on the upper staff and any other on the lower.
+def musicxml(clip: Clip, marks: Marks = NO_MARKS, *, chords: bool = False) -> str:
+    """Write a quantised clip as MusicXML 3.1, with a part for each instrument. `chords` adds chord symbols.
 
-    One hand alone gets one staff. Starts are rounded to 1/48 beat, and lengths and pedal are taken as
-    played. Each measure has the id `bar-N`, where the bar at beat zero is 1.
+    A clip that names no instrument is for the piano, with track 0 on the upper staff and any other on the
+    lower. One hand alone gets one staff. Starts are rounded to 1/48 beat, and lengths and pedal are taken
+    as played. Each measure of the first part has the id `bar-N`, where the bar at beat zero is 1.
     """
-    bars, names = lay_out(clip, marks)
-    signs = Signs(names, marks.rolled, marks.pauses, frozenset(trill[0] for trill in marks.trills))
-    accidentals = [Accidentals(names) for _ in bars[0].staves]
-    lines = [_OPENING.format(title=escape(_NOT_TEXT.sub(" ", clip.name), quote=False))]
-    for before, bar, after in zip([None, *bars], bars, [*bars[1:], None], strict=False):
-        implicit = ' implicit="yes"' if bar.begin else ""
-        lines.append(f'<measure number="{bar.number}" id="bar-{bar.number}"{implicit}>')
-        lines += _attributes(clip.metre, bar, before)
-        if before is None:
-            lines.append(_tempo(clip, marks))
-        ticks = bar_span(clip.metre).length - bar.begin
-        backup = f"<backup><duration>{ticks}</duration></backup>"
-        for number, staff in enumerate(bar.staves):
-            shown = accidentals[number].needed(staff, bar.signature)
-            both = all(any(entry.chord for entry in voice) for voice in staff.voices)
-            upper = VoiceWriter(signs, shown, number, 0, "up" if both else "")
-            lower = VoiceWriter(signs, shown, number, 1, "down" if both else "")
-            lines += [backup] * (number > 0)
-            lines += _octave_line(bar, before, number, opens=True)
-            lines += upper.elements(staff.voices[0]) if staff.voices[0] else [upper.whole_rest(ticks)]
-            if staff.voices[1]:
-                lines += [backup, *lower.elements(staff.voices[1])]
-            lines += _octave_line(bar, after, number, opens=False)
-        if after is None or after.signature != bar.signature:
-            style = "light-light" if after else "light-heavy"
-            lines.append(f'<barline location="right"><bar-style>{style}</bar-style></barline>')
-        lines.append("</measure>")
-    return "\n".join([*lines, _CLOSING])
-
-
-def _attributes(metre: Metre, bar: Bar, before: Bar | None) -> Iterator[str]:
-    key = f"<key><fifths>{bar.signature}</fifths></key>"
-    if before is None:
-        changes = (
-            f"<divisions>{QUARTER}</divisions>{key}<time><beats>{metre.numerator}</beats>"
-            f"<beat-type>{metre.denominator}</beat-type></time><staves>{len(bar.staves)}</staves>"
+    score = lay_out(clip, marks)
+    lines = [_OPENING.format(title=as_text(clip.name)), "<part-list>"]
+    lyrics, scale = _lyrics_by_part(score), _scale(score)
+    lines += [*_part_list(score, sung=any(lyrics)), "</part-list>"]
+    chordal = [each for each in score.parts if each.part.instrument.kind in ("keyboard", "guitar")]
+    harmonised = next(iter(chordal + [each for each in score.parts if not each.hits]), None)
+    trilled = frozenset(trill[0] for trill in marks.trills)
+    for number, written in enumerate(score.parts):
+        sung = syllables(lyrics[number], written.chords)
+        signs = Signs(
+            f"P{number + 1}", score.names, written.hits, marks.rolled, marks.pauses, trilled, sung, scale
         )
-    else:
-        changes = key if bar.signature != before.signature else ""
-    for number, staff in enumerate(bar.staves):
-        sign, line, *_ = staff.clef
-        if before is None or before.staves[number].clef.sign != sign:
-            changes += f'<clef number="{number + 1}"><sign>{sign}</sign><line>{line}</line></clef>'
-    if changes:
-        yield f"<attributes>{changes}</attributes>"
+        around: list[Direction] = []
+        if number == 0:
+            around += [*directions.markers(clip), *directions.tempo_marks(score, marks)]
+        if chords and written is harmonised:
+            around += chord_symbols(score)
+        around += directions.dynamics(score, written, above=bool(sung))
+        around += directions.pedal_marks(score, written)
+        lines += [f'<part id="{signs.part_id}">', *measure_elements(score, written, signs, around), "</part>"]
+    return "\n".join([*lines, "</score-partwise>\n"])
 
 
-def _tempo(clip: Clip, marks: Marks) -> str:
-    even = is_compound(clip.metre) or clip.metre.denominator < 8
-    ticks = pulses(clip.metre)[0].length if even else QUARTER
-    unit = value_of(ticks)
-    assert unit
-    feel = "Swing 16ths" if marks.swung_sixteenths else "Swing"
-    words = f'<direction-type><words font-weight="bold">{feel} </words></direction-type>' * marks.swing
-    return (
-        f'<direction placement="above">{words}<direction-type><metronome>'
-        f"<beat-unit>{unit.name}</beat-unit>{'<beat-unit-dot/>' * unit.dotted}"
-        f"<per-minute>{max(1, round(clip.tempo_bpm * QUARTER / ticks))}</per-minute></metronome>"
-        f'</direction-type><staff>1</staff><sound tempo="{clip.tempo_bpm:.2f}"/></direction>'
+def _part_list(score: Score, *, sung: bool) -> Iterator[str]:
+    """Neighbours on one staff each share a bracket, and bar lines too unless there are words between them."""
+    for lines, members in groupby(
+        enumerate(score.parts, 1), lambda row: row[1].part.instrument.kind == "line"
+    ):
+        group = [_score_part(score, written, number) for number, written in members]
+        if lines and len(group) > 1:
+            symbol = "<group-symbol>bracket</group-symbol>" + "<group-barline>yes</group-barline>" * (
+                not sung
+            )
+            group = [f'<part-group type="start" number="1">{symbol}</part-group>', *group]
+            group.append('<part-group type="stop" number="1"/>')
+        yield from group
+
+
+def _score_part(score: Score, written: Written, number: int) -> str:
+    """With what a notation program needs to play the part."""
+    part, name = written.part, written.part.label
+    hidden = ' print-object="no"' * (len(score.parts) == 1)
+    names = f"<part-name{hidden}>{as_text(name)}</part-name>"
+    names += f"<part-abbreviation>{as_text(_abbreviated(name))}</part-abbreviation>" * (not hidden)
+    program = part.instrument.program if part.program is None else part.program
+    sounds = {1: (part.instrument.name, f"<midi-program>{program + 1}</midi-program>")}
+    if written.hits:
+        channel = f"<midi-channel>{_DRUM_CHANNEL}</midi-channel>"
+        sounds = {
+            hit.key + 1: (hit.name, f"{channel}<midi-unpitched>{hit.key + 1}</midi-unpitched>")
+            for hit in sorted(written.hits.values())
+        }
+    instruments = "".join(
+        f'<score-instrument id="P{number}-I{key}">'
+        f"<instrument-name>{as_text(text)}</instrument-name></score-instrument>"
+        for key, (text, _) in sounds.items()
     )
+    instruments += "".join(
+        f'<midi-instrument id="P{number}-I{key}">{midi}</midi-instrument>'
+        for key, (_, midi) in sounds.items()
+    )
+    return f'<score-part id="P{number}">{names}{instruments}</score-part>'
 
 
-def _octave_line(bar: Bar, neighbour: Bar | None, staff: int, *, opens: bool) -> Iterator[str]:
-    octaves = bar.staves[staff].clef.octaves
-    if octaves and (neighbour is None or neighbour.staves[staff].clef.octaves != octaves):
-        # MusicXML names the way the note heads move, so 8va is "down".
-        kind = ("down" if octaves > 0 else "up") if opens else "stop"
-        yield (
-            f'<direction placement="{"above" if octaves > 0 else "below"}"><direction-type>'
-            f'<octave-shift type="{kind}" size="8" number="{staff + 1}"/></direction-type>'
-            f"<staff>{staff + 1}</staff></direction>"
+def _abbreviated(name: str) -> str:
+    """Such as "Viol. II"."""
+    return " ".join(word if len(word) <= _SHORT_WORD_LETTERS else f"{word[:4]}." for word in name.split()[:3])
+
+
+def _lyrics_by_part(score: Score) -> list[list[Lyric]]:
+    """A track's words go to that of its parts whose notes start most nearly when they do."""
+    found: list[list[Lyric]] = [[] for _ in score.parts]
+    notes = score.clip.notes
+    for track in sorted({lyric.track for lyric in score.clip.lyrics}) if notes else ():
+        words = [lyric for lyric in score.clip.lyrics if lyric.track == track]
+        times = {round(4 * lyric.time_beats) for lyric in words}
+        merits = [
+            (
+                any(notes[index].track == track for index in part.notes),
+                not part.drums,
+                len(times & {round(4 * notes[index].start_beats) for index in part.notes})
+                / (len(part.notes) + len(times)),
+            )
+            for part in (written.part for written in score.parts)
+        ]
+        found[merits.index(max(merits))] += words
+    return [sorted(words, key=lambda lyric: lyric.time_beats) for words in found]
+
+
+def _scale(score: Score) -> int:
+    """MusicXML's divisions in a tick: enough to make every duration whole."""
+    return math.lcm(*set(_denominators(score)))
+
+
+def _denominators(score: Score) -> Iterator[int]:
+    for bar in (bar for written in score.parts for staff in written.staves for bar in staff):
+        yield from (
+            entry.symbol.ticks.denominator for voice in bar.voices for entry in voice if entry.symbol.tuplet
         )

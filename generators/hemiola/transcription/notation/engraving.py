@@ -1,20 +1,28 @@
 """Pages of SVG, through verovio."""
 
+import re
 from importlib.resources import files
 
 import verovio
 
 from hemiola.errors import HemiolaError
+from hemiola.transcription.notation.lettering import plainly_lettered
 
 _OPTIONS = {
     "inputFrom": "musicxml",
     "adjustPageHeight": True,
     "footer": "none",
     "svgViewBox": True,
-    "pageWidth": 2100,
-    "pageHeight": 2970,
+    "condense": "none",
+    "lyricWordSpace": 2.0,
+    "spacingStaff": 10,
+    "spacingSystem": 10,
+    "bottomMarginHarm": 1.5,
+    "topMarginHarm": 2.5,
     "xmlIdChecksum": True,  # equal scores give equal pages
 }
+_PAGE = (2100, 2970)  # A4, in tenths of a millimetre
+_FULL_SIZE_STAVES, _SHRINKING = 3, 0.06  # the staves of a larger band get smaller by this much each
 
 
 def svg_pages(xml: str) -> list[str]:
@@ -23,7 +31,11 @@ def svg_pages(xml: str) -> list[str]:
     # verovio's default font folder is known only to the thread that imported it.
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
-    toolkit.setOptions(_OPTIONS)
+    staves = sum(map(int, re.findall(r"<staves>(\d+)<", xml)))
+    width, height = (
+        round(side * min(1 + _SHRINKING * max(staves - _FULL_SIZE_STAVES, 0), 3)) for side in _PAGE
+    )
+    toolkit.setOptions(_OPTIONS | {"pageWidth": width, "pageHeight": height})
     if "<score-partwise" not in xml or not toolkit.loadData(xml):
         raise HemiolaError("The score cannot be engraved, because it is not valid MusicXML.")
-    return [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
+    return [plainly_lettered(toolkit.renderToSVG(page + 1)) for page in range(toolkit.getPageCount())]

@@ -5,6 +5,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from itertools import groupby, pairwise
@@ -12,17 +13,18 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from hemiola.arrays import Floats, Ints, Singles
-from hemiola.clip import Metre
+from hemiola.clip import Clip, Metre
 from hemiola.files.text import check_version
 from hemiola.transcription.notation.candidates import candidates
 from hemiola.transcription.notation.played import PlayedNotes
-from hemiola.transcription.notation.spans import EIGHTH, QUARTER, bar_span
+from hemiola.transcription.notation.spans import EIGHTH, QUARTER, SIXTEENTH, bar_span
 
 EndProbabilities = dict[int, float]  # the probability of each end, in ticks
 
 MODEL_VERSION = 1
 MODEL_FILE = files(__package__) / "lengths.npz"
 _BATCH_ROWS = 4096
+_LOOK_AHEAD_TICKS = 16 * QUARTER
 # In log odds.
 _PLAIN_BONUS = 0.7  # for lasting until the hand's next note
 _PEDAL_BONUS = 2.5  # further, for a half note or more that the pedal holds until then
@@ -31,8 +33,33 @@ _DRAWN_BONUS = 8.0  # for an exact release; enough to decide nearly always
 _REPEAT_BARS = 8  # how far away a repeat of a figure still counts
 
 
-def likely_ends(played: PlayedNotes, metre: Metre, tempo_bpm: float) -> list[EndProbabilities]:
+def likely_ends(played: PlayedNotes, clip: Clip) -> list[EndProbabilities]:
     """For each played note, the probability of each tick at which its written value may end."""
+    probabilities: list[EndProbabilities] = [{} for _ in played.source]
+    for line, metre, first, stop in _sections(clip):
+        own = (played.start >= first) & (played.start < stop)
+        if own.any():
+            # The notes after a section are where its last ones may end.
+            rows = np.flatnonzero((played.start >= first) & (played.start < stop + _LOOK_AHEAD_TICKS))
+            notes = PlayedNotes._make(column[rows] for column in played)
+            notes = notes._replace(
+                start=notes.start - line, release=notes.release - line, damped=notes.damped - line
+            )
+            for row, ends in zip(rows.tolist(), _likely_ends(notes, metre, clip.tempo_bpm), strict=True):
+                if own[row]:
+                    probabilities[row] = {end + line: share for end, share in ends.items()}
+    return probabilities
+
+
+def _sections(clip: Clip) -> Iterator[tuple[int, Metre, float, float]]:
+    """For each stretch of one metre: a bar line, the metre, and its first and last tick."""
+    changes = [(round(beats * QUARTER), metre) for beats, metre in clip.metre_changes]
+    sections = changes if clip.pickup_beats else [(0, clip.metre), *changes]
+    edges = [-math.inf, *(line for line, _ in sections[1:]), math.inf]
+    return ((*section, *span) for section, span in zip(sections, pairwise(edges), strict=True))
+
+
+def _likely_ends(played: PlayedNotes, metre: Metre, tempo_bpm: float) -> list[EndProbabilities]:
     probabilities: list[EndProbabilities] = [{} for _ in played.source]
     for staff in np.unique(played.staff).tolist():
         note, end, features = candidates(played, staff, metre, tempo_bpm)
@@ -43,6 +70,13 @@ def likely_ends(played: PlayedNotes, metre: Metre, tempo_bpm: float) -> list[End
             note.tolist(), end.tolist(), softmax_by_note(scores, note).tolist(), strict=True
         ):
             probabilities[row][tick] = share
+    # A drawn end is meant, even if it is none of the likely ones.
+    ends = played.release.round().astype(np.int64)
+    drawn = (
+        (np.abs(played.release - ends) < 1e-3) & (ends - played.start >= QUARTER) & (ends % SIXTEENTH == 0)
+    )
+    for row, tick in zip(np.flatnonzero(drawn).tolist(), ends[drawn].tolist(), strict=True):
+        probabilities[row] = probabilities[row] if tick in probabilities[row] else {tick: 1.0}
     return _smoothed_over_repeats(played, probabilities, bar_span(metre).length)
 
 

@@ -12,12 +12,12 @@ SIXTEENTH = QUARTER // 4
 
 
 class Span(NamedTuple):
-    """A part of a bar. `parts` divide it, as a triplet if `triplet`."""
+    """A part of a bar. `parts` divide it, as a tuplet of so many notes if `tuplet` is not 0."""
 
     start: int
     length: int
     parts: tuple["Span", ...] = ()
-    triplet: bool = False
+    tuplet: int = 0
 
     @property
     def end(self) -> int:
@@ -26,6 +26,11 @@ class Span(NamedTuple):
     def divided(self, count: int) -> list["Span"]:
         length = self.length // count
         return [Span(self.start + index * length, length) for index in range(count)]
+
+    @property
+    def places(self) -> list[int]:
+        """The ticks nearest to a tuplet's notes, and then its end."""
+        return [self.start + round(index * self.length / self.tuplet) for index in range(self.tuplet + 1)]
 
 
 def is_compound(metre: Metre) -> bool:

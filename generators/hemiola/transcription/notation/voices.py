@@ -1,70 +1,51 @@
 """Chords with their written lengths, in at most two voices to a staff."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
 from itertools import combinations, groupby
 from statistics import fmean
 
 from hemiola.clip import Clip
+from hemiola.parts import Part
 from hemiola.transcription.marks import Marks
+from hemiola.transcription.notation.chord import LOWER, UPPER, Chord, fit_tuplets, tuplets_of
 from hemiola.transcription.notation.lengths import EndProbabilities, likely_ends
+from hemiola.transcription.notation.measures import Measures
 from hemiola.transcription.notation.played import played_notes
-from hemiola.transcription.notation.spans import QUARTER, bar_span
+from hemiola.transcription.notation.spans import QUARTER
+from hemiola.transcription.notation.staccato import mark_staccato
 
-UPPER, LOWER = 0, 1
-NO_MARKS = Marks()
 # How much likelier two lengths must be than one before a chord is split between the voices.
 _SPLIT_COST = 0.2
 
 
-@dataclass(eq=False)
-class Chord:
-    """Notes on one stem, by index in the clip and from the bottom up. Times are in ticks."""
-
-    staff: int
-    start: int
-    end: int
-    notes: list[int]
-    mean_pitch: float
-    graces: list[int] = field(default_factory=list)
-    voice: int = UPPER
-
-
-def written_lengths(clip: Clip, marks: Marks = NO_MARKS) -> list[float]:
-    """Each note's length in beats as the score writes it, with ties joined, in the clip's order.
-
-    Grace notes and the later notes of a trill have no written length, and keep the played one.
-    """
-    lengths = [note.duration_beats for note in clip.notes]
-    for chord in voiced_chords(clip, marks):
-        for index in chord.notes:
-            lengths[index] = (chord.end - chord.start) / QUARTER
-    return lengths
-
-
-def voiced_chords(clip: Clip, marks: Marks) -> list[Chord]:
-    """Every chord, in order of staff and start. Chords of one voice never overlap."""
-    played, graces = played_notes(clip, marks)
+def voiced_chords(clip: Clip, marks: Marks, part: Part, measures: Measures) -> list[Chord]:
+    """Every chord of a pitched part, in order of staff and start. Chords of one voice never overlap."""
+    played, graces = played_notes(clip, marks, part)
     if not len(played.source):
         return []
-    probabilities = likely_ends(played, clip.metre, clip.tempo_bpm)
+    probabilities = likely_ends(played, clip)
     sources = played.source.tolist()
     places = list(zip(played.staff.tolist(), played.start.tolist(), strict=True))
+    one_voice = part.single_line or part.instrument.kind in ("guitar", "bass")
     staves: defaultdict[int, list[Chord]] = defaultdict(list)
     sounding: list[Chord] = []
     for (staff, start), rows in groupby(range(len(sources)), places.__getitem__):
         notes = {sources[row]: probabilities[row] for row in rows}
         sounding = [chord for chord in sounding if chord.staff == staff and chord.end > start]
-        sounding = _make_room(clip, sounding, start, {clip.notes[index].pitch for index in notes})
-        for end, members in _by_end(notes, may_split=not sounding).items():
+        struck = {clip.notes[index].pitch for index in notes}
+        sounding = _make_room(clip, sounding, start, set(range(128)) if one_voice else struck)
+        for end, members in _by_end(notes, may_split=not (sounding or one_voice)).items():
             pitch = fmean(clip.notes[index].pitch for index in members)
             sounding.append(Chord(staff, start, end, members, pitch))
             staves[staff].append(sounding[-1])
         # Grace notes usually decorate the tune.
         host = max((chord for chord in sounding if chord.start == start), key=lambda chord: chord.mean_pitch)
         host.graces = [grace for index in notes for grace in graces.get(index, ())]
+    damped = dict(zip(sources, played.damped.tolist(), strict=True))
     for chords in staves.values():
-        _assign_voices(chords, bar_span(clip.metre).length)
+        fit_tuplets(chords, tuplets_of(clip, chords))
+        _assign_voices(chords, measures)
+        mark_staccato(chords, damped, clip, measures)
     return [chord for chords in staves.values() for chord in chords]
 
 
@@ -97,7 +78,7 @@ def _by_end(notes: dict[int, EndProbabilities], *, may_split: bool) -> dict[int,
     return members
 
 
-def _assign_voices(chords: list[Chord], bar_ticks: int) -> None:
+def _assign_voices(chords: list[Chord], measures: Measures) -> None:
     """Overlapping chords take opposite voices, the higher line above. The rest join the nearer line."""
     passages: list[list[Chord]] = []
     longest = chords[0]
@@ -114,12 +95,14 @@ def _assign_voices(chords: list[Chord], bar_ticks: int) -> None:
         upper, lower = (fmean(c.mean_pitch for c in passage if c.voice == voice) for voice in (UPPER, LOWER))
         for chord in passage:
             chord.voice ^= upper < lower
-            for bar in {chord.start // bar_ticks, (chord.end - 1) // bar_ticks}:
+            for bar in {measures.line_at(chord.start), measures.line_at(chord.end - 1)}:
                 neighbours[bar][chord.voice].append(chord.mean_pitch)
 
     alone = (passage[0] for passage in passages if len(passage) == 1)
     # A quarter's worth of lone chords stays in one voice, so that its beam is not broken.
-    for (bar, _), members in groupby(alone, lambda c: (c.start // bar_ticks, c.start % bar_ticks // QUARTER)):
+    for (bar, _), members in groupby(
+        alone, lambda c: (line := measures.line_at(c.start), (c.start - line) // QUARTER)
+    ):
         group = list(members)
         above, below = neighbours[bar]
         if below and (not above or 2 * fmean(c.mean_pitch for c in group) < fmean(above) + fmean(below)):

@@ -107,7 +107,7 @@
 
 /** @typedef {Timing & { pages: string[], musicxml: string }} Notation */
 
-/** @typedef {[start: number, end: number, pitch: number, velocity: number, hand: number]} PlayedNote */
+/** @typedef {[start: number, end: number, pitch: number, velocity: number, colour: number, drum: number]} PlayedNote */
 
 /** @typedef {{ name: string, shipped: boolean, drawing: number[], point: number[] }} Example */
 

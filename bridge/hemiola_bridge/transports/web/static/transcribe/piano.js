@@ -10,6 +10,9 @@ const TIMER_MS = 200;
 
 const tone = new PeriodicWave(context, { imag: [0, 1, 0.45, 0.2, 0.12, 0.05, 0.03] });
 
+// A drum is a few cycles of the tone: low for a kick, higher for a snare, and a tick for the rest.
+const drumHertz = (key) => (key === 35 || key === 36 ? 60 : key >= 37 && key <= 40 ? 200 : 5000);
+
 function ring(out, at, { hertz, level, seconds, decaySeconds }) {
   const oscillator = new OscillatorNode(context, { frequency: hertz, periodicWave: tone });
   const envelope = new GainNode(context, { gain: 0 });
@@ -39,13 +42,13 @@ export function performed(notes, { bar_seconds: bars, beat_seconds: beats }, cli
     decaySeconds: 0.012,
   });
   const events = [
-    ...notes.map(([time, end, pitch, velocity]) => ({
+    ...notes.map(([time, end, pitch, velocity, , drum]) => ({
       time,
       click: false,
-      hertz: 440 * 2 ** ((pitch - 69) / 12),
+      hertz: drum ? drumHertz(pitch) : 440 * 2 ** ((pitch - 69) / 12),
       level: 0.2 * (velocity / 127) ** 1.5,
-      seconds: Math.min(end - time, 8),
-      decaySeconds: 0.7,
+      seconds: drum ? 0.05 : Math.min(end - time, 8),
+      decaySeconds: drum ? 3 / drumHertz(pitch) : 0.7,
     })),
     ...beats.map(click(1200, 0.08)),
     ...bars.map(click(1800, 0.2)),

@@ -14,6 +14,7 @@ import { paintBars, paintNotes } from "./roll.js";
  * @property {boolean} sure
  * @property {number} downbeat
  * @property {number} [loop] bars
+ * @property {{ name: string, instrument: string }[]} parts
  */
 
 /** @typedef {Notation & Facts} Reading */
@@ -35,6 +36,10 @@ export const readingsOf = ({ clips, facts, detail: { alternatives = [], ...first
     sure: Boolean(facts.sure[index]),
     downbeat: facts.downbeat[index],
     loop: facts.loop?.[index],
+    parts: facts.parts.map((name, part) => ({
+      name: String(name),
+      instrument: String(facts.instruments[part]),
+    })),
   }));
 
 function opening(notes, reading, from, to) {

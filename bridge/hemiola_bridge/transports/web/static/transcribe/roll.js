@@ -8,6 +8,7 @@ const LEAST_PIXELS_PER_SECOND = 36;
 const TOP = 24,
   TEMPO_HEIGHT = 72; // in pixels: the bar numbers' row, and the tempo curve's lane
 const SNAP_PIXELS = 14;
+export const PART_COLOURS = ["added", "left-hand", "third-part", "fourth-part", "fifth-part", "sixth-part"];
 
 /**
  * @param {CanvasRenderingContext2D} context
@@ -49,10 +50,10 @@ export function paintNotes(context, notes, x, height) {
   const high = notes.reduce((most, note) => Math.max(most, note[2]), 0) + 2;
   const rise = height / (high - low),
     thickness = clamp(rise - 1, 2, 9),
-    hands = ["added", "left-hand"].map(colour);
-  for (const [start, end, pitch, velocity, hand] of notes) {
+    colours = PART_COLOURS.map(colour);
+  for (const [start, end, pitch, velocity, part] of notes) {
     if (x(end) < 0 || x(start) > context.canvas.width) continue;
-    context.fillStyle = hands[hand % 2];
+    context.fillStyle = colours[part % colours.length];
     context.globalAlpha = 0.4 + (0.6 * velocity) / 127;
     context.beginPath();
     context.roundRect(

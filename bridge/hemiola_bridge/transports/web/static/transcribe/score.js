@@ -13,8 +13,6 @@ export function score(clicked) {
     sheet = new CSSStyleSheet();
   root.append(el("link", { rel: "stylesheet", href: "/static/style/score.css" }), paper);
   root.adoptedStyleSheets.push(sheet);
-  const fonts = new CSSStyleSheet(); // these count only outside a shadow root
-  document.adoptedStyleSheets.push(fonts);
   let patches = new Map(),
     lit = null,
     doubts = [];
@@ -64,7 +62,6 @@ export function score(clicked) {
         }),
       );
       sheet.replaceSync(rules.join("\n"));
-      fonts.replaceSync(rules.filter((css) => css.includes("@font-face")).join("\n"));
       [patches, doubts, lit] = [new Map(), doubtful, null];
       measure();
     },

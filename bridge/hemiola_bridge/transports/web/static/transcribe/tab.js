@@ -1,11 +1,12 @@
 // The Transcribe tab: the readings, the chosen one's score beside the playing, and hints.
-import { services, UserError } from "../api.js";
+import { resultAddress, services, UserError } from "../api.js";
 import { button, clamp, el, group, toggle } from "../dom.js";
 import { MIDI } from "../drop.js";
 import { Frame, slot } from "../frame.js";
 import { History } from "../history.js";
 import { optionPanel } from "../options.js";
 import { Transport } from "../player.js";
+import { partList } from "./parts.js";
 import { performed } from "./piano.js";
 import { readingCards, readingsOf } from "./readings.js";
 import { roll } from "./roll.js";
@@ -30,6 +31,7 @@ import { score } from "./score.js";
 const MAIN_OPTIONS = [
   "timing",
   "metre",
+  "key",
   "tempo",
   "downbeat",
   "bar_lines",
@@ -37,6 +39,7 @@ const MAIN_OPTIONS = [
   "smallest",
   "triplets",
   "split_hands",
+  "chords",
   "strength",
 ];
 const METRES = ["2/4", "3/4", "4/4", "6/8"];
@@ -144,7 +147,7 @@ export function transcribeTab() {
   const load = (find) =>
     queue.add(async (job) => {
       const source = await clipOf(job, await find(job));
-      if (history.state.source) panel.set(NO_HINTS);
+      if (history.state.source) panel.set({ ...NO_HINTS, key: "auto", instrument: [] });
       return transcribe(job, { source });
     }, "load");
   /** @param {Dropped[]} chosen */
@@ -190,6 +193,7 @@ export function transcribeTab() {
     frame.fill();
     input.show(source.name || "Clip from Live");
     tapsInput.show(taps && (taps.name || "Taps from Live"));
+    parts.show(reading.parts);
     cards.show(readings, chosen, notes);
     pages.show(reading.pages, reading.doubtful_bars);
     playing.show(notes, reading, {
@@ -215,9 +219,30 @@ export function transcribeTab() {
       ["Download MIDI", reading.clip],
       ["MusicXML", { href: scoreAddress, name: `${source.name || "Transcription"}.musicxml` }],
     ]);
+    frame.downloads.append(button("PDF", savePdf));
     return reading.summary;
   }
 
+  // Made only when it is asked for, since it takes longer than all the rest.
+  const savePdf = () =>
+    queue.add(async (job) => {
+      const { source, taps, options, chosen } = history.state;
+      const { files } = await job.run("transcribe", {
+        clips: ids(source, taps),
+        options: { ...options, pdf: true },
+      });
+      el("a", { href: resultAddress(files[chosen]), download: true }).click();
+      return current().summary;
+    }, "pdf");
+
+  const parts = partList((number, instrument) =>
+    hint(() => {
+      const others = String(panel.values.instrument)
+        .split(",")
+        .filter((each) => each.trim() && !each.trim().startsWith(`${number}=`));
+      return { instrument: [...others, `${number}=${instrument}`] };
+    }),
+  );
   const cards = readingCards(choose);
   const pages = score(goToBar);
   const playing = roll((seconds, further) =>
@@ -232,7 +257,7 @@ export function transcribeTab() {
   });
   const panel = optionPanel("transcribe", {
     main: MAIN_OPTIONS,
-    otherwise: ["engrave", "musicxml"],
+    otherwise: ["engrave", "musicxml", "pdf"],
     changed: () => queue.add(transcribe, "options"),
   });
   panel.set({ readings: READINGS });
@@ -257,6 +282,7 @@ export function transcribeTab() {
   return frame.build({
     sidebar: [
       group("Playing", input.element, tapsInput.element),
+      group("Parts", parts.element),
       group(
         "Reading",
         panel.element,

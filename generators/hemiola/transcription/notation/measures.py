@@ -1,0 +1,75 @@
+"""The bars of a score, in ticks."""
+
+from typing import NamedTuple
+
+from hemiola.clip import Clip, Metre
+from hemiola.errors import HemiolaError
+from hemiola.transcription.notation.spans import QUARTER, SIXTEENTH, bar_span, pulses
+
+MAX_BARS = 100_000
+
+
+class Measure(NamedTuple):
+    """`number` is 1 for the bar at beat zero. A pickup starts `begin` ticks after its bar `line`."""
+
+    number: int
+    line: int
+    metre: Metre
+    begin: int = 0
+
+    @property
+    def length(self) -> int:
+        return bar_span(self.metre).length
+
+    @property
+    def end(self) -> int:
+        return self.line + self.length
+
+
+class Measures:
+    """Those of a clip in which every bar is full, but for a pickup."""
+
+    def __init__(self, clip: Clip) -> None:
+        self._clip = clip
+
+    def at(self, tick: int) -> Measure:
+        """The bar that holds a tick, without its number."""
+        clip = self._clip
+        # Bars before a pickup are counted back from its end.
+        pickup = round(clip.pickup_beats * QUARTER)
+        if tick < pickup:
+            length = bar_span(clip.metre).length
+            return Measure(0, pickup + (tick - pickup) // length * length, clip.metre)
+        bar = clip.bar_at(tick / QUARTER)
+        return Measure(0, round(bar.start_beats * QUARTER), bar.metre)
+
+    def line_at(self, tick: int) -> int:
+        return self.at(tick).line
+
+    def between(self, opening: int, close: int, *, opening_rests: bool) -> list[Measure]:
+        """From the bar of the first note to that of the last sounding tick."""
+        if (count := (close - opening) // self.at(opening).length) > MAX_BARS:
+            raise HemiolaError(f"The score would have {count:,} bars, and the limit is {MAX_BARS:,}.")
+        found = [self.at(opening)._replace(number=self._number(opening))]
+        while found[-1].end < close:
+            found.append(self.at(found[-1].end)._replace(number=found[-1].number + 1))
+        first = found[0]
+        if self._clip.pickup_beats and first.line < 0 <= opening:
+            found[0] = first._replace(begin=-first.line)
+        elif len(found) > 1 and not opening_rests:
+            found[0] = first._replace(begin=_pickup(first.metre, opening - first.line))
+        return found
+
+    def _number(self, tick: int) -> int:
+        if tick < 0 or not self._clip.metre_changes:
+            return 1 + (self.line_at(tick) - self.line_at(0)) // self.at(tick).length
+        return sum(1 for _ in self._clip.bars(0, (tick + 1) / QUARTER))
+
+
+def _pickup(metre: Metre, opening: int) -> int:
+    """Where the first bar begins. One that is more than half full is written whole, with rests."""
+    if 2 * opening < bar_span(metre).length:
+        return 0
+    if opening % SIXTEENTH == 0:
+        return opening
+    return max(pulse.start for pulse in pulses(metre) if pulse.start <= opening)
