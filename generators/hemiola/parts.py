@@ -214,7 +214,8 @@ def _drum_evidence(
 ) -> float:
     """Roughly the log odds of drums. Channel 10 or a name is enough, unless all the rest is against it."""
     on_channel = not part.note_channels and all(note.channel == DRUM_CHANNEL for note in notes)
-    on_pads = sum(note.pitch in clip.lane_names for note in notes) >= 0.5 * len(notes)
+    named_pads = sum(note.pitch in clip.lane_names for note in notes)
+    on_pads = bool(clip.lane_names) and (len(notes) == len(clip.notes) or named_pads >= 0.5 * len(notes))
     in_bank = any(c.number == _BANK and c.value in _DRUM_BANKS for c in controls)
     # On channel 10 a program chooses the kit, and 0 is what many programs write when they know of none.
     tuned = bool(part.program) and part.program not in _UNTUNED_PROGRAMS and not on_channel and not in_bank

@@ -42,7 +42,7 @@ def test_finger_drums_are_heard_as_drums(channel, bpm):
 def test_a_bass_line_among_the_drum_keys_is_not_drums():
     line = played([(k, 0.9, (36, 38, 40, 41, 43, 45, 43, 40)[k % 8]) for k in range(32)])
     assert not parts(line)[0].drums
-    assert parts(replace(line, lane_names=dict.fromkeys(range(36, 52), "Pad")))[0].drums
+    assert parts(replace(line, lane_names={36: "Kick"}))[0].drums
 
 
 def test_strums_keep_their_bars():

@@ -2,6 +2,7 @@
 import { el, svg } from "../dom.js";
 
 const PADDING = 260; // in the engraver's units, of which a staff is 720 high
+const LEAST_WIDTH = 560; // pixels, below which notes are too small to read
 
 /** @param {(bar: number) => void} clicked */
 export function score(clicked) {
@@ -39,8 +40,19 @@ export function score(clicked) {
 
   // Bars can be measured only while they are on the screen.
   function measure() {
-    if (!patches.size && element.clientWidth)
-      patches = new Map([...paper.querySelectorAll("[id^=bar-]")].map(patch));
+    if (!element.clientWidth) return;
+    if (!patches.size) patches = new Map([...paper.querySelectorAll("[id^=bar-]")].map(patch));
+    showAllParts();
+  }
+
+  // The pages of a band are made narrower, until its first line fits in the view.
+  function showAllParts() {
+    const [page, system] = ["svg", ".system"].map((each) =>
+      paper.querySelector(each)?.getBoundingClientRect(),
+    );
+    if (!system?.height) return;
+    const fitting = (page.width * (element.clientHeight - 24)) / (system.bottom - page.top);
+    Object.assign(paper.style, { maxWidth: `${Math.max(LEAST_WIDTH, fitting)}px`, margin: "auto" });
   }
   new ResizeObserver(measure).observe(element);
 
