@@ -10,7 +10,19 @@ from hypothesis import given, settings
 from PIL import Image
 
 from benchmarks.notation import keys, readers
-from hemiola.clip import PROGRAM_CHANGE, Clip, Control, Key, KeyChange, Lyric, Marker, Note, TempoChange
+from hemiola.clip import (
+    PROGRAM_CHANGE,
+    Clip,
+    Control,
+    Key,
+    KeyChange,
+    Lyric,
+    Marker,
+    Metre,
+    MetreChange,
+    Note,
+    TempoChange,
+)
 from hemiola.transcription import transcribe
 from hemiola.transcription.notation import musicxml, pdf, svg_pages
 from tests.songs import songs
@@ -212,3 +224,9 @@ def test_the_pdf_shows_what_an_svg_viewer_does(tmp_path):
     assert np.corrcoef(ink("pdf.png"), ink("svg.png"))[0, 1] > 0.95
     words = subprocess.run(["pdftotext", "a.pdf", "-"], cwd=tmp_path, check=True, capture_output=True).stdout
     assert "Größe".encode() in words
+
+
+def test_a_resting_part_does_not_fill_out_a_long_pickup():
+    notes = [*line([4, 8]), (48, 4, 8, 1)]
+    clip = clip_of(notes, "4/2", metre_changes=(MetreChange(4, Metre(4, 2)),))
+    assert readers.music21_faults(musicxml(clip)) == []

@@ -12,7 +12,7 @@ from hemiola.transcription.notation.chord import LOWER, UPPER, Chord
 from hemiola.transcription.notation.clefs import Clef
 from hemiola.transcription.notation.measures import Measure
 from hemiola.transcription.notation.rhythm import Segment, Symbol, symbols
-from hemiola.transcription.notation.spans import Span, pulses
+from hemiola.transcription.notation.spans import QUARTER, Span, pulses
 
 
 @dataclass
@@ -71,6 +71,8 @@ def _entries(measure: Measure, chords: list[Chord], tuplets: tuple[Span, ...]) -
     metre, bar_line, begin, ticks = measure.metre, measure.line, measure.begin, measure.length
     starting = {max(chord.start - bar_line, 0): chord for chord in chords}
     edges = sorted({begin, *starting, *(min(chord.end - bar_line, ticks) for chord in chords), ticks})
+    if begin and not chords and (ticks - begin) % (4 * QUARTER) == 0:
+        edges.insert(1, (begin + ticks) // 2)  # a whole rest alone would be read as a full bar's
     written = symbols(
         metre, tuple(Segment(start, end, start in starting) for start, end in pairwise(edges)), tuplets
     )
