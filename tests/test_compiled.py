@@ -14,7 +14,7 @@ def twice(record):
     return 2 * record.value
 
 def run():
-    print(twice({name}(21)), sum(twice.stats.cache_hits.values()))
+    print(twice({name}(21)), sum(twice.outer.stats.cache_hits.values()))
 """
 
 

@@ -10,5 +10,7 @@ from hemiola.transcription import stored
 
 def ship(name: str, arrays: Mapping[str, np.ndarray]) -> None:
     path = Path(stored.__file__).parent / "models" / f"{name}.npz"
-    np.savez_compressed(path, version=stored.VERSION, **arrays)
+    # Weights barely compress, and unpacking them would delay every start.
+    save = np.savez_compressed if name == "counts" else np.savez
+    save(path, version=stored.VERSION, **arrays)
     print(f"Wrote {path}")

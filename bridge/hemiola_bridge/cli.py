@@ -1,6 +1,8 @@
 """The `hemiola` entry point: the set-up commands, and those of the services."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Collection, Sequence
 from importlib import import_module
@@ -9,9 +11,11 @@ import hemiola
 from hemiola_bridge import services, setup
 from hemiola_bridge.transports import cli
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentParser:
-    """The whole parser. Only the `named` set-up commands are imported, which keeps the others quick."""
+    """The whole parser. Only what the `named` commands need is imported, which keeps each quick."""
     parser = argparse.ArgumentParser("hemiola", description="MIDI and audio generators for Ableton Live.")
     parser.add_argument("--version", action="version", version=f"hemiola {hemiola.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -21,10 +25,14 @@ def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentPa
             module = import_module(f"{setup.__name__}.{name}")
             module.configure(command)
             command.set_defaults(run=module.run)
-    cli.add_commands(commands, services.COMMANDS)
+    cli.add_commands(commands, services.commands(named if len(named) == 1 else ()))
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        # Imports make many lasting objects. Looking through them for garbage takes a fifth of a short run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     return cli.run(build_parser(words[:1]), words)

@@ -1,31 +1,82 @@
-"""The one way in which per-sample loops and decoders are compiled."""
+"""The one way in which per-sample loops and decoders are compiled.
+
+Compile time and start-up time both matter. numpy's larger functions, such as sorting, `@` and assignment
+to a slice, take seconds to compile inside a kernel, where a plain loop takes next to none.
+"""
 
 import logging
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk and release the GIL. Division follows numpy and never raises."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    compiled._cache = _Cache(function)  # what `cache=True` does, with the class below
-    return cast(Function, compiled)
+    return cast(Function, update_wrapper(_Kernel(function), function))
+
+
+class _Kernel:
+    """Called from Python, it is a cached function. Called from a kernel, it becomes part of that one."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.py_func = function
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.outer(*arguments, **named)
+
+    @cached_property
+    def outer(self) -> Any:
+        compiled = numba.njit(**_OPTIONS)(self.py_func)
+        compiled._cache = _Cache(self.py_func)  # what `cache=True` does, with the class below
+        return compiled
+
+    @cached_property
+    def _inner(self) -> Any:
+        """Without the wrapper that unpacks Python's values, which often takes longer to compile than it."""
+        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.py_func)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._inner)
+
+
+class _Stored(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Stores machine code alone, since a cached kernel is only ever called from Python.
+
+    numba would also keep its whole source for linking, which is slow to parse, and empty environments, each
+    of which imports a module that may bring in scipy.
+    """
+
+    def reduce(self, result: Any) -> Any:
+        (name, kind, (machine_code, _)), *rest, environments = super().reduce(result)
+        entry = binding.parse_assembly(f'@"{result.fndesc.llvm_cpython_wrapper_name}" = global i8 0')
+        library = (name, kind, (machine_code, entry.as_bitcode()))
+        return (library, *rest, tuple(each for each in environments if each.consts))
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """numba's cache outlives an update, and raises if it names a type that has since been moved."""
+    _impl_class = _Stored
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first import all that it can compile, where machine code needs only its allocator.
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
-        except (ImportError, AttributeError):
+            return self._load_overload(signature, context)
+        except (ImportError, AttributeError):  # the cache outlived an update that moved one of its types
             self.flush()
-            return None
+        except OSError:  # on Windows, while another process writes it
+            pass
+        return None
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -45,3 +96,19 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Notice())
+
+
+class _Check(event.Listener):  # type: ignore[misc]
+    def __init__(self, check: Callable[[], None]) -> None:
+        self._check = check
+
+    def on_start(self, started: Any) -> None:
+        self._check()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+def checking(check: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Call `check` before each function is compiled. It may raise, and what was compiled by then is kept."""
+    return cast(AbstractContextManager[Any], event.install_listener("numba:compile", _Check(check)))

@@ -121,7 +121,8 @@ def drum_key(name: str) -> int | None:
 
 def instrument_named(name: str) -> Instrument | None:
     """What a track's name says that it holds. "Bass Drum" is drums, but "Tom's guitar" is not."""
-    words = _words(name)
+    if not (words := _words(name).strip()):
+        return None
     pitched = next((instrument for instrument, pattern, _ in _TABLE if _has(pattern, words)), None)
     if pitched in (_TABLE[0][0], _TABLE[1][0]):
         return pitched

@@ -40,17 +40,23 @@ class _Cancelled(BaseException):
 
 
 def work(pipe: Pipe, to_warm: list[Service[Any]]) -> None:
-    """Answer each `Job` with STARTED, any number of `Report`s, then a `Reply` or a `HemiolaError`."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the daemon, which then stops its workers
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")  # leave the other cores to Live
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hemiola").setLevel(logging.INFO)
     threading.Thread(target=_exit_with_daemon, daemon=True).start()
+    answer_jobs(pipe, to_warm)
+
+
+def answer_jobs(pipe: Pipe, to_warm: list[Service[Any]]) -> None:
+    """Answer each `Job` with STARTED, any number of `Report`s, then a `Reply` or a `HemiolaError`."""
     with suppress(EOFError, OSError):
         while True:
             while to_warm and not pipe.poll():
-                _warm(to_warm.pop(0))
+                with suppress(_Cancelled):
+                    _warm(to_warm[0], pipe)
+                    del to_warm[0]
             # Anything else is a cancel that crossed with its job's result.
             if isinstance(job := pipe.recv(), Job):
                 pipe.send(STARTED)
@@ -63,10 +69,19 @@ def _exit_with_daemon() -> None:
         os._exit(0)
 
 
-def _warm(service: Service[Any]) -> None:
+def _warm(service: Service[Any], pipe: Pipe) -> None:
+    """A job interrupts the compiler, so that the service that was asked for comes first."""
+
+    def check() -> None:
+        if pipe.poll():
+            raise _Cancelled
+
     try:
         if service.warm:
-            service.warm()
+            from hemiola.compiled import checking
+
+            with checking(check):
+                service.warm()
     except Exception:
         log.exception("The %s service could not be warmed up.", service.name)
 

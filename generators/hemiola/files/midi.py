@@ -23,8 +23,6 @@ from hemiola.errors import HemiolaError
 from hemiola.files import midi_chunks, midi_meta
 from hemiola.files.midi_chunks import Event
 from hemiola.files.midi_meta import BeatsAt
-from hemiola.files.midi_writing import TICKS_PER_BEAT as TICKS_PER_BEAT
-from hemiola.files.midi_writing import midi_bytes as midi_bytes
 from hemiola.files.safe import PathLike, read_bytes, write_bytes
 from hemiola.limits import MAX_MIDI_BYTES, MAX_NOTES
 from hemiola.parts import DRUM_CHANNEL as DRUM_CHANNEL
@@ -212,3 +210,10 @@ def write_midi(path: PathLike, clip: Clip) -> None:
     no mute either, so muted notes are left out.
     """
     write_bytes(path, midi_bytes(clip))
+
+
+def midi_bytes(clip: Clip) -> bytes:
+    """The file that `write_midi` writes."""
+    from hemiola.files.midi_writing import encoded  # mido is slow to import, and reading does without it
+
+    return encoded(clip)

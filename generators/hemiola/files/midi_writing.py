@@ -14,7 +14,7 @@ from hemiola.errors import HemiolaError
 TICKS_PER_BEAT = 20_160
 
 
-def midi_bytes(clip: Clip) -> bytes:
+def encoded(clip: Clip) -> bytes:
     """A tempo track, which also has the metres, keys and markers, then one for each of the clip's tracks."""
     notes = [note for note in clip.notes if not note.mute]
     earliest = min((note.start_beats for note in notes), default=0.0)

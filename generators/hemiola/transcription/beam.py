@@ -90,27 +90,48 @@ def offer(
 def survivors(successors: Successors, steps: Records) -> Records:
     """Empty the successors into a new beam, best first, and note in `steps` (width) where each came from."""
     rows, table, used = successors
-    costs = np.empty(used[0])
-    for row in range(used[0]):
-        costs[row] = np.rint((rows[0]["score"] - rows[row]["score"]) / _TIE)
-    kept = np.arange(used[0])
-    if used[0] > len(steps):
-        kept = np.flatnonzero(costs <= np.partition(costs, len(steps))[len(steps)])
-    beam = rows[kept[np.argsort(costs[kept], kind="mergesort")][: len(steps)]]
+    count = used[0]
+    costs, heap = np.empty(count), np.empty(count, np.int64)
+    for row in range(count):
+        costs[row], heap[row] = np.rint((rows[0]["score"] - rows[row]["score"]) / _TIE), row
+    for place in range(count // 2 - 1, -1, -1):
+        _sift_down(heap, count, place, costs)
+    beam = np.empty(min(count, len(steps)), rows.dtype)
     for row in range(len(beam)):
+        beam[row] = rows[heap[0]]
+        heap[0] = heap[count - row - 1]
+        _sift_down(heap, count - row - 1, 0, costs)
         step, survivor = steps[row], beam[row]
         step["score"], step["parent"] = survivor["score"], survivor["parent"]
         step["choice"], step["label"] = survivor["choice"], survivor["label"]
-    table[:], used[0] = -1, 0
+    for slot in range(len(table)):
+        table[slot] = -1
+    used[0] = 0
     return beam
 
 
 @kernel
+def _sift_down(heap: Ints, size: int, place: int, costs: Floats) -> None:
+    """Restore a binary heap of rows, with the least cost on top and the earlier row first among equals."""
+    row, gap = heap[place], int(place)
+    while 2 * gap + 1 < size:
+        child = 2 * gap + 1
+        if child + 1 < size and _precedes(heap[child + 1], heap[child], costs):
+            child += 1
+        if _precedes(row, heap[child], costs):
+            break
+        heap[gap], gap = heap[child], child
+    heap[gap] = row
+
+
+@kernel
+def _precedes(row: int, other: int, costs: Floats) -> bool:
+    return bool(costs[row] < costs[other] or (costs[row] == costs[other] and row < other))
+
+
 def _trace_back(trail: Records) -> Records:
     """The steps of the best path, by following the parents in (steps, width) from the last step's best."""
-    steps = trail[:, 0].copy()
-    row = 0
-    for index in range(len(trail) - 1, -1, -1):
-        steps[index] = trail[index, row]
-        row = trail[index, row]["parent"]
-    return steps
+    parents, rows = trail["parent"], [0]
+    for index in range(len(trail) - 1, 0, -1):
+        rows.append(parents[index, rows[-1]])
+    return trail[np.arange(len(trail)), rows[::-1]]

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hemiola.arrays import Floats, Ints
-from hemiola.compiled import kernel
 
 from .take import Take
 
@@ -26,16 +25,16 @@ def features(take: Take) -> NDArray[np.float32]:
     return np.column_stack(columns).astype(np.float32)
 
 
-@kernel
 def chords(onset_seconds: Floats) -> Ints:
     """Number the groups of notes that are heard as struck together."""
-    chord = np.zeros(len(onset_seconds), np.int64)
-    began = onset_seconds[0]
-    for note in range(1, len(chord)):
-        apart = onset_seconds[note] - began > _CHORD_SECONDS
-        chord[note] = chord[note - 1] + apart
-        began = onset_seconds[note] if apart else began
-    return chord
+    starts = np.diff(onset_seconds, prepend=-np.inf) > _CHORD_SECONDS
+    # A long chain of close notes is cut wherever it has lasted as long as a chord may.
+    began = onset_seconds[np.flatnonzero(starts)][np.cumsum(starts) - 1]
+    latest = -np.inf
+    for note in np.flatnonzero(onset_seconds - began > _CHORD_SECONDS).tolist():
+        if onset_seconds[note] - max(latest, began[note]) > _CHORD_SECONDS:
+            starts[note], latest = True, onset_seconds[note]
+    return np.cumsum(starts, dtype=np.int64) - 1
 
 
 def chord_starts(take: Take) -> Ints:
@@ -156,39 +155,29 @@ def local_mean(rows: Floats, reach: int) -> Floats:
     return np.asarray((totals[stop] - totals[start]) / (stop - start)[:, None])
 
 
-@kernel
 def _register(onsets: Floats, pitch: Ints, reach_seconds: float) -> Floats:
     """Semitones above the lowest, the mean and the highest of the notes around."""
-    heights = np.empty((len(pitch), 3))
-    for note in range(len(pitch)):
-        start = max(np.searchsorted(onsets, onsets[note] - reach_seconds), note - _MOST_NEIGHBOURS)
-        stop = min(np.searchsorted(onsets, onsets[note] + reach_seconds), note + _MOST_NEIGHBOURS)
-        above = pitch[note] - pitch[start:stop]
-        heights[note] = float(above.max()), above.mean(), float(above.min())
-    return heights
+    notes = np.arange(len(pitch))
+    starts = np.maximum(np.searchsorted(onsets, onsets - reach_seconds), notes - _MOST_NEIGHBOURS)
+    stops = np.minimum(np.searchsorted(onsets, onsets + reach_seconds), notes + _MOST_NEIGHBOURS)
+    edges, padded = np.column_stack([starts, stops]).ravel(), np.append(pitch, 0)
+    lowest, total, highest = (each.reduceat(padded, edges)[::2] for each in (np.minimum, np.add, np.maximum))
+    return np.asarray(pitch[:, None] - np.column_stack([lowest, total / (stops - starts), highest]))
 
 
-@kernel
 def _nearest_in_line(onsets: Floats, pitch: Ints, semitones: int, way: int) -> Floats:
     """Seconds and semitones to the next note of similar pitch, looking back (-1) or ahead (1)."""
-    found = np.zeros((len(pitch), 2))
-    found[:, 0] = np.inf
-    for note in range(len(pitch)):
-        for other in range(note, min(max(note + way * _MOST_NEIGHBOURS, -1), len(pitch)), way):
-            seconds = abs(onsets[other] - onsets[note])
-            if seconds > _CHORD_SECONDS and abs(pitch[other] - pitch[note]) <= semitones:
-                found[note] = seconds, float(pitch[other] - pitch[note])
-                break
-    return found
+    notes = np.arange(len(pitch))
+    others = (notes[:, None] + way * np.arange(_MOST_NEIGHBOURS)).clip(0, len(pitch) - 1)
+    seconds, steps = np.abs(onsets[others] - onsets[:, None]), pitch[others] - pitch[:, None]
+    near = (seconds > _CHORD_SECONDS) & (np.abs(steps) <= semitones)
+    first = (notes, near.argmax(axis=1))
+    return np.where(near[first][:, None], np.column_stack([seconds[first], steps[first]]), [np.inf, 0])
 
 
-@kernel
 def _held_around(onsets: Floats, releases: Floats, pitch: Ints) -> Floats:
     """How many keys are held far below, just below, just above and far above each note."""
-    held = np.zeros((len(pitch), 4))
-    for note in range(len(pitch)):
-        for other in range(max(0, note - _MOST_NEIGHBOURS), note):
-            if releases[other] > onsets[note] + 0.05:
-                above = pitch[other] - pitch[note]
-                held[note, int(above >= -12) + int(above > 0) + int(above > 12)] += 1
-    return held
+    others = np.arange(len(pitch))[:, None] - np.arange(1, _MOST_NEIGHBOURS + 1)
+    note, back = np.nonzero((others >= 0) & (releases[others.clip(0)] > onsets[:, None] + 0.05))
+    region = np.searchsorted([-13, 0, 12], pitch[others[note, back]] - pitch[note])
+    return np.bincount(4 * note + region, minlength=4 * len(pitch)).reshape(-1, 4).astype(float)

@@ -10,6 +10,7 @@ from hemiola.compiled import kernel
 from hemiola.progress import Progress, silent
 
 from .features import features
+from .filters import softmax
 from .heads import HEADS
 from .stored import stored_arrays
 from .take import Take
@@ -33,8 +34,7 @@ def predict(take: Take, progress: Progress = silent) -> Posteriors:
             logits[first - start :][:_WINDOW_NOTES], np.cumsum(list(HEADS.values()))[:-1], axis=1
         )
         for name, part in zip(HEADS, parts, strict=True):
-            odds = np.exp(part - part.max(axis=1, keepdims=True))
-            posteriors[name][first : first + _WINDOW_NOTES] = odds / odds.sum(axis=1, keepdims=True)
+            posteriors[name][first : first + _WINDOW_NOTES] = softmax(part)
     return posteriors
 
 
@@ -80,7 +80,8 @@ def _recur(gates: Singles, feedback: Singles) -> Singles:
     """One direction of an LSTM (Hochreiter and Schmidhuber, 1997): (notes, size) outputs.
 
     `gates` (notes, 4 × size) holds each note's drives of the input gate, forget gate, cell and output gate,
-    to which the last output adds its own through `feedback` (size, 4 × size). The state is the memory:
+    to which the last output adds its own through `feedback` (size, 4 × size), in place. The state is the
+    memory:
 
         memory = σ(forget) × memory + σ(input) × tanh(cell);  output = σ(output) × tanh(memory)
     """
@@ -88,7 +89,11 @@ def _recur(gates: Singles, feedback: Singles) -> Singles:
     outputs = np.zeros((len(gates) + 1, size), np.float32)
     memory = np.zeros(size)
     for note in range(len(gates)):
-        drive = gates[note] + outputs[note] @ feedback
+        drive = gates[note]
+        for source in range(size):
+            output, weights = outputs[note, source], feedback[source]
+            for gate in range(4 * size):
+                drive[gate] += output * weights[gate]
         for unit in range(size):
             fresh = _sigmoid(drive[unit]) * _tanh(drive[2 * size + unit])
             memory[unit] = _sigmoid(drive[size + unit]) * memory[unit] + fresh

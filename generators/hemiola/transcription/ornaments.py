@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from hemiola.arrays import Flags, Floats, Ints
 
+from .filters import running_median
 from .grid import QUARTER
 from .marks import Marks
 from .take import LEFT, RIGHT, Reading, Take
@@ -88,6 +88,6 @@ def _rolled(take: Take, beats: Floats, hand: Ints, ornament: Flags) -> Iterator[
 def _pauses(beats: Floats, ornament: Flags, timeline: Timeline) -> list[int]:
     """The notes after which the player waited far longer than the tempo around them explains."""
     spans, lasted = np.diff(timeline.beats), np.diff(timeline.seconds)
-    due = spans * median_filter(lasted / spans, 15, mode="mirror")
+    due = spans * running_median(lasted / spans, 15, repeat_ends=False)
     paused = (lasted > _PAUSE_FACTOR * due) & (lasted - due > _PAUSE_EXTRA_SECONDS)
     return list(np.flatnonzero(np.isin(beats, timeline.beats[:-1][paused]) & ~ornament).tolist())

@@ -39,7 +39,10 @@ def in_tracks(clip: Clip, parts: Sequence[Part]) -> Clip:
     )
     return replace(
         clip,
-        notes=tuple(replace(note, track=track) for note, track in zip(clip.notes, tracks, strict=True)),
+        notes=tuple(
+            note if note.track == track else replace(note, track=track)
+            for note, track in zip(clip.notes, tracks, strict=True)
+        ),
         controls=tuple(control._replace(track=first) for control in clip.controls),
         lyrics=tuple(lyric._replace(track=first) for lyric in clip.lyrics),
         track_names=_HAND_NAMES if part.left_hand else (part.name,) * bool(part.name),

@@ -117,7 +117,7 @@ def _warm() -> None:
     from hemiola.transcription import notation
 
     played = Clip(tuple(Note(60 + step, 0.53 * step + 0.02, 0.4) for step in range(8)))
-    for model in ("merged", "clock"):
+    for model in ("clock", "merged"):
         result = transcription.transcribe(played, TranscribeOptions(model=model))
     notation.musicxml(result.score, result.marks)
 

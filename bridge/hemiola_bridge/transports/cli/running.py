@@ -5,9 +5,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent import futures
 from contextlib import contextmanager
-from multiprocessing import get_context
 
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
@@ -43,6 +41,9 @@ def _print(lines: list[str], warnings: list[str]) -> None:
 
 def _run_batch(command: Command, jobs: list[Namespace]) -> int:
     """A job that fails does not stop the others. Ctrl-C lets those under way finish."""
+    from concurrent import futures
+    from multiprocessing import get_context
+
     workers, failed = min(len(jobs), os.cpu_count() or 1, _MOST_WORKERS), False
     ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
     pool = futures.ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, ignore_interrupts)

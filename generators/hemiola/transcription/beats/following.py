@@ -15,10 +15,10 @@ from .smoothing import smoothed
 from .tracker import Observations, Steadiness, track
 
 # From a player who could have had a click to one who bends every beat.
-METRONOMIC = Steadiness(0.003, 0.004, 0.022, break_cost=12)
-STEADY = Steadiness(0.01, 0.015, 0.022, break_cost=9)
+METRONOMIC = Steadiness(0.003, 0.004, 0.022, break_cost=12.0)
+STEADY = Steadiness(0.01, 0.015, 0.022, break_cost=9.0)
 LOOSE = Steadiness(0.025, 0.045, 0.022, break_cost=5.5)
-RUBATO = Steadiness(0.06, 0.09, 0.022, break_cost=5)
+RUBATO = Steadiness(0.06, 0.09, 0.022, break_cost=5.0)
 PLAYERS = [METRONOMIC, STEADY, LOOSE, RUBATO]
 
 # Where the network is vague, neighbouring onsets repeat each other's errors, so each counts for less.

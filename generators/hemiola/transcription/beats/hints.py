@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from hemiola.arrays import Floats, Ints
 from hemiola.clip import Clip, Metre
 from hemiola.errors import HemiolaError
 
+from ..filters import running_median
 from ..grid import wrapped
 from ..options import TranscribeOptions
 from .heads import BINS
@@ -77,7 +77,7 @@ def _distinct(seconds: Floats) -> Floats:
 
 def tapped_beat_seconds(taps: Floats, at_seconds: Floats) -> Floats:
     """The length of a beat at the given times. A missed tap or a pause in the tapping does not change it."""
-    lengths: Floats = median_filter(np.diff(taps), _TAPS_THAT_AGREE, mode="reflect")
+    lengths: Floats = running_median(np.diff(taps), _TAPS_THAT_AGREE)
     return np.interp(at_seconds, (taps[1:] + taps[:-1]) / 2, lengths)
 
 
@@ -97,7 +97,7 @@ def corrections(hints: Hints, beats_a_bar: int, beats: Floats, seconds: Floats) 
     lines, taps = np.split(beats, [len(hints.bar_lines)])
     if len(taps):
         latest = _latest(hints.taps, seconds)
-        shifts = median_filter(_to_grid(-taps) % BINS, _TAPS_THAT_AGREE, mode="reflect")[latest]
+        shifts = running_median(_to_grid(-taps) % BINS, _TAPS_THAT_AGREE)[latest]
     if len(lines):
         shifts = _to_grid(-lines)[_latest(hints.bar_lines, seconds)] % (beats_a_bar * BINS)
     return shifts

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import softmax
 
 from hemiola.arrays import Floats, Singles
 
+from ..filters import softmax
 from ..stored import stored_arrays
 from .features import OnsetFeatures, beats_from_start, inputs
 from .heads import HEADS
@@ -45,7 +45,7 @@ def predict(
         heard = slice(max(0, window[0] - _CONTEXT_ONSETS), window[-1] + 1 + _CONTEXT_ONSETS)
         logits[window] = forward(rows[heard], beats[heard], _weights(seed))[window - heard.start]
     parts = np.split(logits, np.cumsum(list(HEADS.values()))[:-1], axis=1)
-    return BeatPosteriors(*(softmax(part, axis=1) for part in parts))
+    return BeatPosteriors(*map(softmax, parts))
 
 
 def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles:
@@ -68,10 +68,7 @@ def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles
 @cache
 def _weights(seed: int) -> dict[str, Singles]:
     """By their PyTorch names, with matrices transposed to (inputs, outputs)."""
-    return {
-        name: np.ascontiguousarray(array.T, np.float32)
-        for name, array in stored_arrays(f"beats-{seed}").items()
-    }
+    return {name: array.astype(np.float32).T for name, array in stored_arrays(f"beats-{seed}").items()}
 
 
 def _normalised(state: Singles) -> Singles:

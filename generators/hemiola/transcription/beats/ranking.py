@@ -4,8 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, softmax
 
+from hemiola.arrays import Floats
+
+from ..filters import logistic, softmax
 from ..grid import wrapped
 from .following import Beats
 from .heads import BINS
@@ -66,7 +68,7 @@ def ranked(candidates: list[Candidate], hints: Hints, count: int) -> list[Ranked
         beats = _shifted(beats, shift)
         if not any(_same(beats, other.beats) for other in kept):
             rescaled = any(_is_rescaled(beats, other.beats) for other in kept)
-            confidence = expit(np.dot(_CALIBRATION, (1, terms.fit, terms.agreement)))
+            confidence = logistic(np.dot(_CALIBRATION, (1, terms.fit, terms.agreement)))
             kept.append(Ranked(beats, scores[index] - _RESCALED_COST * rescaled, float(confidence)))
         if len(kept) == 2 * count:
             break
@@ -75,7 +77,9 @@ def ranked(candidates: list[Candidate], hints: Hints, count: int) -> list[Ranked
 
 def as_alternatives(first: Ranked, others: list[Ranked]) -> list[Ranked]:
     """The other readings share the chance that the first is wrong, and none is likelier than it."""
-    shares = softmax([_SHARPNESS * each.score for each in others]) if others else []
+    shares: Floats = (
+        softmax(np.array([_SHARPNESS * each.score for each in others])) if others else np.zeros(0)
+    )
     return [
         each._replace(confidence=min(float(share) * (1 - first.confidence), first.confidence))
         for each, share in zip(others, shares, strict=True)

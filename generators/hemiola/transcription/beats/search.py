@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from hemiola.progress import Progress
 
+from ..filters import blurred
 from ..take import Take
 from .ensemble import Ensemble
 from .following import Beats, follow
@@ -32,7 +32,7 @@ def candidates(takes: Sequence[Take], hints: Hints, progress: Progress) -> list[
         progress((index + 0.5) / (len(proposed) + 0.5), "Finding the beat")
         posteriors = onsets.predict(hypothesis.beat_seconds)
         first = next(_followed(onsets, hypothesis, posteriors, hints))
-        hypothesis = hypothesis._replace(beat_seconds=1 / gaussian_filter1d(first.tempo, _SMOOTHING_ONSETS))
+        hypothesis = hypothesis._replace(beat_seconds=1 / blurred(first.tempo, _SMOOTHING_ONSETS))
         again = onsets.predict(hypothesis.beat_seconds, seed=1)
         posteriors = again._replace(position=(posteriors.position + again.position) / 2)
         for beats in _followed(onsets, hypothesis, posteriors, hints):

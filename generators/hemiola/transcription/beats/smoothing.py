@@ -1,9 +1,9 @@
 """The beat that a track implies, without the scatter of single onsets."""
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from hemiola.arrays import Floats
+from hemiola.compiled import kernel
 
 from .heads import BINS
 from .tracker import LONGEST_REST_BEATS, Observations, Steadiness, Track
@@ -36,5 +36,25 @@ def smoothed(onsets: Observations, path: Track, steadiness: Steadiness) -> tuple
         for column in range(4):
             for row in range(column, 4):
                 bands[row - column, column::2][: len(gaps)] += factors[row] * factors[column] / variance
-    solution = solveh_banded(bands[: len(totals)], totals, lower=True)
-    return solution[::2], solution[1::2]
+    _solve_banded(bands, totals)
+    return totals[::2], totals[1::2]
+
+
+@kernel
+def _solve_banded(bands: Floats, values: Floats) -> None:
+    """Replace `values` by x in A x = values, by Gaussian elimination. A is symmetric and positive definite.
+
+    `bands` (diagonals, unknowns) has A[column + diagonal, column], and is used up.
+    """
+    size = len(values)
+    for column in range(size):
+        reach = min(len(bands), size - column)
+        for near in range(1, reach):
+            factor = bands[near, column] / bands[0, column]
+            values[column + near] -= factor * values[column]
+            for far in range(near, reach):
+                bands[far - near, column + near] -= factor * bands[far, column]
+    for column in range(size - 1, -1, -1):
+        for near in range(1, min(len(bands), size - column)):
+            values[column] -= bands[near, column] * values[column + near]
+        values[column] /= bands[0, column]

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from hemiola.arrays import Floats, Ints, Singles
 
+from ..filters import blurred
 from .ensemble import Ensemble
 from .heads import TEMPO_ERRORS, TEMPO_STEP
 from .hints import Hints, tapped_beat_seconds
@@ -82,7 +82,7 @@ def _likely_curves(evidence: Floats | Singles) -> Iterator[Floats]:
         score, path = _viterbi(blocks)
         if score < (best := max(best, score)) - margin:
             return
-        errors = gaussian_filter1d(TEMPO_ERRORS[path], 1.0)
+        errors = blurred(TEMPO_ERRORS[path], 1.0)
         yield np.exp(np.interp(np.arange(count), starts + _BLOCK_ONSETS / 2, errors))
         blocks[np.abs(_STEPS - path[:, None]) <= _SAME_TEMPO_STEPS] = -np.inf
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from hemiola.arrays import Floats, Ints, Singles
 from hemiola.clip import Metre
@@ -98,7 +97,7 @@ def _beat_evidence(found: Beats, onsets: Ints, metre: Metre, weights: Weights) -
     """(onsets, ticks of a bar), from the beat network and its track. Only the bars need be the same."""
     count = beats_a_bar(found.metre)
     beats = np.arange(bar_ticks(metre)) / bar_ticks(metre) * count
-    blurred = uniform_filter1d(found.probabilities[onsets], 3, axis=1, mode="wrap")
+    blurred = np.mean([np.roll(found.probabilities[onsets], shift, axis=1) for shift in (-1, 0, 1)], axis=0)
     chances = blurred[:, ((beats * BINS).round().astype(int) - found.shift_bins) % (count * BINS)]
     errors = wrapped(found.positions[onsets, None] - beats, count)
     by_network = np.log(chances / (chances.max(axis=1, keepdims=True) + 1e-12) + _BEAT_DOUBT)

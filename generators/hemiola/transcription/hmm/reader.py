@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import median_filter
-from scipy.special import expit
 
 from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
@@ -12,6 +10,7 @@ from hemiola.compiled import kernel
 from hemiola.progress import Progress, equal_stages, stage
 
 from ..beam import Path
+from ..filters import logistic, running_median
 from ..grid import CELL, QUARTER, bar_ticks, open_places
 from ..options import TranscribeOptions
 from ..stored import stored_arrays
@@ -49,7 +48,7 @@ def read_with_hmm(take: Take, hands: Ints, options: TranscribeOptions, progress:
         metre, shift = _bar_lines(ticks, metres, places)
         ticks += shift
     # A note is doubtful if it was far less probable than the others.
-    doubt = expit(np.median(path.gains) - path.gains - 6)
+    doubt = logistic(np.median(path.gains) - path.gains - 6)
     hands = path.labels if options.model == "merged" else hands
     return Reading(metre, ticks, hands, np.zeros(len(ticks), bool), doubt)
 
@@ -97,7 +96,7 @@ def _voices(seconds: Floats, path: Path, score: ScoreModel) -> Voices:
         states = path.choices[moved]
         intervals[moved[1:]] = score.ticks[states[:-1], states[1:]]
     moved = np.flatnonzero(intervals)
-    tempi = median_filter(np.maximum(gaps[moved], 0.01) / intervals[moved], 9, mode="mirror")
+    tempi = running_median(np.maximum(gaps[moved], 0.01) / intervals[moved], 9, repeat_ends=False)
     tick_seconds = (
         np.interp(seconds, seconds[moved], tempi) if len(moved) else np.full(len(seconds), 0.5 / QUARTER)
     )

@@ -40,7 +40,7 @@ _KINDS = (
 _CHORDS = [(root, kind) for kind in _KINDS for root in range(12)]
 _ROOTS = np.array([root for root, _ in _CHORDS])
 _TONES = np.array(
-    [np.isin(range(12), [(root + 7 * step) % 12 for step in kind.steps]) for root, kind in _CHORDS]
+    [[7 * (tone - root) % 12 in {s % 12 for s in kind.steps} for tone in range(12)] for root, kind in _CHORDS]
 )
 _FIFTHS = (_ROOTS[:, None] + 7) % 12 == np.arange(12)
 _LINE_WEIGHT = 0.35  # of a melody's notes, many of which pass between the chord's

@@ -1,5 +1,6 @@
 """The bars of a score, in ticks."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from hemiola.clip import Clip, Metre
@@ -31,8 +32,9 @@ class Measures:
 
     def __init__(self, clip: Clip) -> None:
         self._clip = clip
+        self.at = lru_cache(maxsize=1024)(self._at)
 
-    def at(self, tick: int) -> Measure:
+    def _at(self, tick: int) -> Measure:
         """The bar that holds a tick, without its number."""
         clip = self._clip
         # Bars before a pickup are counted back from its end.
