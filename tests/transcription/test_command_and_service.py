@@ -90,7 +90,7 @@ def test_the_reply_names_tempo_and_metre(waltz):
     assert "3/4 at 120 bpm" in reply.summary
     assert reply.facts["metre"] == (3, 4)
     assert reply.facts["tempo"] == pytest.approx((120,), rel=0.01)
-    assert (len(reply.clips[0].notes), reply.files, reply.detail) == (len(waltz.notes), (), {})
+    assert (len(reply.clips[0].notes), reply.files, "pages" in reply.detail) == (len(waltz.notes), (), False)
 
 
 def test_notation_comes_on_request(waltz):

@@ -102,6 +102,8 @@ def _run(job: Invocation) -> Iterator[str]:
     try:
         with threadpool_limits(1):
             reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
+        if "no_score" in reply.facts:  # the score is all that was asked for
+            raise HemiolaError(str(reply.facts["no_score"][0]))
     except HemiolaError as error:
         raise HemiolaError(
             f"{source} cannot be transcribed: {str(error)[0].lower()}{str(error)[1:]}"

@@ -1,6 +1,6 @@
 """The transcription service."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,7 @@ from hemiola.files.safe import write_bytes
 from hemiola.options import option
 from hemiola.progress import Progress, stage
 from hemiola.transcription.options import TranscribeOptions
-from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
+from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted, explain
 
 _EARLY_SECONDS = 0.15  # a bar line this far ahead of the first note is still that note's
 
@@ -32,29 +32,59 @@ def score_kind(number: int, suffix: str) -> str:
 
 def _transcribe(request: Request[TranscribeServiceOptions], progress: Progress) -> Reply:
     """The first clip is the take, and a second has tapped beats. Each reading gives a clip."""
-    from hemiola.transcription import notation
-
     options, clip = request.options, request.need_clip()
     if len(request.clips) > 2:
         raise HemiolaError(f"Send one take and at most one clip of taps, not {len(request.clips)} clips.")
     taps = request.clips[1] if len(request.clips) == 2 else None
     notated = options.musicxml or options.engrave or options.pdf
     best = transcription.transcribe(clip, options, taps=taps, progress=stage(progress, 0, 1 - 0.4 * notated))
-    readings, files, engraved = (best, *best.alternatives), [], []
-    for index, reading in enumerate(readings if notated else ()):
-        progress(0.6 + 0.4 * index / len(readings), "Writing the notation")
-        xml = notation.musicxml(reading.score, reading.marks, chords=options.chords)
-        if options.engrave:
-            progress(0.6 + 0.4 * (index + 0.5) / len(readings), "Engraving")
-            engraved.append({"pages": notation.svg_pages(xml), "musicxml": xml, **_timing(reading)})
-        for suffix in ["musicxml"] * options.musicxml + ["pdf"] * options.pdf:
-            files.append(request.outputs.path(score_kind(index + 1, suffix), clip.name or "Transcription"))
-            write_bytes(files[-1], notation.pdf(xml) if suffix == "pdf" else xml.encode())
-    detail = engraved[0] if engraved else {}
-    if engraved and options.readings > 1:
-        detail["alternatives"] = engraved[1:]
+    readings, files = (best, *best.alternatives), []
     facts = _facts(readings, clip, loop=options.loop)
+    made, failure = _notation(readings, options, stage(progress, 0.6, 1)) if notated else ({}, "")
+    if failure:
+        facts["no_score"] = (failure,)
+        facts["summary"] = tuple(f"{line}. No score: {failure.rstrip('.')}" for line in facts["summary"])
+    shown = [_timing(reading) for reading in readings]
+    for index in range(len(readings)):
+        if options.engrave:
+            shown[index] |= {kind: made[kind][index] for kind in ("pages", "musicxml") if kind in made}
+        for suffix in ["musicxml"] * options.musicxml + ["pdf"] * options.pdf:
+            if suffix in made:
+                files.append(
+                    request.outputs.path(score_kind(index + 1, suffix), clip.name or "Transcription")
+                )
+                score = made[suffix][index]
+                write_bytes(files[-1], score if suffix == "pdf" else score.encode())
+    detail = shown[0] | ({"alternatives": shown[1:]} if options.readings > 1 else {})
     return Reply(str(facts["summary"][0]), tuple(each.clip for each in readings), tuple(files), facts, detail)
+
+
+def _notation(
+    readings: Sequence["transcription.Transcription"], options: TranscribeServiceOptions, progress: Progress
+) -> tuple[dict[str, list[Any]], str]:
+    """Each kind of notation that could be made of every reading, and why the rest could not.
+
+    No fault here may cost the MIDI, which is ready by now.
+    """
+    made: dict[str, list[Any]] = {}
+
+    def each(sources: Sequence[Any], start: float, words: str) -> Iterator[Any]:
+        for index, source in enumerate(sources):
+            progress(start + index / len(sources) / 3, words)
+            yield source
+
+    try:
+        from hemiola.transcription import notation
+
+        written = each(readings, 0, "Writing the notation")
+        made["musicxml"] = [notation.musicxml(r.score, r.marks, chords=options.chords) for r in written]
+        if options.engrave:
+            made["pages"] = list(map(notation.svg_pages, each(made["musicxml"], 1 / 3, "Engraving")))
+        if options.pdf:
+            made["pdf"] = list(map(notation.pdf, each(made["musicxml"], 2 / 3, "Printing")))
+    except Exception as error:
+        return made, explain(error)
+    return made, ""
 
 
 def _facts(readings: Sequence["transcription.Transcription"], take: Clip, *, loop: bool) -> Facts:

@@ -43,6 +43,10 @@ def plainly_lettered(page: str) -> str:
     for style in root.findall(f"{SVG}style"):
         if "@font-face" in (style.text or ""):
             root.remove(style)
+    for signs in root.findall(f"{SVG}defs"):  # verovio 5 lists them in the order of their addresses
+        signs[:] = sorted(signs, key=lambda sign: sign.get("id", ""))
+        for sign in signs:
+            sign.tail = None
     _letter(root, set())
     return ElementTree.tostring(root, encoding="unicode")
 

@@ -105,7 +105,7 @@
  * @property {number[]} doubtful_bars
  */
 
-/** @typedef {Timing & { pages: string[], musicxml: string }} Notation */
+/** @typedef {Timing & { pages?: string[], musicxml?: string }} Notation */
 
 /** @typedef {[start: number, end: number, pitch: number, velocity: number, colour: number, drum: number]} PlayedNote */
 

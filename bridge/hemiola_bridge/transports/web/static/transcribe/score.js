@@ -59,13 +59,13 @@ export function score(clicked) {
   return {
     element,
     /**
-     * @param {string[]} pages
+     * @param {string[] | undefined} pages
      * @param {number[]} doubtful
      */
     show(pages, doubtful) {
       const rules = [];
       paper.replaceChildren(
-        ...pages.map((page) => {
+        ...(pages ?? []).map((page) => {
           const bare = page.replace(/<style[^>]*>(.*?)<\/style>/gs, (_, css) => {
             rules.push(css);
             return "";
@@ -73,6 +73,7 @@ export function score(clicked) {
           return new DOMParser().parseFromString(bare, "image/svg+xml").documentElement;
         }),
       );
+      if (!pages) paper.append(el("p", {}, "The score could not be engraved. The MIDI is whole."));
       sheet.replaceSync(rules.join("\n"));
       [patches, doubts, lit] = [new Map(), doubtful, null];
       measure();

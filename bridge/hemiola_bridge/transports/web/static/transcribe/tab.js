@@ -122,9 +122,10 @@ export function transcribeTab() {
   async function transcribe(job, { source, taps } = history.state) {
     if (!source) return;
     const options = { ...panel.values };
-    const readings = readingsOf(
-      await job.run("transcribe", { clips: ids(source, taps), options: { ...options, engrave: true } }),
-    );
+    const run = (engrave) =>
+      job.run("transcribe", { clips: ids(source, taps), options: { ...options, engrave } });
+    // The engraver is native code, so it can take its worker with it. That must not cost the MIDI.
+    const readings = readingsOf(await run(true).catch(() => run(false)));
     // The choice outlasts a change of strength, say, which leaves the readings in their order.
     const kept = evidence({ source, taps, options }) === evidence(history.state);
     const chosen = kept && readings[history.state.chosen] ? history.state.chosen : 0;
@@ -219,7 +220,8 @@ export function transcribeTab() {
       ["Download MIDI", reading.clip],
       ["MusicXML", { href: scoreAddress, name: `${source.name || "Transcription"}.musicxml` }],
     ]);
-    frame.downloads.append(button("PDF", savePdf));
+    if (!reading.musicxml) frame.downloads.lastElementChild.remove();
+    if (reading.pages) frame.downloads.append(button("PDF", savePdf));
     return reading.summary;
   }
 
@@ -227,10 +229,11 @@ export function transcribeTab() {
   const savePdf = () =>
     queue.add(async (job) => {
       const { source, taps, options, chosen } = history.state;
-      const { files } = await job.run("transcribe", {
+      const { files, facts } = await job.run("transcribe", {
         clips: ids(source, taps),
         options: { ...options, pdf: true },
       });
+      if (facts.no_score) throw new UserError(String(facts.no_score[0]));
       el("a", { href: resultAddress(files[chosen]), download: true }).click();
       return current().summary;
     }, "pdf");
