@@ -1,3 +1,4 @@
+import os
 import random
 
 import pytest
@@ -97,5 +98,6 @@ def test_a_bundle_with_a_negative_size_is_refused():
         packets.decode(b"#bundle\0" + bytes(8) + (-4).to_bytes(4, signed=True))
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Max spells a Windows path as Windows does")
 def test_a_path_in_the_spelling_of_max_is_understood(tmp_path):
     assert records.local_path(f"Macintosh HD:{tmp_path.as_posix()}/").name == tmp_path.name

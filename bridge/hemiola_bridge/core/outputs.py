@@ -9,7 +9,7 @@ from typing import Self
 
 import hemiola
 from hemiola.errors import HemiolaError
-from hemiola.files.safe import legal_name, reason, write_bytes
+from hemiola.files.safe import legal_name, reason, rename, write_bytes
 from hemiola_bridge.core import home
 
 _REMOVAL = ".to-be-removed"  # ends the name of an empty staged file that stands for deleting its namesake
@@ -92,9 +92,9 @@ class Outputs:
                 try:
                     path.parent.mkdir(parents=True, exist_ok=True)
                     if path.is_file():
-                        undo.callback(path.replace(staged.with_name(secrets.token_hex(6))).replace, path)
+                        undo.callback(rename, rename(path, staged.with_name(secrets.token_hex(6))), path)
                     if staged.suffix != _REMOVAL:
-                        undo.callback(staged.replace(path).unlink)
+                        undo.callback(rename(staged, path).unlink)
                 except OSError as error:
                     raise HemiolaError(f"{path} cannot be written: {reason(error)}.") from None
             undo.pop_all()

@@ -13,6 +13,7 @@ from hemiola.files.safe import reason
 from hemiola.options import Options
 from hemiola.progress import Progress
 from hemiola_bridge.core.inputs import AudioSource
+from hemiola_bridge.core.loading import load_failure
 from hemiola_bridge.core.outputs import Outputs
 
 Chosen = TypeVar("Chosen", bound=Options)
@@ -138,6 +139,8 @@ def explain(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this job, so try a shorter clip."
+    if sentence := load_failure(error):
+        return sentence
     if isinstance(error, OSError):
         return f"{error.filename or 'A file'} could not be used: {reason(error)}."
     logging.getLogger(__name__).error("A request failed.", exc_info=error)

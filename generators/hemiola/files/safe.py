@@ -1,8 +1,11 @@
 """Opening and writing files so that errors are clear and nothing is lost."""
 
+import errno
 import os
 import re
 import secrets
+import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +15,9 @@ from hemiola.errors import HemiolaError
 
 PathLike = str | os.PathLike[str]
 
+PLATFORM: str = sys.platform
+_RENAME_PAUSES_SECONDS = (0.02, 0.05, 0.1, 0.3, 0.5)
+_IN_USE_ON_WINDOWS = (32, 33)  # sharing and lock violations
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]) *(\.|$)", re.IGNORECASE)
 
 
@@ -48,12 +54,21 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        temporary.replace(path)
+        rename(temporary, path)
     except OSError as error:
         raise HemiolaError(f"{path} cannot be written: {reason(error)}.") from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def rename(source: Path, target: Path) -> Path:
+    """Replace `target`. On Windows, wait out a virus scanner or an indexer that holds either for a moment."""
+    for seconds in _RENAME_PAUSES_SECONDS if PLATFORM == "win32" else ():
+        with suppress(PermissionError):
+            return source.replace(target)
+        time.sleep(seconds)
+    return source.replace(target)
 
 
 def write_bytes(path: PathLike, data: bytes) -> None:
@@ -90,5 +105,15 @@ def legal_name(text: str) -> str:
 
 
 def reason(error: Exception) -> str:
-    """The system's own words for a failure, ready to end a sentence."""
+    """Words for a failure, ready to end a sentence. They are the system's own, unless those mislead."""
+    if isinstance(error, PermissionError) and error.filename is not None:
+        if PLATFORM == "win32" and getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS:
+            return "another program, such as Live, has it open, so close it there"
+        if PLATFORM == "win32":  # it gives one code for all of these
+            return "another program, such as Live, has it open, or it is read-only or in a protected folder"
+        if PLATFORM == "darwin" and error.errno == errno.EPERM:
+            return (
+                "it is locked, or macOS keeps Hemiola out of that folder or disk; quit Hemiola and open it "
+                "from Applications, then allow Terminal under Privacy & Security > Files and Folders"
+            )
     return str(getattr(error, "strerror", None) or error).rstrip(".").lower()

@@ -1,7 +1,6 @@
 """The command line: parsers made from the services' commands, and errors as exit codes."""
 
 import argparse
-import io
 import logging
 import sys
 from collections.abc import Iterable, Sequence
@@ -12,6 +11,7 @@ from hemiola.errors import HemiolaError
 from hemiola_bridge.core.command import Command, UsageError
 from hemiola_bridge.core.service import explain
 from hemiola_bridge.transports.cli.running import run_command
+from hemiola_bridge.transports.cli.shell import expand_paths, keep_names_whole
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -34,19 +34,18 @@ def add_commands(subparsers: Subparsers, commands: Iterable[Command]) -> None:
 
 def run(parser: argparse.ArgumentParser, words: Sequence[str]) -> int:
     """Run a command line. The exit code is 0 for success, 1 for bad input and 2 for bad usage."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows pipe cannot spell every file name
+    keep_names_whole()
     arguments = parser.parse_args(words)
     run_chosen, parser = vars(arguments).pop("run"), vars(arguments).pop("parser")
     logging.basicConfig(format="%(message)s")
     for package in ("hemiola", "hemiola_bridge"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
+        expand_paths(parser, arguments)
         return run_chosen(arguments) or 0
     except UsageError as error:
         parser.error(str(error))
-    except (HemiolaError, OSError, MemoryError) as error:
+    except (HemiolaError, OSError, ImportError, MemoryError) as error:
         print(explain(error), file=sys.stderr)
     except KeyboardInterrupt:
         return 130

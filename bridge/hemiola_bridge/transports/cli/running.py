@@ -53,7 +53,7 @@ def _run_batch(command: Command, jobs: list[Namespace]) -> int:
             failed |= future.exception() is not None
             try:
                 _print(*future.result())
-            except (HemiolaError, OSError) as error:
+            except (HemiolaError, OSError, ImportError) as error:
                 _print([], [explain(error)])
             except (futures.BrokenExecutor, MemoryError):
                 _print([], [f"{pending[future].source} was not finished, probably for lack of memory."])
