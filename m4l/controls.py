@@ -157,20 +157,22 @@ class Switch(_Setting):
 
 @dataclass(frozen=True)
 class Button:
-    """A momentary button. It is hidden from Live's parameter store, or undo and recall would press it."""
+    """A momentary button, with no initial value, which might press it at load.
+
+    Only a stored parameter is `mappable`, and undo and recall then press it too: see scripts/trigger.js.
+    """
 
     name: str
     key: str
     info: str
     height: int = ROW
+    mappable: bool = False
 
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
-        wiring.to_script(self.box(wiring, x, y, width), f"press {self.key}")
-
-    def box(self, wiring: Wiring, x: int, y: int, width: int) -> str:
-        keys = enumerated(self.name, self.info, HIDDEN, ("Off", "On"), 0)
+        keys = enumerated(self.name, self.info, AUTOMATED if self.mappable else HIDDEN, ("Off", "On"), None)
         rect = (x, y, width, self.height)
-        return wiring.patch.add("live.text", shown_at=rect, mode=0, text=self.name, texton=self.name, **keys)
+        box = wiring.patch.add("live.text", shown_at=rect, mode=0, text=self.name, texton=self.name, **keys)
+        wiring.to_script(box, f"press {self.key}")
 
 
 @dataclass(frozen=True)
@@ -250,7 +252,8 @@ class FolderPicker:
             "dropfile", shown_at=(x, y + 32, width, 56), types=["fold"], border=1.0, annotation=self.info
         )
         dialog = patch.new("opendialog fold")
-        patch.connect(Button("Browse", "", self.info).box(wiring, x, y + 92, width), dialog)
+        Button("Browse", f"browse_{self.key}", self.info).place(wiring, x, y + 92, width)
+        wiring.from_script(f"browse_{self.key}", dialog)
         patch.connect(zone, store)
         patch.connect(dialog, store)
 

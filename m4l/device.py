@@ -10,23 +10,28 @@ from typing import Any, NamedTuple
 from hemiola_bridge.core.ports import DEFAULT_PORT, LOOPBACK
 from hemiola_bridge.transports.osc.packets import PROTOCOL_VERSION
 from m4l import amxd
-from m4l.controls import ROW, Button, Label, Widget
+from m4l.controls import ROW, Button, Label, Row, Widget
 from m4l.patch import gen_patcher
 from m4l.wiring import FLOAT, HIDDEN, Wiring, enumerated, parameter
 
 HEIGHT = 169
-_MARGIN, _GAP, _ACTIONS_WIDTH, _STATUS_TOP = 6, 3, 76, 121
+_MARGIN, _GAP, _ACTIONS_WIDTH, _JOB_WIDTH, _STATUS_TOP = 6, 3, 76, 104, 121
+_TRIGGER = "Trigger"
 _SCRIPTS = Path(__file__).parent / "scripts"
 _COMMON_SCRIPTS = (
     "panel",
     "transfer",
     "link",
     "live",
+    "files",
     "places",
     "notes",
+    "clip_notes",
     "midi_clips",
+    "warping",
     "audio_clips",
     "task",
+    "trigger",
 )
 
 
@@ -67,7 +72,7 @@ def build(device: Device) -> bytes:
     script_name = f"hemiola_{device.service}.js"
     wiring = Wiring(script_name)
     width = _place_controls(wiring, device)
-    _place_status(wiring, width)
+    _place_status(wiring, device, width)
     _wire_daemon(wiring)
     _wire_track(wiring, device)
     wiring.patch.new("live.banks")
@@ -93,8 +98,8 @@ def _place_controls(wiring: Wiring, device: Device) -> int:
     return x
 
 
-def _place_status(wiring: Wiring, width: int) -> None:
-    patch, top, right = wiring.patch, _STATUS_TOP + 5, width - _MARGIN - _ACTIONS_WIDTH
+def _place_status(wiring: Wiring, device: Device, width: int) -> None:
+    patch, top, right = wiring.patch, _STATUS_TOP + 5, width - _MARGIN - _JOB_WIDTH
     patch.add("live.line", shown_at=(_MARGIN, _STATUS_TOP - 2, width - 2 * _MARGIN, 5))
     lit = enumerated("Connected", "Lit while the Hemiola daemon answers.", HIDDEN, ("Off", "On"), 0)
     wiring.from_script(
@@ -106,20 +111,23 @@ def _place_status(wiring: Wiring, width: int) -> None:
     share = parameter(
         "Progress", "How far the job is.", FLOAT, HIDDEN, mmin=0, mmax=100, initial=[0], unitstyle=5
     )
-    bar = patch.add(
-        "live.numbox", shown_at=(right, top + 2, _ACTIONS_WIDTH, 15), appearance=2, ignoreclick=1, **share
-    )
+    half = _JOB_WIDTH // 2 + 1
+    rect = (right + half, top + 2, half - 2, 15)
+    bar = patch.add("live.numbox", shown_at=rect, appearance=2, ignoreclick=1, **share)
     wiring.from_script("progress", bar)
     cancel = Button("Cancel", "cancel", "Stop the job. Nothing in the Set is changed.")
-    cancel.place(wiring, right, top + ROW + 5, _ACTIONS_WIDTH)
+    show = Button("Show File", "show_file", "Open the folder of the last file saved, to drag it from there.")
+    Row([show, cancel]).place(wiring, right, top + ROW + 5, _JOB_WIDTH)
+    info = f"Does what {device.action.name} does, and can be mapped to a key, MIDI or Push."
+    Button(_TRIGGER, "trigger", info, mappable=True).place(wiring, right, top + 2, half - 2)
 
 
 def _wire_daemon(wiring: Wiring) -> None:
     patch = wiring.patch
     wiring.to_script(patch.new("live.thisdevice"), "loaded")
     patch.connect(wiring.script, patch.new(f"udpsend {LOOPBACK} {DEFAULT_PORT}"), outlet=0)
-    # udpreceive needs some port to be created with; the script moves it at once.
-    receive = patch.new(f"udpreceive {DEFAULT_PORT - 1} @defer 1 @quiet 1")
+    # udpreceive needs a port to be created with. No two instances can clash on 0, and the script moves it.
+    receive = patch.new("udpreceive 0 @defer 1 @quiet 1")
     patch.connect(wiring.script, receive, outlet=1)
     # Other machines can reach that port, so nothing from it may pass for a message to js itself.
     wiring.to_script(receive, "received")
@@ -146,7 +154,7 @@ def _device_keys(wiring: Wiring, device: Device, width: int) -> dict[str, Any]:
             parameters[box["id"]] = [values["parameter_longname"], values["parameter_shortname"], 0]
     parameters["parameterbanks"] = {
         str(index): {"index": index, "name": name, "parameters": [*names, *["-"] * (8 - len(names))]}
-        for index, (name, names) in enumerate(device.banks.items())
+        for index, (name, names) in enumerate({**device.banks, _TRIGGER: [_TRIGGER]}.items())
     }
     project = {"version": 1, "creationdate": amxd.TIMESTAMP, "modificationdate": amxd.TIMESTAMP}
     project |= dict.fromkeys(("autoorganize", "hideprojectwindow", "showdependencies"), 1)

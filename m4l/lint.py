@@ -68,7 +68,7 @@ def _parameters(patcher: dict[str, Any], boxes: list[Box]) -> Iterator[str]:
         if patcher["parameters"].get(box_id, [None])[0] != name:
             yield f"{name} is missing from the patcher's parameters"
         low, high = values.get("parameter_mmin", 0), values.get("parameter_mmax")
-        if high is not None and not low <= values["parameter_initial"][0] <= high:
+        if high is not None and not low <= values.get("parameter_initial", [low])[0] <= high:
             yield f"{name} starts outside its range"
     automated = {v["parameter_longname"] for v in declared.values() if v["parameter_invisible"] == 0}
     banked = set()

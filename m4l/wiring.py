@@ -49,5 +49,8 @@ def parameter(name: str, info: str, kind: int, visibility: int, **details: Any) 
     }
 
 
-def enumerated(name: str, info: str, visibility: int, labels: Sequence[str], initial: int) -> dict[str, Any]:
-    return parameter(name, info, ENUM, visibility, enum=list(labels), mmax=len(labels) - 1, initial=[initial])
+def enumerated(
+    name: str, info: str, visibility: int, labels: Sequence[str], initial: int | None
+) -> dict[str, Any]:
+    start = {} if initial is None else {"initial": [initial]}
+    return parameter(name, info, ENUM, visibility, enum=list(labels), mmax=len(labels) - 1, **start)

@@ -15,7 +15,7 @@ PRESETS = {
     "Accent delay": "accent-delay",
     "Own file": "",
 }
-NO_FILE = "Own file: drop a .toml below"
+NO_FILE = "Drop from Finder or Explorer"
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class PresetFile:
         Label(NO_FILE, "file_name").place(wiring, x, y, width)
         zone = patch.add("dropfile", shown_at=(x, y + 20, width, 29), border=1.0, annotation=self.info)
         dialog = patch.new("opendialog")
-        patch.connect(Button("Browse", "", self.info).box(wiring, x, y + 52, width), dialog)
+        Button("Browse", "browse_file", self.info).place(wiring, x, y + 52, width)
+        wiring.from_script("browse_file", dialog)
         for source in (zone, dialog):
             patch.connect(source, store)
 
@@ -51,7 +52,9 @@ DEVICE = Device(
                     info="The effect, and what steers it. Own file uses the preset below.",
                     items=PRESETS,
                 ),
-                PresetFile("A preset of your own, read again for each render. Choose Own file to use it."),
+                PresetFile(
+                    "A .toml preset of your own, read again for each render. Choose Own file to use it."
+                ),
             ],
         ),
         Column(62, [Dial("Dry/Wet", OPTION["mix"]), Dial("Tail", OPTION["tail"], exponent=2)]),

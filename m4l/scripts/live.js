@@ -29,7 +29,11 @@ var live = (function () {
 
     // A JSON string, alone or in an array, with or without an enclosing key.
     function list(json, key) {
-        var parsed = JSON.parse([].concat(json).join(" "));
+        var text = [].concat(json).join(" ");
+        if (!/^\s*[\[{]/.test(text)) {
+            throw new Refusal("Live did not give the clip's " + key.replace("_", " ") + ".");
+        }
+        var parsed = JSON.parse(text);
         return parsed[key] || parsed;
     }
 
@@ -44,18 +48,46 @@ var live = (function () {
         return currentId();
     }
 
+    function song() {
+        return find("live_set");
+    }
+
+    function number(id, name) {
+        return Number([].concat(at(id).get(name))[0]);
+    }
+
+    function text(id, name) {
+        return [].concat(at(id).get(name)).join(" ");
+    }
+
+    // Whether this version of Live has the call or property.
+    function can(id, name) {
+        return at(id).info.indexOf(name) >= 0;
+    }
+
+    // The scale in Live 12's control bar, which follows the selected clip's, or null while Scale Mode is off.
+    // `root` counts from C, and `intervals` are semitones above it.
+    function scale() {
+        var set = song();
+        if (!can(set, "scale_mode") || !number(set, "scale_mode")) {
+            return null;
+        }
+        return { root: number(set, "root_note"), name: text(set, "scale_name"), intervals: [].concat(at(set).get("scale_intervals")).map(Number) };
+    }
+
     return {
         at: at,
         exists: exists,
         find: find,
         list: list,
         children: children,
-        song: function () { return find("live_set"); },
+        song: song,
+        scale: scale,
         child: function (id, name) { return children(id, name)[0] || 0; },
         path: function (id) { return at(id).unquotedpath; },
-        number: function (id, name) { return Number(at(id).get(name)[0]); },
-        text: function (id, name) { return [].concat(at(id).get(name)).join(" "); },
+        number: number,
+        text: text,
         set: function (id, name, value) { at(id).set(name, value); },
-        can: function (id, call) { return at(id).info.indexOf(call) >= 0; }
+        can: can
     };
 }());

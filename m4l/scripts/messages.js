@@ -7,6 +7,7 @@ var isLoaded = false;
 // From live.thisdevice, again on each preset load. Live cannot be reached before it.
 function loaded() {
     isLoaded = true;
+    trigger.loaded();
     link.open(live.find("this_device"), task.events);
     if (device.loaded) {
         device.loaded();
@@ -26,7 +27,9 @@ function stored(key) {
 
 // Buttons may bang as the device loads, which is no press.
 function press(key) {
-    if (isLoaded) {
+    if (isLoaded && key === "trigger") {
+        trigger.banged();
+    } else if (isLoaded) {
         task.press(key);
     }
 }
@@ -37,4 +40,5 @@ function received() {
 
 function notifydeleted() {
     link.close();
+    task.close();
 }

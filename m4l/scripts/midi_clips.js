@@ -1,11 +1,6 @@
 // Reading the selected MIDI clip, and writing results as new clips or over it.
 var midiClips = (function () {
-    var NOTES_PER_CALL = 1000, EPSILON_BEATS = 1e-7;
     var FRAME = ["looping", "loop_start", "loop_end", "start_marker", "signature_numerator", "signature_denominator"];
-
-    function allNotes(clip) {
-        return live.list(live.at(clip).call("get_all_notes_extended"), "notes");
-    }
 
     // `source.sent` is what the daemon gets, and `source.origin` is the beat that it sees as zero.
     function read(clip) {
@@ -13,7 +8,7 @@ var midiClips = (function () {
         if (!live.can(source.clip, "get_all_notes_extended")) {
             throw new Refusal("This device needs Live 11.1 or later.");
         }
-        source.sent = source.notes = allNotes(source.clip);
+        source.sent = source.notes = clipNotes.all(source.clip);
         source.origin = 0;
         if (!source.notes.length) {
             throw new Refusal("The clip has no notes, so play or draw some first.");
@@ -56,27 +51,29 @@ var midiClips = (function () {
         return notes.unpack(row, source.origin || 0, original(source, row));
     }
 
-    function addNotes(clip, list) {
-        for (var start = 0; start < list.length; start += NOTES_PER_CALL) {
-            live.at(clip).call("add_new_notes", { notes: list.slice(start, start + NOTES_PER_CALL) });
+    function frameOf(clip) {
+        return { metre: [live.number(clip, "signature_numerator"), live.number(clip, "signature_denominator")], bounds: places.boundsOf(clip) };
+    }
+
+    function setFrame(clip, frame) {
+        live.set(clip, "signature_numerator", frame.metre[0]);
+        live.set(clip, "signature_denominator", frame.metre[1]);
+        places.setBounds(clip, frame.bounds);
+        return places.hasBounds(clip, frame.bounds) && String(frameOf(clip).metre) === String(frame.metre);
+    }
+
+    // Gives the clip this metre, these bounds and these notes. Returns "", or else puts it back and returns why.
+    function fill(clip, frame, wanted) {
+        var before = frameOf(clip), isSame = JSON.stringify([before.metre, before.bounds]) === JSON.stringify([frame.metre, frame.bounds]);
+        var failure = isSame || setFrame(clip, frame) ? clipNotes.change(clip, wanted) : "Live did not take the clip's markers.";
+        if (failure && !isSame) {
+            setFrame(clip, before);
         }
+        return failure;
     }
 
-    function removeNotes(clip, list) {
-        list.forEach(function (note) {
-            live.at(clip).call("remove_notes_extended", note.pitch, 1, note.start_time - EPSILON_BEATS, 2 * EPSILON_BEATS);
-        });
-    }
-
-    function setFrame(clip, result) {
-        live.set(clip, "signature_numerator", result.metre[0]);
-        live.set(clip, "signature_denominator", result.metre[1]);
-        places.setBounds(clip, result.bounds);
-    }
-
-    function fill(clip, source, result) {
-        setFrame(clip, result);
-        addNotes(clip, result.rows.map(function (row) { return unpack(source, row); }));
+    function notesOf(source, result) {
+        return result.rows.map(function (row) { return unpack(source, row); });
     }
 
     function canArrange(source) {
@@ -89,45 +86,46 @@ var midiClips = (function () {
             places.inArrangement(source, function (track, time) { track.call("create_midi_clip", time, beats); }) :
             places.inSession(source, function (slot) { slot.call("create_clip", beats); });
         live.set(clip, "name", result.name);
-        fill(clip, source, result);
+        var failure = fill(clip, result, notesOf(source, result));
+        if (failure) {
+            places.removeClip(clip);
+            throw new Refusal(failure + " So the result has no clip.");
+        }
         return clip;
+    }
+
+    function whyNotResize(clip, bounds) {
+        if (places.wouldCover(clip, bounds)) {
+            return "would cover the next clip";
+        }
+        return places.wouldResizeLoop(clip, bounds) ? "is longer, and a looped Arrangement clip cannot change its length" : "";
     }
 
     function whyNotReplace(source, result) {
         if (!live.exists(source.clip)) {
             return "The source was deleted meanwhile";
         }
-        if (JSON.stringify(allNotes(source.clip)) !== JSON.stringify(source.notes)) {
+        if (JSON.stringify(clipNotes.all(source.clip)) !== JSON.stringify(source.notes)) {
             return "The source was edited meanwhile";
         }
-        if (result.bounds !== source.bounds && places.wouldCover(source.clip, result.bounds)) {
-            return "The result would cover the next clip";
+        var tooLong = result.bounds === source.bounds ? "" : whyNotResize(source.clip, result.bounds);
+        if (tooLong) {
+            return "The result " + tooLong;
         }
         return source.sent.length < source.notes.length ? "The source has notes outside its markers" : "";
     }
 
-    // Notes are modified and not made anew, since only that keeps their MPE.
+    // A note that comes from one of the source's keeps its id.
     function replace(source, result) {
-        var kept = {}, modified = [], added = [];
-        result.rows.forEach(function (row) {
+        var kept = {}, keepsFrame = result.bounds === source.bounds && String(result.metre) === String(source.metre);
+        return fill(source.clip, keepsFrame ? frameOf(source.clip) : result, result.rows.map(function (row) {
             var note = unpack(source, row), old = original(source, row);
             if (old && !kept[old.note_id]) {
                 kept[old.note_id] = true;
                 note.note_id = old.note_id;
-                modified.push(note);
-            } else {
-                added.push(note);
             }
-        });
-        removeNotes(source.clip, source.notes.filter(function (note) { return !kept[note.note_id]; }));
-        // In one call, or moved notes would cut into those not yet moved.
-        if (modified.length) {
-            live.at(source.clip).call("apply_note_modifications", { notes: modified });
-        }
-        addNotes(source.clip, added);
-        if (result.bounds !== source.bounds || String(result.metre) !== String(source.metre)) {
-            setFrame(source.clip, result);
-        }
+            return note;
+        }));
     }
 
     // Each result has name, metre, bounds and rows. Returns what the user should know of where they went,
@@ -136,26 +134,46 @@ var midiClips = (function () {
         places.checkTrack(source, "MIDI");
         var remarks = [], obstacle = replacing ? whyNotReplace(source, results[0]) : "";
         source.written = [];
+        var failure = replacing && !obstacle ? replace(source, results[0]) : "";
         if (obstacle) {
             remarks.push(obstacle + ", so nothing was replaced.");
+        } else if (failure) {
+            remarks.push(failure + " So nothing was replaced.");
         } else if (replacing) {
-            replace(source, results[0]);
             source.written.push(source.clip);
             results = results.slice(1);
             remarks.push("The source was replaced.");
         }
-        results.forEach(function (result) { source.written.push(writeNew(source, result)); });
-        if (results.length && source.arranged) {
-            remarks.push(canArrange(source) ? places.AFTER_LAST :
-                "Look in Session View: new Arrangement clips need Live 12.1.10.");
+        try {
+            results.forEach(function (result) { source.written.push(writeNew(source, result)); });
+        } catch (error) {
+            throw error instanceof Refusal ? new Refusal(remarks.concat(error.sentence).join(" ")) : error;
+        }
+        if (results.length && source.arranged && !canArrange(source)) {
+            remarks.push("Look in Session View: new Arrangement clips need Live 12.1.10.");
+        } else if (results.length && source.arranged && source.earliest === undefined) {
+            remarks.push(places.AFTER_LAST);
         }
         return remarks.join(" ");
+    }
+
+    // For a device whose source is audio: puts a reply's clips beside the source, on a MIDI track of their own.
+    function writeApart(source, clips, looping) {
+        var name = DEVICE.name + " MIDI";
+        if (!clips.length) {
+            return "";
+        }
+        return ("The notes are on the track " + name + ". " + places.onTrack(source, name, "MIDI", function (moved) {
+            return write(moved, clips.map(function (clip) {
+                return { name: clip.name, metre: clip.metre, rows: clip.rows, bounds: ownBounds(moved, clip, looping) };
+            }), false);
+        })).trim();
     }
 
     // What the clips last written hold, so that `rewrite` can tell whether the user has touched them.
     function snapshot(source) {
         return source.written.map(function (clip) {
-            return JSON.stringify([allNotes(clip), FRAME.map(function (name) { return live.number(clip, name); })]);
+            return JSON.stringify([clipNotes.all(clip), FRAME.map(function (name) { return live.number(clip, name); })]);
         }).join();
     }
 
@@ -168,11 +186,11 @@ var midiClips = (function () {
             return "The last result was edited";
         }
         // Live merges notes that land on each other, and then refuses to modify the one that is gone.
-        if (clips.length !== results.length || (clips[0] === source.clip && allNotes(source.clip).length !== source.notes.length)) {
+        if (clips.length !== results.length || (clips[0] === source.clip && clipNotes.all(source.clip).length !== source.notes.length)) {
             return "The last result has other parts";
         }
-        return clips.some(function (clip, index) { return places.wouldCover(clip, results[index].bounds); }) ?
-            "It would cover the next clip" : "";
+        var tooLong = clips.map(function (clip, index) { return whyNotResize(clip, results[index].bounds); }).filter(Boolean);
+        return tooLong.length ? "It " + tooLong[0] : "";
     }
 
     // Puts other results in the place of those last written, or in new clips if anything could be lost.
@@ -183,11 +201,10 @@ var midiClips = (function () {
             return (obstacle + ", so this is a new clip. " + write(source, results, false)).trim();
         }
         source.written.forEach(function (clip, index) {
-            if (clip === source.clip) {
-                replace(source, results[index]);
-            } else {
-                removeNotes(clip, allNotes(clip));
-                fill(clip, source, results[index]);
+            var result = results[index];
+            var failure = clip === source.clip ? replace(source, result) : fill(clip, result, notesOf(source, result));
+            if (failure) {
+                throw new Refusal(failure + " So " + live.text(clip, "name") + " is not changed.");
             }
         });
         return source.written[0] === source.clip ? "Read from the take as it was before Replace." : "";
@@ -209,6 +226,7 @@ var midiClips = (function () {
         records: records,
         laneRecords: laneRecords,
         write: write,
+        writeApart: writeApart,
         snapshot: snapshot,
         rewrite: rewrite,
         ownBounds: ownBounds

@@ -1,5 +1,7 @@
 // Which clip is meant, and where results can go without covering anything.
 var places = (function () {
+    var TOLERANCE_BEATS = 0.001;
+
     // The path leads to the track however deep in racks or take lanes the object lies.
     function locate(id) {
         var path = live.path(id), match = /^(live_set tracks \d+)(?: clip_slots (\d+))?/.exec(path);
@@ -22,6 +24,12 @@ var places = (function () {
         return clips.slice(clips.indexOf(source.clip) + 1).filter(Boolean)[0];
     }
 
+    // With looping off, the loop's ends are the clip's.
+    function boundsOf(clip) {
+        var looping = Boolean(live.number(clip, "looping")), start = live.number(clip, "loop_start");
+        return { looping: looping, start: start, end: live.number(clip, "loop_end"), from: looping ? live.number(clip, "start_marker") : start };
+    }
+
     // `kind` is "MIDI" or "audio".
     function describe(clip, kind) {
         if (!clip) {
@@ -38,11 +46,7 @@ var places = (function () {
         source.name = live.text(clip, "name") || live.text(source.track, "name");
         source.metre = [live.number(clip, "signature_numerator"), live.number(clip, "signature_denominator")];
         source.tempo = live.number(live.song(), "tempo");
-        // With looping off, the loop's ends are the clip's.
-        var start = live.number(clip, "loop_start"), end = live.number(clip, "loop_end");
-        source.bounds = live.number(clip, "looping") ?
-            { looping: true, start: start, end: end, from: live.number(clip, "start_marker") } :
-            { looping: false, start: start, end: end, from: start };
+        source.bounds = boundsOf(clip);
         checkTrack(source, kind);
         return source;
     }
@@ -55,27 +59,63 @@ var places = (function () {
         return source;
     }
 
-    // Stands in for a source whose render belongs on another track: the audio track of that name, made if
-    // need be. The result goes beside the source where there is room.
-    function onAudioTrack(source, name) {
-        function tracks() {
-            return live.children(live.song(), "tracks");
+    function tracks() {
+        return live.children(live.song(), "tracks");
+    }
+
+    // A new last track, or 0 if Live adds none.
+    function addTrack(name, kind) {
+        var count = tracks().length;
+        live.at(live.song()).call(kind === "MIDI" ? "create_midi_track" : "create_audio_track", -1);
+        var track = tracks()[count] || 0;
+        if (track) {
+            live.set(track, "name", name);
         }
-        var moved = Object.create(source), count = tracks().length;
-        moved.track = tracks().filter(function (track) {
-            return live.text(track, "name") === name && !live.number(track, "has_midi_input");
+        return track;
+    }
+
+    function removeTrack(track) {
+        var index = tracks().indexOf(track);
+        if (index >= 0) {
+            live.at(live.song()).call("delete_track", index);
+        }
+    }
+
+    function hasClip(slot) {
+        return live.number(slot, "has_clip");
+    }
+
+    // Runs `write` on a stand-in for the source that lies on the track of this name, which is made if need
+    // be and never left empty. The result goes beside the source where there is room.
+    function onTrack(source, name, kind, write) {
+        var moved = Object.create(source), existing = tracks().filter(function (track) {
+            return live.text(track, "name") === name && Boolean(live.number(track, "has_midi_input")) === (kind === "MIDI");
         })[0];
-        if (!moved.track) {
-            live.at(live.song()).call("create_audio_track", -1);
-            moved.track = tracks()[count];
-            if (moved.track) {
-                live.set(moved.track, "name", name);
-            }
-        }
+        moved.track = existing || addTrack(name, kind);
         moved.earliest = source.arranged && live.exists(source.clip) ? live.number(source.clip, "start_time") : 0;
         moved.slot = Math.max(source.slot, 0) - 1;
         moved.clip = 0;
-        return moved;
+        try {
+            return write(moved);
+        } finally {
+            if (!existing && moved.track && !live.children(moved.track, "clip_slots").some(hasClip) &&
+                    !live.child(moved.track, "arrangement_clips")) {
+                removeTrack(moved.track);
+            }
+        }
+    }
+
+    // Of the scenes that have been added since `before` was listed, those that hold no clip.
+    function removeEmptyScenes(before) {
+        var scenes = live.children(live.song(), "scenes");
+        function isUsed(index) {
+            return tracks().some(function (track) { return hasClip(live.children(track, "clip_slots")[index]); });
+        }
+        for (var index = scenes.length - 1; index >= 0; index -= 1) {
+            if (before.indexOf(scenes[index]) < 0 && !isUsed(index)) {
+                live.at(live.song()).call("delete_scene", index);
+            }
+        }
     }
 
     function checkTrack(source, kind) {
@@ -95,7 +135,7 @@ var places = (function () {
         var after = live.exists(source.clip) ? locate(source.clip).slot : source.slot;
         var slots = live.children(source.track, "clip_slots");
         for (var index = after + 1; index < slots.length; index += 1) {
-            if (!live.number(slots[index], "has_clip")) {
+            if (!hasClip(slots[index])) {
                 return slots[index];
             }
         }
@@ -130,6 +170,12 @@ var places = (function () {
         });
     }
 
+    // Whether these bounds are of a loop longer than the Arrangement clip, whose length Live would keep.
+    function wouldResizeLoop(clip, bounds) {
+        var length = live.number(clip, "end_time") - live.number(clip, "start_time");
+        return locate(clip).arranged && bounds.looping && bounds.end - bounds.from > length + TOLERANCE_BEATS;
+    }
+
     function confirmed(clip) {
         if (!clip) {
             throw new Refusal("Live did not create the clip; the track may be recording.");
@@ -139,16 +185,41 @@ var places = (function () {
 
     function inSession(source, create) {
         var slot = emptySlot(source);
-        create(live.at(slot));
+        create(live.at(slot), slot);
         return confirmed(live.child(slot, "clip"));
     }
 
-    function inArrangement(source, create) {
+    function addedToArrangement(source, create) {
         var before = live.children(source.track, "arrangement_clips"), time = Math.max(freeTime(source.track), source.earliest || 0);
         create(live.at(source.track), time);
-        return confirmed(live.children(source.track, "arrangement_clips").filter(function (clip) {
+        return live.children(source.track, "arrangement_clips").filter(function (clip) {
             return before.indexOf(clip) < 0;
-        })[0]);
+        })[0];
+    }
+
+    function inArrangement(source, create) {
+        return confirmed(addedToArrangement(source, create));
+    }
+
+    // Only for a clip that the device has made.
+    function removeClip(clip) {
+        var place = locate(clip);
+        if (place.arranged) {
+            live.at(place.track).call("delete_clip", "id " + clip);
+        } else {
+            live.at(live.children(place.track, "clip_slots")[place.slot]).call("delete_clip");
+        }
+    }
+
+    // Returns the Arrangement clip. If Live makes none, the Session clip stays.
+    function moveToArrangement(source, clip) {
+        var copy = addedToArrangement(source, function (track, time) {
+            track.call("duplicate_clip_to_arrangement", "id " + clip, time);
+        });
+        if (copy) {
+            removeClip(clip);
+        }
+        return copy;
     }
 
     // Live refuses a start beyond the end, so the order depends on the direction of the move.
@@ -166,17 +237,32 @@ var places = (function () {
         setSpan(clip, "start_marker", "end_marker", bounds.from, bounds.end);
     }
 
+    function hasBounds(clip, bounds) {
+        var actual = boundsOf(clip);
+        return actual.looping === Boolean(bounds.looping) && ["start", "end"].every(function (name) {
+            return Math.abs(actual[name] - bounds[name]) < TOLERANCE_BEATS;
+        });
+    }
+
     return {
         selected: selected,
         nextClip: nextClip,
         describe: describe,
         ownTrack: ownTrack,
-        onAudioTrack: onAudioTrack,
+        addTrack: addTrack,
+        removeTrack: removeTrack,
+        onTrack: onTrack,
+        removeEmptyScenes: removeEmptyScenes,
         checkTrack: checkTrack,
         wouldCover: wouldCover,
         inSession: inSession,
         inArrangement: inArrangement,
+        wouldResizeLoop: wouldResizeLoop,
+        removeClip: removeClip,
+        moveToArrangement: moveToArrangement,
+        boundsOf: boundsOf,
         setBounds: setBounds,
+        hasBounds: hasBounds,
         AFTER_LAST: "Added after the track's last clip."
     };
 }());

@@ -6,11 +6,19 @@
 // and, where it needs them, loaded(), connected(), changed(key), stored(key, values) and pressed(key),
 // and withoutDaemon, a sentence on what still works then.
 var task = (function () {
-    var job = 0, lastSource = null, showingAbsence = true;
+    var job = 0, lastSource = null, showingAbsence = true, shown = "";
+    var pending = []; // a Task that nothing refers to may be collected before it runs
 
     function say(text) {
         showingAbsence = false;
+        shown = text;
         panel.status(text);
+    }
+
+    // For what is known only later: swaps a remark in the status line, or adds the new one to it.
+    function revise(remark, update) {
+        var parts = remark ? shown.split(remark) : [shown];
+        say((parts.length > 1 ? parts.join(update) : shown + " " + update).replace(/ +/g, " ").trim());
     }
 
     function guarded(action) {
@@ -22,6 +30,15 @@ var task = (function () {
                 throw error;
             }
         }
+    }
+
+    function later(milliseconds, action) {
+        var timer = new Task(function () {
+            pending.splice(pending.indexOf(timer), 1);
+            guarded(action);
+        });
+        pending.push(timer);
+        timer.schedule(milliseconds);
     }
 
     function end() {
@@ -55,6 +72,7 @@ var task = (function () {
     }
 
     function finish(source, reply) {
+        files.offer(reply.files[0]);
         say((reply.summary + " " + device.finish(source, reply)).trim());
     }
 
@@ -98,6 +116,17 @@ var task = (function () {
         say("Cancelled, and nothing was changed.");
     }
 
+    function press(key) {
+        var shared = { run: run, studio: openStudio, cancel: cancel, show_file: files.show };
+        if (shared[key]) {
+            shared[key]();
+        } else if (/^browse_/.test(key)) {
+            panel.send(key, ["bang"]);
+        } else {
+            device.pressed(key);
+        }
+    }
+
     var events = {
         found: function () {
             panel.light(true);
@@ -127,6 +156,9 @@ var task = (function () {
     return {
         events: events,
         say: say,
+        revise: revise,
+        later: later,
+        close: function () { pending.forEach(function (timer) { timer.cancel(); }); },
         checkIdle: checkIdle,
         // A job for one of the device's own buttons.
         start: function (records, done) {
@@ -134,7 +166,7 @@ var task = (function () {
             start(records, done);
         },
         press: function (key) {
-            guarded({ run: run, studio: openStudio, cancel: cancel }[key] || function () { device.pressed(key); });
+            guarded(function () { press(key); });
         }
     };
 }());

@@ -54,7 +54,7 @@ def test_results_that_fan_out_all_differ_in_notes_and_in_name(samples, variation
 def test_the_score_of_a_nameless_clip_gets_a_plain_name(samples):
     clip = replace(read_midi(samples / "piano.mid"), name="")
     (score,) = ask("transcribe", {"musicxml": True}, clips=(clip,)).files
-    assert (score.name.split()[0], score.suffix) == ("Transcription", ".musicxml")
+    assert (score.name.split("-")[0], score.suffix) == ("Transcription", ".musicxml")
 
 
 def test_a_clip_shared_without_parts_reaches_the_studio():

@@ -6,6 +6,8 @@ import time
 from collections import defaultdict, deque
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import dukpy
 from pythonosc.osc_message import OscMessage
@@ -13,7 +15,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 
 from m4l import amxd
 from m4l.objects import object_name
-from tests.m4l.live_set import Device
+from tests.m4l.live_set import Device, MaxDict, RefusedError
 
 DEVICES = Path(__file__).parents[2] / "m4l" / "devices"
 STEP_SECONDS = 0.05
@@ -36,19 +38,14 @@ class Host:
         self.values, self.texts, self.dsp = {}, {}, {}
         self.browsed, self.statuses, self.sent, self.ports_tried = [], [], [], []
         self.taken_ports = 0  # how many of the next reply ports another program already holds
-        self.chosen_folder = None
+        self.chosen_folder, self.dialogs_opened = None, 0
         self._queue, self._calls, self._ready, self._listener = deque(), [], False, None
         self._sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._engine = dukpy.JSInterpreter()
         self._engine.export_function("host", self._answer_script)
         self._engine.evaljs((Path(__file__).parent / "max_globals.js").read_text() + ";0")
         self._engine.evaljs(self.contents.scripts[self.box("js")["text"].split()[1]] + ";0")
-        for box in self.boxes.values():
-            if values := self._parameter(box):
-                initial = (saved or {}).get(
-                    values["parameter_longname"], values.get("parameter_initial", [0])
-                )
-                self._output(box, initial)
+        self._recall(saved or {}, self.boxes.values())
 
     def finish_loading(self):
         self._ready = True
@@ -60,12 +57,29 @@ class Host:
         self._sender.close()
         if self._listener:
             self._listener.close()
+        errors = self.song.read_console()
+        assert not errors, f"Live printed errors: {errors}"
 
     # What a user does and sees
 
     def press(self, name):
         assert self.control(name)["mode"] == 0, f"{name} is no button"
         self.emit(self.control(name), 0, ["bang"])
+
+    def press_mapped(self, name):
+        """By key, MIDI or Push. Like any edit, it leaves nothing to redo."""
+        assert self._parameter(self.control(name))["parameter_invisible"] == 0, f"{name} cannot be mapped"
+        self.song.can_redo = 0
+        self.press(name)
+
+    def undo_press(self, name):
+        """Undo takes a mapped button back through its pressed state."""
+        self.song.can_redo = 1
+        self.press(name)
+
+    def load_preset(self, saved):
+        self._recall(saved, self._stored())
+        self.finish_loading()
 
     def set(self, name, *value):
         """A menu's item or a switch's On and Off by its text, and anything else by the number shown."""
@@ -86,11 +100,16 @@ class Host:
     def drop(self, path):
         self.emit(self.box("dropfile"), 0, [str(path)])
 
+    def shown_file(self):
+        """Press Show File, and find the file that the status line names in the folder that opens."""
+        name = self.run("Show File").removeprefix("Look for ").removesuffix(" in the folder that opens.")
+        address = urlparse(self.browsed[-1])
+        path = Path(url2pathname(address.path)) / name
+        assert address.scheme == "file" and path.exists(), self.status
+        return path
+
     def save(self):
-        stored = [
-            box for box in self.boxes.values() if self._parameter(box).get("parameter_invisible", 2) < 2
-        ]
-        return {self._parameter(box)["parameter_longname"]: self.values[box["id"]] for box in stored}
+        return {self._parameter(box)["parameter_longname"]: self.values[box["id"]] for box in self._stored()}
 
     @property
     def status(self):
@@ -104,7 +123,16 @@ class Host:
         """Press a button, wait until the job is over, and return the status line."""
         self.press(button)
         self.wait(lambda: not self.status.startswith("Working"), seconds)
+        self.rest()
         return self.status
+
+    def rest(self):
+        """Hurry the clock on until the script waits for nothing, and Live has analysed every clip."""
+        while self._engine.evaljs("hasPendingTask()") or self.song.analysing:
+            self.skip(0.5)
+            if self.lit and self.daemon_port and self._listener:  # or the daemon would seem to have gone
+                select.select([self._listener], [], [], 1)
+            self.read_port()
 
     def wait(self, condition, seconds=240, others=()):
         deadline = time.monotonic() + seconds
@@ -123,6 +151,7 @@ class Host:
     def skip(self, seconds):
         """Move the device's clock on without waiting, and without reading its port."""
         for _ in range(round(seconds / STEP_SECONDS)):
+            self.song.advance(STEP_SECONDS)
             self._run(f"advance({1000 * STEP_SECONDS})")
             self._drain()
 
@@ -154,9 +183,20 @@ class Host:
     def _parameter(box):
         return box.get("saved_attribute_attributes", {}).get("valueof", {})
 
+    def _stored(self):
+        return [box for box in self.boxes.values() if self._parameter(box).get("parameter_invisible", 2) < 2]
+
+    def _recall(self, saved, boxes):
+        for box in filter(self._parameter, boxes):
+            values = self._parameter(box)
+            self._output(box, saved.get(values["parameter_longname"], values.get("parameter_initial", [0])))
+
     def _output(self, box, value):
         self.values[box["id"]] = value
-        self.emit(box, 0, ["bang"] if box.get("mode") == 0 else value)
+        if box.get("mode") != 0:
+            self.emit(box, 0, value)
+        elif value == [1] or self.song.doubts.buttons_bang_at_load:
+            self.emit(box, 0, ["bang"])
 
     def _post(self, box, outlet, message):
         self._queue += [(self.boxes[name], inlet, message) for name, inlet in self.cords[box["id"], outlet]]
@@ -205,6 +245,7 @@ class Host:
                 self.values[box["id"]] = message
                 self._post(box, 0, message)
             case "opendialog", ["bang"]:
+                self.dialogs_opened += 1
                 if self.chosen_folder:
                     self._post(box, 0, [str(self.chosen_folder)])
             case "gen~", [str(name), int() | float() as value]:
@@ -250,6 +291,12 @@ class Host:
 
     # The script
 
+    def evaluate(self, code):
+        self.song.event += 1
+        value = self._engine.evaljs(code)
+        self._drain()
+        return value
+
     def _run(self, code, **values):
         self.song.event += 1
         self._engine.evaljs(code + ";0", **values)
@@ -276,8 +323,16 @@ class Host:
             case "info", number:
                 return self.song.objects[number].info
             case "use", number, verb, arguments:
-                assert self.song.objects[number].path, "a deleted object was used"
-                return getattr(self.song.objects[number], verb)(*arguments)
+                return self._use(self.song.objects[number], verb, arguments)
             case _:
                 raise AssertionError(request)
         return None
+
+    def _use(self, target, verb, arguments):
+        assert target.path, "a deleted object was used"
+        given = [MaxDict(a["maxDict"]) if isinstance(a, dict) and "maxDict" in a else a for a in arguments]
+        try:
+            return getattr(target, verb)(*given)
+        except (RefusedError, TypeError) as error:
+            self.song.console.append(f"{verb} {arguments[0]}: {error}")
+            return None

@@ -1,10 +1,16 @@
-"""A strict stand-in for Live: it knows only what the Live Object Model documents, and fails on all else."""
+"""A strict stand-in for Live: it knows only what the Live Object Model documents, and refuses all else.
 
+As in Max, a refusal prints to the console and the script goes on. `Host.close` then fails the test.
+"""
+
+import copy
 import json
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 import soundfile
+
+from tests.m4l import doubts as switches
 
 NOTE_DEFAULTS = {
     "velocity": 100.0,
@@ -25,8 +31,17 @@ NOTE_RANGES = {
 }
 
 
+class RefusedError(AssertionError):
+    pass
+
+
+class MaxDict(dict):
+    """What a script's `new Dict()` arrives as."""
+
+
 def require(condition, fault):
-    assert condition, f"Live would refuse this: {fault}"
+    if not condition:
+        raise RefusedError(fault)
 
 
 def numbers(*values):
@@ -56,7 +71,8 @@ class LiveObject:
     @property
     def info(self):
         calls = [name for name, since in self.calls.items() if self.song.version >= since]
-        return "\n".join([f"type {type(self).__name__}", *(f"function {name}" for name in calls)])
+        lines = [f"type {type(self).__name__}", *(f"property {n}" for n in (*self.readable, *self.writable))]
+        return "\n".join([*lines, *(f"function {name}" for name in calls)])
 
     def get(self, name):
         require(
@@ -64,7 +80,7 @@ class LiveObject:
         )
         value = getattr(self, name)
         if name not in self.children:
-            return [value]
+            return value if isinstance(value, list) else [value]
         if isinstance(value, list):
             return [word for child in value for word in ("id", child.id)]
         return ["id", value.id if value else 0]
@@ -72,32 +88,64 @@ class LiveObject:
     def set(self, name, value):
         require(name in self.writable, f"{type(self).__name__}.{name} cannot be set")
         require(isinstance(value, str) == (name == "name"), f"{name} cannot be {value!r}")
+        require(name not in self.song.doubts.refused, f"{name} is refused")
+        self.check(name, value)
         setattr(self, name, value)
+
+    def check(self, name, value):
+        """Refuse a value that the property cannot take."""
 
     def call(self, name, *arguments):
         require(self.song.version >= self.calls.get(name, (99,)), f"{type(self).__name__} has no call {name}")
+        require(name not in self.song.doubts.refused, f"{name} is refused")
+        if name == "create_audio_clip":
+            path = arguments[0].removeprefix('"').removesuffix('"')
+            is_split = " " in path and path == arguments[0] and self.song.doubts.refuses_spaces
+            require(not is_split, "Invalid syntax")
+            return self.create_audio_clip(path, *arguments[1:]).start_analysis()
         return getattr(self, name)(*arguments)
 
 
 class Song(LiveObject):
-    readable, writable = ("signature_numerator", "signature_denominator"), ("tempo",)
-    children = ("tracks", "view")
-    calls = {"create_scene": (1,), "create_audio_track": (1,)}  # noqa: RUF012
+    writable, children = ("tempo",), ("tracks", "scenes", "view")
+    calls = dict.fromkeys(
+        ("create_scene", "delete_scene", "create_audio_track", "create_midi_track", "delete_track"), (1,)
+    )
     path = "live_set"
 
-    def __init__(self, version=(12, 2), scenes=4, tempo=120.0):
-        self.ids, self.objects, self.version, self.scenes = count(1), {}, version, scenes
+    def __init__(self, version=(12, 2), scenes=4, tempo=120.0, doubts=None):
+        self.ids, self.objects, self.version = count(1), {}, version
         super().__init__(self, None)
+        self.doubts, self.console = doubts or switches.chosen(), []
         self.tempo, self.signature_numerator, self.signature_denominator = tempo, 4, 4
-        self.tracks, self.view = [], View(self, self)
+        self.tracks, self.view, self.application = [], View(self, self), Application(self, None)
+        self.scenes = [LiveObject(self, self) for _ in range(scenes)]
+        self.scale_mode, self.root_note, self.scale_name = 0, 0, "Major"
+        self.scale_intervals = [0, 2, 4, 5, 7, 9, 11]
+        self.can_redo = 0
         self.event = 0  # grows with each run of a script
-        # How a new audio clip arrives: warped or not, and at what multiple of the Set's tempo.
-        self.auto_warp, self.tempo_guess = True, 1.0
-        self.wraps_markers = True
+        self.auto_warp = self.wraps_markers = True  # whether a new audio clip is warped; the markers' JSON
+        self.analysing = {}  # the seconds left, by clip
 
-    def set(self, name, value):
-        super().set(name, value)
-        require(20 <= self.tempo <= 999, "the tempo is out of range")
+    @property
+    def readable(self):
+        scale = ("root_note", "scale_name", "scale_intervals", *["scale_mode"] * (self.version >= (12,)))
+        return ("signature_numerator", "signature_denominator", "can_redo", *scale)
+
+    def check(self, name, value):
+        require(20 <= value <= 999, "the tempo is out of range")
+
+    def advance(self, seconds):
+        for clip in list(self.analysing):
+            self.analysing[clip] -= seconds
+            if self.analysing[clip] <= 0:
+                del self.analysing[clip]
+                clip.guess_tempo(self.doubts.tempo_guess)
+
+    def read_console(self):
+        """The errors printed so far, which then no longer fail the test."""
+        lines, self.console = self.console, []
+        return lines
 
     def add_track(self, *, midi):
         self.tracks.append(Track(self, midi))
@@ -107,22 +155,43 @@ class Song(LiveObject):
         require(index == -1, "only the end is simulated")
         self.add_track(midi=False)
 
+    def create_midi_track(self, index):
+        require(index == -1, "only the end is simulated")
+        self.add_track(midi=True)
+
+    def delete_track(self, index):
+        require(0 <= index < len(self.tracks), "no such track")
+        del self.tracks[index]
+
     def create_scene(self, index):
         require(index == -1, "only the end is simulated")
-        self.scenes += 1
+        self.scenes.append(LiveObject(self, self))
         for track in self.tracks:
             track.clip_slots.append(ClipSlot(self, track))
 
+    def delete_scene(self, index):
+        require(0 <= index < len(self.scenes), "no such scene")
+        del self.scenes[index]
+        for track in self.tracks:
+            del track.clip_slots[index]
+
     def resolve(self, path):
         first, *words = path.split()
-        require(first == "live_set", f"no root {first}")
-        found = self
+        require(first in ("live_set", "live_app"), f"no root {first}")
+        found = self if first == "live_set" else self.application
         while words and found:
             name = words.pop(0)
             require(name in found.children, f"{type(found).__name__} has no child {name}")
             found = getattr(found, name)
             found = found[int(words.pop(0))] if isinstance(found, list) else found
         return found if found and found.path else None
+
+
+class Application(LiveObject):
+    calls, path = {"get_version_string": (1,)}, "live_app"
+
+    def get_version_string(self):
+        return ".".join(map(str, self.song.version))
 
 
 class View(LiveObject):
@@ -163,12 +232,17 @@ class DrumPad(LiveObject):
 class Track(LiveObject):
     readable, writable = ("has_midi_input", "is_frozen"), ("name",)
     children = ("clip_slots", "arrangement_clips", "devices")
-    calls = {"create_audio_clip": (12, 0, 5), "create_midi_clip": (12, 1, 10)}  # noqa: RUF012
+    calls = {  # noqa: RUF012
+        "create_audio_clip": (12, 0, 5),
+        "create_midi_clip": (12, 1, 10),
+        "duplicate_clip_to_arrangement": (10,),
+        "delete_clip": (10,),
+    }
 
     def __init__(self, song, midi):
         super().__init__(song, song)
         self.name, self.has_midi_input, self.is_frozen = "Track", int(midi), 0
-        self.clip_slots = [ClipSlot(song, self) for _ in range(song.scenes)]
+        self.clip_slots = [ClipSlot(song, self) for _ in song.scenes]
         self.arrangement_clips, self.devices = [], []
 
     @property
@@ -186,18 +260,37 @@ class Track(LiveObject):
     def create_audio_clip(self, path, start):
         numbers(start)
         self.accept(midi=False)
-        self._arrange(AudioClip(self, path), start)
+        return self._arrange(AudioClip(self, path), start)
+
+    def duplicate_clip_to_arrangement(self, reference, start):
+        numbers(start)
+        original = self._clip(reference, self.session_clips)
+        clip = copy.copy(original)
+        LiveObject.__init__(clip, self.song, self)
+        if original in self.song.analysing:
+            self.song.analysing[clip] = self.song.analysing[original]
+        clip.hold_length()
+        self._arrange(clip, start)
+
+    def delete_clip(self, reference):
+        self.arrangement_clips.remove(self._clip(reference, self.arrangement_clips))
+
+    def _clip(self, reference, among):
+        found = [clip for clip in among if reference == f"id {clip.id}"]
+        require(found, f"{reference!r} is no clip of this track")
+        return found[0]
 
     def _arrange(self, clip, start):
         clip.start_time = start
         for other in self.arrangement_clips:
             require(clip.end_time <= other.start_time or other.end_time <= start, "a take would be covered")
         self.arrangement_clips.append(clip)
+        return clip
 
 
 class ClipSlot(LiveObject):
     readable, children = ("has_clip",), ("clip",)
-    calls = {"create_clip": (1,), "create_audio_clip": (12, 0, 5)}  # noqa: RUF012
+    calls = {"create_clip": (1,), "delete_clip": (1,), "create_audio_clip": (12, 0, 5)}  # noqa: RUF012
     clip = None
 
     @property
@@ -214,6 +307,11 @@ class ClipSlot(LiveObject):
         require(not self.clip, "the slot is full")
         self.parent.accept(midi=False)
         self.clip = AudioClip(self, path)
+        return self.clip
+
+    def delete_clip(self):
+        require(self.clip, "the slot is empty")
+        self.clip = None
 
 
 class Clip(LiveObject):
@@ -235,24 +333,34 @@ class Clip(LiveObject):
         self.loop_start = self.start_marker = 0.0
         self.loop_end = self.end_marker = length
         self.signature_numerator = self.signature_denominator = 4
+        self._held_length = None
 
     @property
     def end_time(self):
-        return self.start_time + self.loop_end - self.loop_start
+        return self.start_time + (self._held_length or self.loop_end - self.loop_start)
+
+    def hold_length(self):
+        is_fixed = (
+            self.looping and isinstance(self.parent, Track) and self.song.doubts.fixed_arrangement_length
+        )
+        self._held_length = self.end_time - self.start_time if is_fixed else None
+
+    def check(self, name, value):
+        for first, last in (("loop_start", "loop_end"), ("start_marker", "end_marker")):
+            start, end = (value if name == each else getattr(self, each) for each in (first, last))
+            require(start < end, f"{name} crossed its twin")
+        self.hold_length()
 
     def set(self, name, value):
         super().set(name, value)
-        require(
-            self.loop_start < self.loop_end and self.start_marker < self.end_marker,
-            f"{name} crossed its twin",
-        )
+        self.hold_length()
 
 
 class MidiClip(Clip):
     is_midi_clip = 1
     calls = {  # noqa: RUF012
         "get_all_notes_extended": (11, 1),
-        **dict.fromkeys(("add_new_notes", "apply_note_modifications", "remove_notes_extended"), (11,)),
+        **dict.fromkeys(("add_new_notes", "apply_note_modifications", "remove_notes_by_id"), (11,)),
     }
 
     def __init__(self, parent, length):
@@ -266,23 +374,29 @@ class MidiClip(Clip):
         self.notes += [
             NOTE_DEFAULTS | note | {"note_id": next(self._note_ids)} for note in self._checked(given)
         ]
+        self._merge()
 
     def apply_note_modifications(self, given):
         by_id = {note["note_id"]: note for note in self.notes}
-        for note in self._checked(given, "note_id"):
-            require(note["note_id"] in by_id, "an unknown note voids the call")
+        changes = self._checked(given, "note_id")
+        require(all(note["note_id"] in by_id for note in changes), "an unknown note voids the call")
+        for note in changes:
             by_id[note["note_id"]].update(note)
+        self._merge()
 
-    def remove_notes_extended(self, from_pitch, pitch_span, from_time, time_span):
-        numbers(from_pitch, pitch_span, from_time, time_span)
-        self.notes = [
-            note
-            for note in self.notes
-            if not (
-                0 <= note["pitch"] - from_pitch < pitch_span
-                and 0 <= note["start_time"] - from_time < time_span
-            )
-        ]
+    def remove_notes_by_id(self, ids):
+        ids = ids if isinstance(ids, list) else [ids]
+        numbers(*ids)
+        gone = set(ids[:1] if self.song.doubts.one_id_per_call else ids)
+        self.notes = [note for note in self.notes if note["note_id"] not in gone]
+
+    def _merge(self):
+        """A note is cut short by the next on its pitch, and is lost if that starts with it."""
+        if self.song.doubts.merges_notes:
+            for note, later in pairwise(sorted(self.notes, key=lambda n: (n["pitch"], n["start_time"]))):
+                if note["pitch"] == later["pitch"]:
+                    note["duration"] = min(note["duration"], later["start_time"] - note["start_time"])
+            self.notes = [note for note in self.notes if note["duration"] > 0]
 
     @staticmethod
     def _checked(given, *extra):
@@ -303,14 +417,23 @@ class AudioClip(Clip):
     calls = dict.fromkeys(("add_warp_marker", "move_warp_marker", "remove_warp_marker"), (11, 0, 5))
 
     def __init__(self, parent, path):
-        require(isinstance(path, str) and Path(path).is_absolute(), "the path must be absolute")
+        require(Path(path).is_absolute() and Path(path).is_file(), "the path is not that of a file")
         info = soundfile.info(path)
         self.file_path, self.sample_length, self.sample_rate = path, info.frames, info.samplerate
-        self.seconds, self.final_tempo = info.duration, parent.song.tempo * parent.song.tempo_guess
-        self.markers = [(0.0, 0.0), (self.seconds / 2 * self.final_tempo / 60, self.seconds / 2)]
+        self.seconds = info.duration
         self._warping, self._warping_set_in = int(parent.song.auto_warp), None
-        super().__init__(parent, self.seconds * (self.final_tempo / 60 if self._warping else 1))
-        self.looping = 0
+        super().__init__(parent, 1)
+        self.guess_tempo(1)
+
+    def start_analysis(self):
+        self.song.analysing[self] = self.song.doubts.analysis_seconds
+        self.song.advance(0)
+
+    def guess_tempo(self, factor):
+        self.final_tempo = self.song.tempo * factor
+        self.markers = [(0.0, 0.0), (self.seconds / 2 * self.final_tempo / 60, self.seconds / 2)]
+        self.looping, self.loop_start, self.start_marker = 0, 0.0, 0.0
+        self.loop_end = self.end_marker = self.seconds * (self.final_tempo / 60 if self._warping else 1)
 
     @property
     def warping(self):
@@ -334,6 +457,7 @@ class AudioClip(Clip):
         super().set(name, value)
 
     def add_warp_marker(self, marker):
+        require(isinstance(marker, MaxDict), "from js, a marker must be a Dict")
         require(set(marker) == {"beat_time", "sample_time"}, marker)
         require(0 <= marker["sample_time"] <= self.seconds, "the marker lies outside the file")
         self._change([*self.markers, (marker["beat_time"], marker["sample_time"])])
@@ -348,9 +472,9 @@ class AudioClip(Clip):
 
     def _change(self, markers):
         require(self.warping and self._warping_set_in != self.song.event, "the clip is not warped yet")
-        self.markers = sorted(markers)
-        for (beat, second), (next_beat, next_second) in zip(self.markers, self.markers[1:], strict=False):
+        for (beat, second), (next_beat, next_second) in pairwise(sorted(markers)):
             require(
-                5 <= 60 * (next_beat - beat) / (next_second - second) <= 999,
+                next_second > second and 5 <= 60 * (next_beat - beat) / (next_second - second) <= 999,
                 "a segment's tempo is out of range",
             )
+        self.markers = sorted(markers)

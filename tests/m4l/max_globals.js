@@ -30,7 +30,11 @@
         host("outlet", number, message, arguments.length);
     };
     global.outlet.apply = undefined; // reported to crash Live
-    global.max = { launchbrowser: function (url) { host("browse", url); } };
+    global.max = { version: "907", os: "macintosh", launchbrowser: function (url) { host("browse", url); } };
+    global.Dict = function () {
+        var entries = this.maxDict = {};
+        this.set = function (key, value) { entries[key] = value; };
+    };
 
     var tasks = [];
     global.Task = function (action) {
@@ -46,7 +50,11 @@
             }
             return due !== null;
         }
+        poll.isPending = function () { return due !== null && !repeating; };
         Object.seal(self);
+    };
+    global.hasPendingTask = function () {
+        return tasks.some(function (poll) { return poll.isPending(); });
     };
     global.now = 0;
     global.advance = function (milliseconds) {

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -39,7 +37,8 @@ def test_without_a_tail_a_loop_stays_a_loop_and_controllers_can_be_saved(load, t
     host = load("Adapt", track)
     host.set("Tail", 0)
     host.set("Save CC", "On")
-    saved = Path(rendered(host).split("Drag the controllers in from ")[1])
+    assert "Show File" in rendered(host)
+    saved = host.shown_file()
     assert (track.session_clips[1].looping, track.session_clips[1].loop_end) == (1, 8)
     assert read_midi(saved).tempo_bpm == pytest.approx(80)
     assert {control.number for control in read_midi(saved).controls} == {20, 21, 22}

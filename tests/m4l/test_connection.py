@@ -149,12 +149,20 @@ def test_ten_thousand_notes_return_exactly_through_a_lossy_link(song, load):
         "live.number(live.song(), 'bpm')",
         "live.set(live.song(), 'tempo', 'fast')",
         "live.at(live.song()).call('make_scene')",
-        "live.at(live.song()).getall()",
         "live.at(places.selected()).call('add_new_notes', [])",
-        "live.at(places.selected()).call('remove_notes_extended', 0, 128)",
-        "[1].includes(1)",
+        "live.at(places.selected()).call('remove_notes_by_id')",
     ],
 )
-def test_the_simulation_is_strict(track, load, misuse):
+def test_a_refused_call_lets_the_script_go_on_and_fails_the_test(track, misuse):
+    host = Host("Drums", track, None).finish_loading()
+    host._run(f"{misuse}; panel.status('went on')")
+    host.skip(0.05)
+    assert host.status == "went on"
+    with pytest.raises(AssertionError, match="Live printed errors"):
+        host.close()
+
+
+@pytest.mark.parametrize("misuse", ["live.at(live.song()).getall()", "[1].includes(1)"])
+def test_what_max_does_not_have_is_an_error(track, load, misuse):
     with pytest.raises(dukpy.JSRuntimeError):
         load("Drums", track, port=None)._run(misuse)

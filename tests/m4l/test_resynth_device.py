@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -34,7 +32,7 @@ def rebuilt(host):
 def test_the_render_loops_in_time_whatever_tempo_live_guesses(ready, auto_warp, tempo_guess, wraps):
     song = Song(tempo=100)
     host, track, _ = ready(song)
-    song.auto_warp, song.tempo_guess, song.wraps_markers = auto_warp, tempo_guess, wraps
+    song.auto_warp, song.doubts.tempo_guess, song.wraps_markers = auto_warp, tempo_guess, wraps
     assert rebuilt(host).startswith("1 loop")
     result = track.session_clips[1]
     assert (result.name, result.warping, result.looping, result.loop_start, result.loop_end) == (
@@ -87,11 +85,10 @@ def test_in_the_arrangement_several_renders_follow_the_last_clip(song, ready):
     ]
 
 
-def test_an_older_live_is_given_the_path(ready):
+def test_an_older_live_is_shown_the_file(ready):
     host, track, _ = ready(Song(version=(11, 3)))
-    status = rebuilt(host)
-    assert "12.0.5" in status
-    assert Path(status.split("Drag it in from ")[1]).is_file()
+    assert "12.0.5" in rebuilt(host)
+    assert host.shown_file().suffix == ".wav"
     assert len(track.session_clips) == 1
 
 

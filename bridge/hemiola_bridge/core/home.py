@@ -31,7 +31,12 @@ def renders_folder() -> Path:
 
 def render_stamp() -> str:
     """The end of a name that no earlier render has used."""
-    return f"{time.strftime('%Y-%m-%d %H%M%S')} {secrets.token_hex(3)}"
+    return f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(3)}"
+
+
+def render_name(*parts: str) -> str:
+    """These words without spaces, which Live is reported to refuse in a path."""
+    return "-".join(" ".join(parts).split())
 
 
 def remove_abandoned(folders: Iterable[Path]) -> None:

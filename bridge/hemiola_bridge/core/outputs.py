@@ -41,7 +41,8 @@ class Outputs:
         if self._folder is None:
             return self.stage(self.chosen[kind])
         label, dot, suffix = kind.partition(".")
-        name = " ".join(filter(None, (legal_name(source_name), label, self._stamp)))
+        name = " ".join(filter(None, (legal_name(source_name), label)))
+        name = home.render_name(name, self._stamp) if self._stamp else name
         return self.stage(self._folder / f"{name}{dot}{suffix}")
 
     def write_sound(self, kind: str, source_name: str, sound: "hemiola.Sound") -> Path:

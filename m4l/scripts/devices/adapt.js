@@ -25,7 +25,8 @@ var device = (function () {
         remarks.push(audioClips.write(source, reply, Boolean(source.loops && !source.fromStudio)));
         reply.files.forEach(function (path) {
             if (/\.mid$/.test(path)) {
-                remarks.push("Drag the controllers in from " + path);
+                files.offer(path);
+                remarks.push("Show File leads to the controllers.");
             }
         });
         return remarks.filter(Boolean).join(" ");

@@ -54,7 +54,8 @@ async def send(request: web.Request) -> web.Response:
     if len(clips) + len(results) > limits.MAX_CLIPS:
         raise HemiolaError(f"Live takes at most {limits.MAX_CLIPS} results at once, so choose fewer.")
     renders = tuple(
-        home.renders_folder() / f"{each.stem} {home.render_stamp()}{each.suffix}" for each in results
+        home.renders_folder() / (home.render_name(each.stem, home.render_stamp()) + each.suffix)
+        for each in results
     )
     reply = Reply("From the studio.", clips, renders, _facts(member(body, "facts", dict)))
     with Outputs() as outputs:
