@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 import warnings
 from collections import defaultdict
+from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -135,6 +136,12 @@ def _place(note):
     return round(note.start * GRID), note.pitch
 
 
+def has_overfull_bars(path):
+    """Such a bar is exported under a signature of its own length, which the original does not show."""
+    clip, true = read_midi(path), read_score(root_of(path.with_suffix(".musicxml")))
+    return max(bar.length_beats for bar in clip.bars()) > max(4 * Fraction(metre) for metre in true.metres)
+
+
 def corpus(seed=1):
     paths = [path for path in exported(seed) if path.exists()]
     rows, ours = [], []
@@ -155,4 +162,5 @@ def corpus(seed=1):
         rows.append([name, len(results), *(f"{sum(column) / len(column):.1%}" for column in columns)])
     heads = ["Parts", "Metres", "Keys", "Pickup", "All four", "Notes in place", "Lengths", "Spelling"]
     print_table([f"Of {len(paths)} pieces", "Read", *heads], rows)
+    print(f"In {sum(map(has_overfull_bars, paths))} originals, a bar is longer than its signature.\n")
     return readers.report([path.stem for path in paths], ours)

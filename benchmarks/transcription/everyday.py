@@ -114,7 +114,8 @@ def everyday_peers():
         scores = [score_written(take, lambda path, take=take: timed(take, path)) for take in takes]
         _, usable, exact, _, downbeat = np.mean(scores, axis=0)
         figures = (f"{x:.1f}" for x in (usable, exact, downbeat))
-        table.append([name, *figures, f"{1000 * sum(seconds[1:]) / notes:.2f}"])
+        working = sum(seconds[1:]) - len(takes) * peers.start_seconds(system)
+        table.append([name, *figures, f"{1000 * working / notes:.2f}"])
     print_table(["System", "Usable", "Exact", "Downbeat F", "ms a note"], table)
 
 

@@ -3,17 +3,20 @@
 import os
 import shutil
 import subprocess
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from hemiola.clip import Clip
+from hemiola.clip import Clip, Note
 from hemiola.files.midi import write_midi
 
 MUSESCORE = shutil.which("mscore3") or shutil.which("musescore3")
 # MuseScore's import switches to its human performance mode by itself; this makes sure of it.
 _OPERATIONS = "<MidiOptions><HumanPerformance>true</HumanPerformance></MidiOptions>"
+_STARTS = 20
 
 
 def at_best_tempo(clip):
@@ -63,6 +66,17 @@ def musescore(clip, path):
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     command = [MUSESCORE, "-M", operations, "-o", path, source]
     subprocess.run(command, env=environment, check=True, capture_output=True, timeout=300)
+
+
+def start_seconds(system):
+    """What a call costs before any work, which for MuseScore is starting it. The others are timed warm."""
+    if system is not musescore:
+        return 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        start = processor_seconds()
+        for _ in range(_STARTS):
+            system(Clip((Note(60, 0, 1),)), Path(folder, "result.mid"))
+        return (processor_seconds() - start) / _STARTS
 
 
 def processor_seconds():

@@ -32,7 +32,7 @@ def accuracy():
         path = Path(folder) / "result.mid"
         for name, system in systems.items():
             system(subsets[0][0].clip, path)
-            seconds, results = 0.0, [[], []]
+            seconds, results = -peers.start_seconds(system) * sum(map(len, subsets)), [[], []]
             for subset, scores in zip(subsets, results, strict=True):
                 for excerpt in subset:
                     start = peers.processor_seconds()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
 
-from hemiola.clip import PROGRAM_CHANGE, SUSTAIN_PEDAL, Clip, Control, Note
+from hemiola.clip import CHANNEL_PRESSURE, PITCH_BEND, PROGRAM_CHANGE, SUSTAIN_PEDAL, Clip, Control, Note
 from hemiola.instruments import (
     BASS,
     BASS_VOICE,
@@ -140,13 +140,8 @@ def _parts_of_track(
         channels[clip.notes[index].channel].append(index)
     notes = [clip.notes[index] for index in indices]
     programs = {c.channel: c.value for c in controls if c.number == PROGRAM_CHANGE and c.channel in channels}
-    zone = _mpe_channels(clip.controls if len(channels) > 1 else ())
     several_sounds = len(set(programs.values())) > 1
-    if (
-        len(channels) > 1
-        and not several_sounds
-        and (set(channels) - {0, 15} <= zone != set() or _rotate(notes))
-    ):
+    if len(channels) > 1 and not several_sounds and _has_note_channels(clip, notes, controls):
         yield _part(clip, indices, controls, note_channels=True)
         return
     apart = alone or (several_sounds and _sound_together(notes))
@@ -159,16 +154,21 @@ def _parts_of_track(
         yield _part(clip, own, moves, shared=len(groups) > 1)
 
 
-def _rotate(notes: list[Note]) -> bool:
+def _has_note_channels(clip: Clip, notes: list[Note], controls: list[Control]) -> bool:
     """Whether each note takes a free channel, as from an MPE controller or a guitar with one to a string."""
     by_channel: defaultdict[int, list[Note]] = defaultdict(list)
     for note in sorted(notes, key=lambda note: note.start_beats):
         by_channel[note.channel].append(note)
+    if (zone := _mpe_channels(clip.controls)) and set(by_channel) - {0, 15} <= zone:
+        return True
     if len(by_channel) < _LEAST_NOTE_CHANNELS or kit_evidence(by_channel.get(DRUM_CHANNEL, [])) > 2:
         return False
     pairs = [pair for line in by_channel.values() for pair in pairwise(line)]
     if sum(b.start_beats < a.end_beats - 0.05 for a, b in pairs) > 0.02 * len(pairs):
         return False
+    bent = {control.channel for control in controls if control.number in (PITCH_BEND, CHANNEL_PRESSURE)}
+    if set(by_channel) <= bent and len(controls) >= 2 * len(notes):
+        return True
     # The voices of a choir also hold one note each, but keep to their own registers and seldom rest.
     middles = [median(note.pitch for note in line) for line in by_channel.values()]
     waits = sum(b.start_beats - a.end_beats > a.duration_beats for a, b in pairs)

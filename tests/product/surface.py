@@ -39,7 +39,7 @@ CORE = {
     "hemiola.files.midi": ("read_midi", "write_midi", "drum_part", "pitched_part"),
     "hemiola.files.audio": ("read_audio", "write_audio"),
     "hemiola.analysis.onsets": ("onset_seconds",),
-    "hemiola.transcription.notation": ("musicxml", "svg_pages", "written_lengths"),
+    "hemiola.transcription.notation": ("musicxml", "pdf", "svg_pages", "written_lengths"),
 }
 
 

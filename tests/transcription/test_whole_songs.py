@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from benchmarks.notation import readers
 from hemiola import Clip, HemiolaError, Metre, Note, read_midi, write_midi
 from hemiola.clip import (
     CHANNEL_PRESSURE,
@@ -17,6 +19,7 @@ from hemiola.clip import (
     Marker,
     MetreChange,
 )
+from hemiola.files.midi import midi_bytes
 from hemiola.transcription import TranscribeOptions, transcribe
 from hemiola.transcription.notation import musicxml
 from hemiola_bridge.cli import main
@@ -224,3 +227,39 @@ def test_tuplets_are_written_where_they_were_played(count, scatter):
     assert starts(result.clip) == pytest.approx(beats)
     actual = [each.text for each in score_of(result.score, result.marks).iter("actual-notes")]
     assert actual == [str(count)] * 4 * count
+
+
+OPTIONS = st.builds(
+    TranscribeOptions,
+    timing=st.sampled_from(["free", "click"]),
+    model=st.sampled_from(["clock", "clock", "note"]),
+    smallest=st.sampled_from(["1/64", "1/64", "1/8"]),
+    strength=st.sampled_from([1, 0.5]),
+    metre=st.sampled_from(["auto", "auto", "5/8"]),
+    split_hands=st.booleans(),
+    loop=st.booleans(),
+    readings=st.integers(1, 2),
+)
+
+
+@settings(max_examples=25)
+@given(songs(), OPTIONS, st.sampled_from([0.01, 0.05, 0.4]), st.sampled_from([0, 0.5, 1.25]))
+def test_any_played_song_keeps_its_notes_and_gives_bars_that_add_up(song, options, scatter, pickup):
+    errors = np.random.default_rng(len(song.notes)).normal(0, scatter, len(song.notes))
+    notes = tuple(
+        replace(note, start_beats=note.start_beats + error, mute=index % 11 == 10)
+        for index, (note, error) in enumerate(zip(song.notes, errors.tolist(), strict=True))
+    )
+    changes = (MetreChange(pickup, song.metre),) * bool(pickup) + song.metre_changes
+    best = transcribe(replace(song, notes=notes, metre_changes=changes), options)
+    for result in (best, *best.alternatives):
+        if not options.loop:
+            assert [(n.pitch, n.track, n.channel) for n in result.clip.notes] == [
+                (n.pitch, n.track, n.channel) for n in notes
+            ]
+            assert (len(result.clip.lyrics), len(result.clip.markers)) == (
+                len(song.lyrics),
+                len(song.markers),
+            )
+        assert midi_bytes(result.clip).startswith(b"MThd")
+        assert readers.verovio_faults(musicxml(result.score, result.marks, chords=True)) == []

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import hemiola
 from hemiola import modal
 from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOptions
 from hemiola.options import Options
 from hemiola_bridge.core.command import Command, Invocation, add_options, add_output
-from hemiola_bridge.core.inputs import AudioSource, read_part
+from hemiola_bridge.core.inputs import AudioSource
 from hemiola_bridge.services.modal.service import ADD, EXAMPLES, FIT, PLAY, REMOVE
 
 
@@ -46,7 +47,7 @@ def _play(job: Invocation) -> Iterator[Path]:
     ):
         control, paths = {"object": word, "drawing": (), "rows": ()}, {}
     options = job.options(PLAY.options, **control)
-    clips = (read_part(midi, drums=False),) if midi else ()
+    clips = (hemiola.read_midi(midi),) if midi else ()
     yield from job.call(PLAY, options, clips=clips, audio=audio and AudioSource(audio), paths=paths).files
 
 

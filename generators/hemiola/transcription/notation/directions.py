@@ -1,5 +1,6 @@
 """What stands above and below the notes: tempi, markers, dynamics and pedal."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,6 @@ from hemiola.clip import SUSTAIN_PEDAL, Clip, Metre, TempoChange
 from hemiola.parts import controls_of
 from hemiola.transcription.marks import Marks
 from hemiola.transcription.notation.layout import Score, Written
-from hemiola.transcription.notation.measures import Measures
 from hemiola.transcription.notation.rhythm import value_of
 from hemiola.transcription.notation.spans import EIGHTH, QUARTER, is_compound, pulses
 from hemiola.transcription.notation.viterbi import viterbi
@@ -37,7 +37,7 @@ def _direction(tick: int, staff: int, placement: str, *kinds: str, sound: str = 
 
 
 def tempo_marks(score: Score, marks: Marks) -> Iterator[Direction]:
-    """A mark for each tempo that lasts a bar. Shorter ones that all lead one way are rit. or accel."""
+    """A mark for each new tempo. A run of short ones gets none, or rit. or accel. if all lead one way."""
     clip, first = score.clip, score.measures[0]
     opening, close = (first.line + first.begin) / QUARTER, score.measures[-1].end / QUARTER
     tempi = [TempoChange(opening, clip.tempo_bpm)]
@@ -49,20 +49,20 @@ def tempo_marks(score: Score, marks: Marks) -> Iterator[Direction]:
     feel = ("Swing 16ths" if marks.swung_sixteenths else "Swing") * marks.swing
     shown, passing = tempi[0].tempo_bpm, []
     yield _metronome(round(opening * QUARTER), shown, first.metre, feel)
-    for (beats, bpm), until in zip(tempi[1:], [*(beats for beats, _ in tempi[2:]), close], strict=False):
-        tick = round(beats * QUARTER)
-        metre = Measures(clip).at(tick).metre
-        if until - beats < metre.bar_beats - 1e-3:
+    for (beats, bpm), until in zip(tempi[1:], [*(beats for beats, _ in tempi[2:]), math.inf], strict=False):
+        if until - beats < clip.bar_at(beats).metre.bar_beats - 1e-3:
             passing.append(TempoChange(beats, bpm))
             continue
-        gradual = list(_gradual(shown, passing))
+        gradual, resumes = list(_gradual(shown, passing)), round(bpm) == round(shown)
         yield from gradual
-        if round(bpm) != round(shown):
-            yield _metronome(tick, bpm, metre)
-        elif gradual:
-            yield _direction(tick, 0, "above", '<words font-style="italic">a tempo</words>')
+        # A dip that comes back is a pause, and a long run that leads nowhere is rubato.
+        sudden = passing * (len(passing) < _GRADUAL_STEPS and not resumes)
+        closing = len(passing) >= _GRADUAL_STEPS and close - beats < clip.bar_at(beats).metre.bar_beats
+        for time, tempo in (*sudden, (beats, bpm)) * (not resumes and not closing):
+            yield _metronome(round(time * QUARTER), tempo, clip.bar_at(time).metre)
+        if gradual and resumes:
+            yield _direction(round(beats * QUARTER), 0, "above", '<words font-style="italic">a tempo</words>')
         shown, passing = bpm, []
-    yield from _gradual(shown, passing)
 
 
 def _gradual(bpm: float, changes: Sequence[TempoChange]) -> Iterator[Direction]:
