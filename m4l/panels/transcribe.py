@@ -1,3 +1,4 @@
+from hemiola.clip import Key
 from hemiola_bridge.services import SERVICES
 from m4l.amxd import MIDI_EFFECT
 from m4l.controls import REPLACE, Button, Dial, Label, Menu, Number, Row, Switch, local
@@ -11,6 +12,19 @@ HANDS = local(
     "one clip with a two-staff score, a further clip for each hand, or one clip with a one-staff score",
 )
 TEMPO = local("tempo_hint", 0, "roughly how fast free playing is, in bpm; below 20 means find it", 0, 300)
+INSTRUMENTS = (
+    "Auto", "Piano", "Organ", "Guitar", "Ukulele", "Bass", "Drums", "Melody", "Voice", "Tenor", "Baritone",
+    "Violin", "Viola", "Cello", "Double bass", "Flute", "Clarinet", "Saxophone", "Trumpet", "Trombone",
+)  # fmt: skip
+INSTRUMENT = local(
+    "instrument", "auto", "what the score is written for; Auto goes by the track's name and the playing"
+)
+KEY = local(
+    "key",
+    "scale",
+    "the key signature; where the Set has no scale, or only Live's first C Major, the notes decide",
+)
+KEYS = {f"{Key(fifths)} / {Key(fifths, minor=True)}": str(Key(fifths)) for fifths in range(-7, 8)}
 
 DEVICE = Device(
     "Transcribe",
@@ -51,7 +65,15 @@ DEVICE = Device(
                 Dial("Strength", OPTION["strength"]),
                 Switch("Triplets", OPTION["triplets"]),
                 Switch("Keep Swing", OPTION["keep_swing"]),
+            ],
+        ),
+        Column(
+            100,
+            [
+                Menu("Instrument", INSTRUMENT, items={name: name.lower() for name in INSTRUMENTS}),
+                Menu("Key", KEY, items={"Set's scale": "scale", "From the notes": "find"} | KEYS),
                 Switch("MusicXML", OPTION["musicxml"]),
+                Row([Switch("PDF", OPTION["pdf"]), Switch("Chords", OPTION["chords"])]),
             ],
         ),
         Column(
@@ -74,7 +96,13 @@ DEVICE = Device(
     banks={
         "Rhythm": ["Timing", "Metre", "Tempo Hint", "Strength", "Smallest", "Triplets", "Keep Swing"],
         "Result": ["Hands", "MusicXML", "Replace", "Loop"],
+        "Score": ["Instrument", "Key", "MusicXML", "PDF", "Chords"],
     },
-    constants={"readings": 3, "slowestBpm": OPTION["tempo"].low, "fastestBpm": OPTION["tempo"].high},
+    constants={
+        "readings": 3,
+        "slowestBpm": OPTION["tempo"].low,
+        "fastestBpm": OPTION["tempo"].high,
+        "majorKeys": [str(Key(fifths)) for fifths in range(-5, 7)],
+    },
     scripts=["taps"],
 )

@@ -48,7 +48,9 @@ var notes = (function () {
         list.forEach(function (record) {
             var verb = record[0];
             if (verb === "clip") {
-                reply.clips.push({ beats: record[1], metre: [record[3], record[4]], name: String(record[5]), rows: [] });
+                reply.clips.push({ beats: record[1], metre: [record[3], record[4]], name: String(record[5]), rows: [], tracks: [] });
+            } else if (verb === "track") {
+                reply.clips[reply.clips.length - 1].tracks[record[1]] = String(record[2]);
             } else if (verb === "notes") {
                 for (var start = 1; start < record.length; start += WIDTH) {
                     reply.clips[reply.clips.length - 1].rows.push(record.slice(start, start + WIDTH));

@@ -9,6 +9,23 @@ var device = (function () {
     // After Set Tempo, the take `clip` plays at `now`, though it was recorded at `before`.
     var retimed = { clip: 0 };
 
+    // The major key with the signature of the Set's scale: that which holds most of its notes, and of equals
+    // the nearest to the major or minor key of its root.
+    function keyOfScale() {
+        var scale = live.scale(), MAJOR = [0, 2, 4, 5, 7, 9, 11];
+        if (!scale || scale.intervals.length > 8 || (scale.root === 0 && scale.name === "Major")) {
+            return "auto";
+        }
+        var usual = (scale.root + (scale.intervals.indexOf(4) < 0 ? 3 : 0)) % 12;
+        var merits = DEVICE.constants.majorKeys.map(function (name, index) {
+            var tonic = (7 * index + 1) % 12; // from D flat, by fifths
+            return 0.5 * (tonic === usual) + scale.intervals.filter(function (step) {
+                return MAJOR.indexOf((scale.root + step - tonic + 12) % 12) >= 0;
+            }).length;
+        });
+        return DEVICE.constants.majorKeys[merits.indexOf(Math.max.apply(null, merits))];
+    }
+
     function prepare() {
         var source = midiClips.read(places.selected()), bounds = source.bounds, hands = panel.value("hands");
         source.toClick = panel.value("timing") === "click";
@@ -30,12 +47,15 @@ var device = (function () {
         var options = [
             ["option", "split_hands", hands === "one" ? 0 : 1],
             ["option", "tempo_map", 0],
-            ["option", "readings", DEVICE.constants.readings]
+            ["option", "readings", DEVICE.constants.readings],
+            ["option", "instrument", panel.value("instrument")],
+            ["option", "key", panel.value("key") === "scale" ? keyOfScale() : panel.value("key")]
         ];
         if (panel.value("tempo_hint") >= SLOWEST_BPM) {
             options.push(["option", "tempo", panel.value("tempo_hint")]);
         }
-        var records = midiClips.records(source, 0).concat(midiClips.laneRecords(source.track), taps.records(source), options);
+        var track = [["track", 0, live.text(source.track, "name")]].concat(midiClips.laneRecords(source.track));
+        var records = midiClips.records(source, 0).concat(track, taps.records(source), options);
         source.request = panel.optionRecords().concat(records);
         return { source: source, records: records };
     }
@@ -43,7 +63,8 @@ var device = (function () {
     // A result from the studio comes with few of these facts.
     function readingsOf(reply) {
         return reply.clips.map(function (clip, index) {
-            var reading = { clip: clip, file: reply.files[index] };
+            // Each reading has the same files, and its PDF comes last.
+            var reading = { clip: clip, file: reply.files[(index + 1) * reply.files.length / reply.clips.length - 1] };
             ["tempo", "confidence", "sure", "downbeat", "summary", "loop"].forEach(function (name) {
                 reading[name] = (reply.facts[name] || [])[index];
             });
@@ -55,14 +76,15 @@ var device = (function () {
         var clip = reading.clip, keepsBounds = source.toClick && !source.fromStudio && !reading.loop;
         var bounds = keepsBounds ? source.bounds : midiClips.ownBounds(source, clip, Boolean(reading.loop));
         var name = source.name + (reading.loop ? " loop" : " quantised");
-        var results = [{ name: name, metre: clip.metre, bounds: bounds, rows: clip.rows }];
-        (source.handClips ? HANDS : []).forEach(function (hand, track) {
+        var hasHands = String(clip.tracks[1]).toLowerCase() === HANDS[1];
+        var ofTracks = clip.tracks.map(function (trackName, track) {
             var rows = clip.rows.filter(function (row) { return notes.track(row) === track; });
-            if (rows.length) {
-                results.push({ name: source.name + " " + hand, metre: clip.metre, bounds: bounds, rows: rows });
-            }
-        });
-        return results;
+            return { name: source.name + " " + (hasHands ? HANDS[track] : trackName), metre: clip.metre, bounds: bounds, rows: rows };
+        }).filter(function (result) { return result.rows.length > 0; });
+        if (!hasHands && ofTracks.length > 1) { // a song from the studio, whose parts cannot share a clip
+            return ofTracks;
+        }
+        return [{ name: name, metre: clip.metre, bounds: bounds, rows: clip.rows }].concat(hasHands && source.handClips ? ofTracks : []);
     }
 
     // All of the status line but the summary.
@@ -80,7 +102,8 @@ var device = (function () {
         if (last.source.tapsName && !last.source.fromStudio) {
             said.push("Taps: " + last.source.tapsName + ".");
         }
-        return said.concat(placed, shown.file ? "Score: " + shown.file : "").filter(Boolean).join(" ");
+        files.offer(shown.file);
+        return said.concat(placed, shown.file ? "Score: " + files.name(shown.file) + "." : "").filter(Boolean).join(" ");
     }
 
     function whyKeepTake(reading) {
