@@ -56,16 +56,16 @@ def run_here(service, request):
 
 
 @contextmanager
-def serving(services=COLD_SERVICES, *, port=0, web_port=None, workers=1):
+def serving(services=COLD_SERVICES, *, port=0, web_port=None, workers=1, **more):
     """Yields the running daemon, and a function that awaits a coroutine on its loop."""
-    loop = asyncio.new_event_loop()
+    loop = daemon.new_loop()
     thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
 
     def on_loop(coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, loop)
 
-    running = daemon.running(port=port, web_port=web_port, workers=workers, services=services)
+    running = daemon.running(port=port, web_port=web_port, workers=workers, services=services, **more)
     try:
         up = on_loop(running.__aenter__()).result()
         try:

@@ -112,7 +112,7 @@ def serve(port):
 def test_a_second_daemon_says_so_and_exits(port):
     with serve(port) as second:
         assert second.stderr.read() == (
-            f"Port {port} is in use, so Hemiola is probably running already; hemiola doctor will tell.\n"
+            f"Port {port} is in use, so Hemiola is probably running already; hemiola status will tell.\n"
         )
         assert second.wait() == 1
 

@@ -29,6 +29,20 @@ def renders_folder() -> Path:
     return _under_home("renders") or platformdirs.user_music_path() / "Hemiola"
 
 
+def log_file() -> Path:
+    return (_under_home("logs") or platformdirs.user_log_path("Hemiola", appauthor=False)) / "daemon.log"
+
+
+def roaming_folder() -> Path:
+    """Where Windows keeps the Start menu, and Live its settings."""
+    return Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
+
+
+def variables() -> dict[str, str]:
+    """What a daemon that starts elsewhere needs in its environment to use these same folders."""
+    return {"HEMIOLA_HOME": str(root)} if (root := _under_home("")) else {}
+
+
 def render_stamp() -> str:
     """The end of a name that no earlier render has used."""
     return f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(3)}"

@@ -1,6 +1,7 @@
 """The pool of warm worker processes: queueing, progress, cancelling and recovery from crashes."""
 
 import asyncio
+import logging
 import multiprocessing
 import threading
 import time
@@ -11,7 +12,7 @@ from typing import Any
 
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress, silent
-from hemiola_bridge.core import limits, worker
+from hemiola_bridge.core import limits, logs, worker
 from hemiola_bridge.core.service import Reply, Request, Service, Table
 
 # A cancelled job that has not stopped by itself after this long loses its process.
@@ -120,7 +121,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         self._pipe: worker.Pipe = ours
-        self._process = context.Process(target=worker.work, args=(theirs, self._to_warm), daemon=False)
+        arguments = (theirs, self._to_warm, logs.kept_in())
+        self._process = context.Process(target=worker.work, args=arguments, daemon=False)
         self._process.start()
         theirs.close()
 
@@ -133,5 +135,6 @@ class _Worker:
         with self._changing:
             if not self._closed:
                 self._stop()
+                logging.getLogger(__name__).warning("A worker ended with code %s.", self._process.exitcode)
                 self._pipe.close()
                 self._start()

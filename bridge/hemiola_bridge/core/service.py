@@ -12,6 +12,7 @@ from hemiola.errors import HemiolaError
 from hemiola.files.safe import reason
 from hemiola.options import Options
 from hemiola.progress import Progress
+from hemiola_bridge.core import home
 from hemiola_bridge.core.inputs import AudioSource
 from hemiola_bridge.core.loading import load_failure
 from hemiola_bridge.core.outputs import Outputs
@@ -144,4 +145,4 @@ def explain(error: BaseException) -> str:
     if isinstance(error, OSError):
         return f"{error.filename or 'A file'} could not be used: {reason(error)}."
     logging.getLogger(__name__).error("A request failed.", exc_info=error)
-    return "Hemiola hit a fault of its own and changed nothing; the daemon's window has the details."
+    return f"Hemiola hit a fault of its own and changed nothing; {home.log_file()} has the details."

@@ -7,9 +7,11 @@ import signal
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from hemiola.errors import HemiolaError
+from hemiola_bridge.core import logs
 from hemiola_bridge.core.service import Reply, Request, Service, explain
 
 log = logging.getLogger(__name__)
@@ -39,12 +41,14 @@ class _Cancelled(BaseException):
     """Not an `Exception`, so that no generator mistakes it for a bad file."""
 
 
-def work(pipe: Pipe, to_warm: list[Service[Any]]) -> None:
+def work(pipe: Pipe, to_warm: list[Service[Any]], log_file: Path | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the daemon, which then stops its workers
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")  # leave the other cores to Live
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hemiola").setLevel(logging.INFO)
+    if log_file:
+        logs.keep_in(log_file)
     threading.Thread(target=_exit_with_daemon, daemon=True).start()
     answer_jobs(pipe, to_warm)
 

@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> None:
     if folder.is_file():
         raise HemiolaError(f"{folder} is a file, so give a folder for the results.")
     folder.mkdir(parents=True, exist_ok=True)
-    asyncio.run(_demo(folder))
+    daemon.run(_demo(folder))
     print(f"The results are in {folder}; the material they came from is in {home.samples_folder()}.")
 
 

@@ -1,70 +1,88 @@
 """`hemiola doctor`: each check gives one line, and a fault comes with its cure."""
 
 import argparse
+import asyncio
 import secrets
-import socket
-from collections.abc import Callable
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib import util
 from pathlib import Path
 
 import hemiola
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import write_bytes
+from hemiola_bridge import daemon
 from hemiola_bridge.core import home
-from hemiola_bridge.core.command import add_options, parse_options
-from hemiola_bridge.core.ports import LOOPBACK
-from hemiola_bridge.setup import live_library, login
-from hemiola_bridge.setup.flags import PortOptions, add_library
+from hemiola_bridge.core.service import explain
+from hemiola_bridge.services import SERVICES
+from hemiola_bridge.setup import control, launchers, live_library
+from hemiola_bridge.setup.flags import ServeOptions, add_library, add_port, chosen_port
+from hemiola_bridge.setup.trials import trials
 from hemiola_bridge.transports.osc.client import Client
+
+Check = tuple[str, Callable[[], str]]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_library(parser)
-    add_options(parser, PortOptions)
+    add_port(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    port = parse_options(arguments, PortOptions).port
+    return 1 if examine(chosen_port(arguments), arguments.library) else 0
+
+
+def examine(port: int, library: Path | None, *, devices: bool = True) -> int:
+    """Print a line for each check, and give the number of faults."""
     checks: dict[str, Callable[[], str]] = {
-        "Daemon": lambda: _daemon(port),
-        "Devices": lambda: _devices(arguments.library),
+        "Devices": lambda: _devices(library),
         "Renders": _renders,
-        "Login": _login,
+        "Login": lambda: _login(port),
         "essentia": _essentia,
     }
+    if not devices:
+        del checks["Devices"]
+    absent = _report([("Daemon", lambda: _daemon(port))])
+    faults = absent + _report(checks.items())
+    if not absent and (welcome := control.greet(port)):
+        faults += _report(trials(port, welcome.web_port))
+    else:
+        print("The rest is tried on a daemon of the doctor's own.")
+        faults += daemon.run(_try_own_daemon())
+    if faults and home.log_file().exists():
+        print(f"The daemon's log is {home.log_file()}")
+    return faults
+
+
+def _report(checks: Iterable[Check]) -> int:
     faults = 0
-    for name, check in checks.items():
+    for name, check in checks:
         try:
-            print(f"ok   {name}: {check()}")
-        except HemiolaError as error:
+            print(f"ok   {name}: {check()}", flush=True)
+        except (HemiolaError, OSError, ImportError) as error:
             faults += 1
-            print(f"FIX  {name}: {error}")
-    return 1 if faults else 0
+            print(f"FIX  {name}: {explain(error)}", flush=True)
+    return faults
+
+
+async def _try_own_daemon() -> int:
+    services = {name: replace(service, warm=None) for name, service in SERVICES.items()}
+    async with daemon.running(port=0, web_port=0, workers=1, services=services) as up:
+        return await asyncio.to_thread(_report, trials(up.port, up.web_port))
 
 
 def _daemon(port: int) -> str:
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        try:
-            probe.bind((LOOPBACK, port))
-        except OSError:
-            pass
-        else:
-            raise HemiolaError(f"It is not running, and port {port} is free. Start it with: hemiola serve")
-    with Client(port, patience_seconds=2) as client:
-        try:
-            welcome = client.greet()
-        except HemiolaError:
-            raise HemiolaError(
-                f"Port {port} is taken but Hemiola does not answer there. Close the program that holds it, "
-                "or allow Python in your firewall."
-            ) from None
-        if welcome.version != hemiola.__version__:
-            raise HemiolaError(
-                f"Version {welcome.version} is still running. Stop it, then run: hemiola serve"
-            )
+    if not (welcome := control.find(port)):
+        raise HemiolaError(f"It is not running, and port {port} is free. Start it with: hemiola start")
+    if welcome.version != hemiola.__version__:
+        raise HemiolaError(
+            f"Version {welcome.version} is still running. Run: hemiola stop, then: hemiola start"
+        )
+    with Client(port) as client:
         client.run("echo")
-    studio = f"; the studio is at http://{LOOPBACK}:{welcome.web_port}/" if welcome.web_port else ""
-    return f"version {welcome.version} answers on port {port}, and its workers run{studio}"
+    return f"version {welcome.version} answers on port {port}, and its workers run"
 
 
 def _devices(chosen: Path | None) -> str:
@@ -87,16 +105,23 @@ def _renders() -> str:
     return f"they go to {home.renders_folder()}"
 
 
-def _login() -> str:
-    entry = login.entry()
+def _login(port: int) -> str:
+    entry = launchers.at_login(ServeOptions.on(port))
     if not entry or not entry.path.exists():
         return "the daemon does not start by itself (hemiola install --at-login, on macOS and Windows)"
     if entry.path.read_bytes() != entry.contents:
-        raise HemiolaError("It starts another copy of Hemiola. Run: hemiola install --at-login")
+        raise HemiolaError("It starts another copy of Hemiola, or with other settings. Run: hemiola install")
     return "the daemon starts at login"
 
 
 def _essentia() -> str:
-    if util.find_spec("essentia"):
-        return "installed, so its extra onset detectors and descriptors are available"
-    return "not installed; every default works without it, and it has no Windows version"
+    if not util.find_spec("essentia"):
+        return (
+            "not installed; every default works without it, and it has no version for Windows or Intel Macs"
+        )
+    # In a process of its own, since a broken build aborts.
+    if subprocess.run([sys.executable, "-c", "import essentia"], capture_output=True, check=False).returncode:
+        raise HemiolaError(
+            "It is installed but cannot be loaded, so run the installer again, or uninstall it."
+        )
+    return "installed, so its extra onset detectors and descriptors are available"

@@ -27,8 +27,8 @@ def algorithms(wanted: str = "That choice") -> Any:
         import essentia.standard
     except ImportError:
         raise HemiolaError(
-            f"{wanted} needs essentia, which is not installed (it has no build for Windows or for older "
-            "macOS), so use the default."
+            f"{wanted} needs essentia, which is not installed (it has no build for Windows, Intel Macs or "
+            "older macOS), so use the default."
         ) from None
     return essentia.standard
 

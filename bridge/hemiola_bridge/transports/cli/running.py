@@ -13,6 +13,7 @@ from hemiola_bridge.core.command import Command, Invocation
 from hemiola_bridge.core.outputs import Outputs
 from hemiola_bridge.core.service import explain
 
+_BAR_WIDTH = 20
 _MOST_WORKERS = 61  # the limit on Windows
 
 
@@ -64,16 +65,17 @@ def _run_batch(command: Command, jobs: list[Namespace]) -> int:
 
 
 @contextmanager
-def progress_line() -> Iterator[Progress]:
-    """One line on stderr that is rewritten in a terminal. Anywhere else, each tenth gets a line."""
+def progress_line(*, terminal_only: bool = False) -> Iterator[Progress]:
+    """A bar on stderr that is redrawn in a terminal. Anywhere else, each tenth gets a line."""
     in_terminal = sys.stderr.isatty()
     last_tenth = 0
 
     def show(share: float, stage: str) -> None:
         nonlocal last_tenth
         if in_terminal:
-            print(f"\r{share:4.0%} {stage[:70]:70}", end="", file=sys.stderr, flush=True)
-        elif int(share * 10) > last_tenth:
+            bar = "#" * round(share * _BAR_WIDTH)
+            print(f"\r[{bar:{_BAR_WIDTH}}] {share:4.0%} {stage[:50]:50}", end="", file=sys.stderr, flush=True)
+        elif int(share * 10) > last_tenth and not terminal_only:
             last_tenth = int(share * 10)
             print(f"{share:4.0%} {stage}", file=sys.stderr)
 
@@ -81,4 +83,4 @@ def progress_line() -> Iterator[Progress]:
         yield show
     finally:
         if in_terminal:
-            print(f"\r{'':75}\r", end="", file=sys.stderr)
+            print(f"\r{'':{_BAR_WIDTH + 58}}\r", end="", file=sys.stderr)

@@ -35,6 +35,7 @@ class Client:
         self._port, self._patience_seconds = port, patience_seconds
         self._id, self._jobs = 1 + secrets.randbelow(2**24 - 1), count(1)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**21)  # a plain reply is not resent
         self._socket.bind((LOOPBACK, 0))
         self._socket.settimeout(RESEND_SECONDS)
 
@@ -54,6 +55,10 @@ class Client:
                 raise HemiolaError(values.text("sentence"))
         raise self._silence()
 
+    def stop(self) -> None:
+        """Ask the daemon to stop. Nothing answers this."""
+        self._send("stop", self.greet().run_id)
+
     def run(
         self,
         service: str,
@@ -63,29 +68,54 @@ class Client:
         paths: Mapping[str, Path] | None = None,
         options: Mapping[str, Atom] | None = None,
         progress: Progress = silent,
+        plainly: bool = False,
     ) -> Reply:
-        """Send a request and wait for its reply. If `progress` raises, the job is cancelled."""
-        request: list[Record] = [record for clip in clips for record in clip_records(clip, packed=True)]
+        """Send a request and wait for its reply. If `progress` raises, the job is cancelled.
+
+        A short request may go `plainly`, as if by hand, and then it leaves the studio linked to its device.
+        """
+        request: list[Record] = [
+            record for clip in clips for record in clip_records(clip, packed=not plainly)
+        ]
         request += [("audio", str(audio.absolute()))] if audio else []
         request += [("path", name, str(path.absolute())) for name, path in (paths or {}).items()]
         request += [("option", name, value) for name, value in (options or {}).items()]
         run_id, job = self.greet().run_id, next(self._jobs)
         try:
-            answer = self._exchange(job, Sender([*request, ("run", service)]), run_id, progress)
+            request.append(("run", service))
+            answer = (self._plain_exchange if plainly else self._exchange)(job, request, run_id, progress)
         except BaseException:
             self._send("cancel", job)
             raise
         return read_reply(answer)
 
-    def _exchange(self, job: int, sender: Sender, run_id: int, progress: Progress) -> list[Record]:
-        receiver = None
+    def _plain_exchange(
+        self, job: int, request: list[Record], run_id: int, progress: Progress
+    ) -> list[Record]:
+        for verb, *atoms in request:
+            self._send(str(verb), job, *atoms)
+        answer: list[Record] = []
+        for verb, values in self._heard():
+            if verb == "welcome":
+                _check_run(values, run_id)
+            elif verb == "tick" or values.whole("job id") != job:
+                continue
+            elif verb == "progress":
+                progress(values.number("percent") / 100, values.text("stage"))
+            else:
+                answer.append((verb, *values.rest()))
+                if verb in ("done", "error"):
+                    return answer
+        raise self._silence()
+
+    def _exchange(self, job: int, request: list[Record], run_id: int, progress: Progress) -> list[Record]:
+        sender, receiver = Sender(request), None
         self._send_parts(job, sender.fresh_parts())
         for verb, values in self._heard():
             if verb == "tick":
                 self._send_parts(job, [] if receiver else sender.overdue_parts())
             elif verb == "welcome":
-                if _welcome(values).run_id != run_id:
-                    raise HemiolaError("The daemon was restarted during the job, so try again.")
+                _check_run(values, run_id)
             elif (about := values.whole("job id")) != job:
                 if verb == "part":  # the last acknowledgement of an earlier reply was lost
                     values.whole("index")
@@ -125,7 +155,7 @@ class Client:
                         yield verb, Values(verb, values[1:])
 
     def _silence(self) -> HemiolaError:
-        return HemiolaError(f"No daemon answers on port {self._port}, so start one with: hemiola serve")
+        return HemiolaError(f"No daemon answers on port {self._port}, so start one with: hemiola start")
 
     def _send_hello(self) -> None:
         self._send("hello", self._socket.getsockname()[1])
@@ -137,6 +167,11 @@ class Client:
     def _send(self, verb: str, *values: Atom) -> None:
         with suppress(OSError):
             self._socket.sendto(packets.encode(verb, self._id, *values), (LOOPBACK, self._port))
+
+
+def _check_run(welcome: Values, run_id: int) -> None:
+    if _welcome(welcome).run_id != run_id:
+        raise HemiolaError("The daemon was restarted during the job, so try again.")
 
 
 def _welcome(values: Values) -> Welcome:

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import secrets
 import time
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from dataclasses import replace
 from typing import Any
 
@@ -27,9 +27,11 @@ _OUR_OWN = frozenset(packets.PREFIX + verb for verb in ("error", "welcome", "pro
 
 
 class Server(asyncio.DatagramProtocol):
-    def __init__(self, pool: WorkerPool, handoff: Handoff, *, port: int, web_port: int) -> None:
+    def __init__(
+        self, pool: WorkerPool, handoff: Handoff, stop: Callable[[], None], *, port: int, web_port: int
+    ) -> None:
         self._pool, self._handoff, self._port, self._web_port = pool, handoff, port, web_port
-        self._sender = SendSocket()
+        self._stop, self._sender = stop, SendSocket()
         self._peers, self._inbox = Peers(self._sender), Inbox()
         self._defaults = {name: each.defaults for name, each in pool.services.items() if each.defaults}
         self._tasks: set[asyncio.Task[None]] = set()
@@ -61,7 +63,7 @@ class Server(asyncio.DatagramProtocol):
 
     def _route(self, address: str, atoms: list[Atom], size_bytes: int) -> None:
         verb = address.removeprefix(packets.PREFIX)
-        if verb not in ("hello", "bye", "part", "ack", "cancel", *records.REQUEST_VERBS):
+        if verb not in ("hello", "bye", "stop", "part", "ack", "cancel", *records.REQUEST_VERBS):
             raise HemiolaError(f"Hemiola has no address {address[:60]!r}; docs/reference/osc.md lists them.")
         values = Values(verb, atoms)
         client = values.identity("client id")
@@ -73,6 +75,12 @@ class Server(asyncio.DatagramProtocol):
             for answer in peer.answering.values():
                 answer.cancel()
             self._peers.forget(client)
+            return
+        if verb == "stop":
+            # Only a program on this computer hears a welcome, so no packet that is relayed to us knows this.
+            if values.whole("run id") != self._run_id:
+                raise HemiolaError("To stop the daemon, give the run id from its welcome.")
+            self._stop()
             return
         job = values.identity("job id")
         match verb:

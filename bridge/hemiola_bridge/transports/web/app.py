@@ -1,7 +1,7 @@
 """The web server: its routes, and the page's own files."""
 
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, closing
 from functools import partial
 from pathlib import Path
@@ -30,6 +30,14 @@ async def _static(request: web.Request) -> web.StreamResponse:
     return web.Response(body=path.read_bytes(), content_type=_TYPES[path.suffix], charset="utf-8")
 
 
+async def _quit(request: web.Request) -> web.Response:
+    # The guard has refused any other origin. Old browsers name none when another site posts a form.
+    if "Origin" not in request.headers:
+        raise web.HTTPForbidden(text="Only Hemiola's own page may quit it, so run: hemiola stop")
+    request.app[STUDIO].stop()
+    return web.json_response({})
+
+
 ROUTES = (
     web.get("/", _static),
     web.get("/static/{name:.+}", _static),
@@ -46,11 +54,14 @@ ROUTES = (
     web.get("/api/live", live.serials),
     web.post("/api/live/{service}/take", live.take),
     web.post("/api/live/{service}/send", live.send),
+    web.post("/api/quit", _quit),
 )
 
 
 @asynccontextmanager
-async def serving(port: int, pool: WorkerPool, handoff: Handoff) -> AsyncIterator[int]:
+async def serving(
+    port: int, pool: WorkerPool, handoff: Handoff, stop: Callable[[], None]
+) -> AsyncIterator[int]:
     """Serve on loopback for the length of the block, and yield the port. Raises OSError if it is taken."""
     with socket.create_server((LOOPBACK, port)) as listener, closing(ItemStore()) as store:
         port = listener.getsockname()[1]
@@ -58,7 +69,7 @@ async def serving(port: int, pool: WorkerPool, handoff: Handoff) -> AsyncIterato
             middlewares=[guards.only_our_page(port), guards.errors_as_sentences],
             client_max_size=_MAX_JSON_BYTES,
         )
-        app[STUDIO] = Studio(pool, handoff, store, Libraries(), {**pool.services, **PAGE_SERVICES})
+        app[STUDIO] = Studio(pool, handoff, store, Libraries(), {**pool.services, **PAGE_SERVICES}, stop)
         app.on_response_prepare.append(guards.add_headers)
         app.add_routes(ROUTES)
         # A closed connection cancels its handler, which is how the page cancels a job.

@@ -1,5 +1,6 @@
 """What the routes share, and how they read a request's JSON."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from aiohttp import web
@@ -22,6 +23,7 @@ class Studio(NamedTuple):
     store: ItemStore
     libraries: Libraries
     services: Table
+    stop: Callable[[], None]
 
 
 STUDIO = web.AppKey("studio", Studio)

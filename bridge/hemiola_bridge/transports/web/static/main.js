@@ -23,6 +23,8 @@ const TABS = {
 };
 
 const nav = document.querySelector("nav");
+/** @type {HTMLElement} */
+const quit = document.querySelector("#quit");
 const tabButtons = () => [...nav.querySelectorAll("button")];
 /** @type {Map<string, Frame>} */
 const built = new Map();
@@ -57,12 +59,19 @@ async function poll() {
     const linked = names.filter((name) => name in serials);
     link.textContent = linked.length ? "Linked to Live" : "";
     link.className = linked.length ? "linked" : "";
+    quit.hidden = false;
     current.offerRequest(serials[current.name]);
   } catch {
-    link.textContent = "Hemiola has stopped. Start it again with: hemiola serve";
+    link.textContent = "Hemiola has stopped. Open it again from Applications or the Start menu.";
     link.className = "lost";
+    quit.hidden = true;
   }
 }
+
+quit.addEventListener("click", () => {
+  if (confirm("Quit Hemiola? Results that you have not downloaded or sent to Live will be gone."))
+    call("POST", "/api/quit", {}).catch(showError);
+});
 
 function onKey(event) {
   const { target, key } = event;
