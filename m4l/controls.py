@@ -9,7 +9,18 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 from hemiola.options import Spec
-from m4l.wiring import AUTOMATED, BLOB, FLOAT, HIDDEN, STORED, Wiring, enumerated, parameter
+from m4l.wiring import (
+    AUTOMATED,
+    BIPOLAR,
+    BLOB,
+    FLOAT,
+    HIDDEN,
+    STORED,
+    UNMODULATED,
+    Wiring,
+    enumerated,
+    parameter,
+)
 
 ROW = 16
 LABEL = 18  # the height that Max gives one line of live.comment
@@ -45,6 +56,7 @@ class _Setting:
     def _wire(self, wiring: Wiring, box: str, initial: float, **reading: Any) -> None:
         key = self.spec.name.removeprefix("@")
         wiring.settings[key] = {"raw": initial, "sent": self.sent and key == self.spec.name, **reading}
+        wiring.controls[key] = box
         wiring.to_script(box, f"setting {key}")
 
 
@@ -77,6 +89,7 @@ class Dial(_Setting):
         keys = parameter(
             self.name, self._info, FLOAT, AUTOMATED,
             mmin=low * scale, mmax=high * scale, initial=[initial], unitstyle=style, exponent=self.exponent,
+            modmode=UNMODULATED if whole else BIPOLAR,
         )  # fmt: skip
         box = wiring.patch.add(maxclass, shown_at=rect, **keys)
         self._wire(wiring, box, initial, scale=scale, whole=whole)

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 from hemiola_bridge.core.ports import DEFAULT_PORT, LOOPBACK
 from hemiola_bridge.transports.osc.packets import PROTOCOL_VERSION
-from m4l import amxd
+from m4l import amxd, real_time
 from m4l.controls import ROW, Button, Label, Row, Widget
-from m4l.patch import gen_patcher
 from m4l.wiring import FLOAT, HIDDEN, Wiring, enumerated, parameter
 
 HEIGHT = 169
@@ -45,7 +44,7 @@ class Device:
     """`service` also names the device's own script, and `action` and `switches` fill the last column.
 
     `banks` are Push's pages of up to eight parameter names. With `gen_code`, the track's audio goes
-    through that GenExpr, and the script sets its Params by `panel.send("dsp", [name, value])`.
+    through that GenExpr, whose Params the controls set, and which may read a table of `table_frames`.
     `constants` reach the script as `DEVICE.constants`. `scripts` are further ones that it needs.
     """
 
@@ -58,6 +57,7 @@ class Device:
     banks: Mapping[str, Sequence[str]]
     switches: Sequence[Widget] = ()
     gen_code: str = ""
+    table_frames: int = 0
     latency_samples: int = 0
     constants: Mapping[str, Any] | None = None
     scripts: Sequence[str] = ()
@@ -72,9 +72,9 @@ def build(device: Device) -> bytes:
     script_name = f"hemiola_{device.service}.js"
     wiring = Wiring(script_name)
     width = _place_controls(wiring, device)
+    width += _wire_track(wiring, device, width)
     _place_status(wiring, device, width)
     _wire_daemon(wiring)
-    _wire_track(wiring, device)
     wiring.patch.new("live.banks")
     wiring.finish()
     patcher = wiring.patch.patcher() | _device_keys(wiring, device, width)
@@ -133,18 +133,22 @@ def _wire_daemon(wiring: Wiring) -> None:
     wiring.to_script(receive, "received")
 
 
-def _wire_track(wiring: Wiring, device: Device) -> None:
+def _wire_track(wiring: Wiring, device: Device, x: int) -> int:
+    """Returns the width that it adds to the panel."""
     patch = wiring.patch
     if device.kind == amxd.MIDI_EFFECT:
         patch.connect(patch.new("midiin"), patch.new("midiout"))
-        return
+        return 0
     chain = [patch.new("plugin~"), patch.new("plugout~")]
     if device.gen_code:
-        chain.insert(1, patch.new("gen~", patcher=gen_patcher(device.gen_code)))
-        wiring.from_script("dsp", chain[1])
+        gen = real_time.add_gen(wiring, device.service, device.gen_code, device.table_frames)
+        real_time.wire_controls(wiring, gen, device.gen_code)
+        real_time.place_meters(wiring, gen, x, _MARGIN, _STATUS_TOP - 2 * _MARGIN)
+        chain.insert(1, gen)
     for source, destination in pairwise(chain):
         for channel in (0, 1):
             patch.connect(source, destination, outlet=channel, inlet=channel)
+    return real_time.METERS_WIDTH + _MARGIN if device.gen_code else 0
 
 
 def _device_keys(wiring: Wiring, device: Device, width: int) -> dict[str, Any]:
@@ -193,6 +197,7 @@ def _script(wiring: Wiring, device: Device) -> str:
         "action": device.action.name,
         "protocol": PROTOCOL_VERSION,
         "settings": wiring.settings,
+        "hasGen": bool(device.gen_code),
         "constants": device.constants or {},
     }
     names = (*_COMMON_SCRIPTS, *device.scripts, f"devices/{device.service}", "messages")

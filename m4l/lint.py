@@ -12,7 +12,7 @@ from m4l import amxd
 from m4l.device import HEIGHT
 from m4l.objects import SCRIPT_OUTLETS, Box, object_name, ports
 
-_LONGEST_STRING = 32_767
+_LARGEST_CODEBOX = 12_000  # characters; nothing shows that gen~ compiles one near the 32,767 of a string
 
 
 def faults(contents: amxd.Contents) -> list[str]:
@@ -37,8 +37,8 @@ def _structure(patcher: dict[str, Any]) -> Iterator[str]:
             yield f"unknown object {object_name(box)}"
         elif (box["numinlets"], box["numoutlets"]) != (known.inlets, len(known.outlet_types)):
             yield f"wrong port counts on {object_name(box)}"
-        if len(box.get("code", "")) > _LONGEST_STRING:
-            yield f"a codebox holds more than {_LONGEST_STRING:,} characters"
+        if len(box.get("code", "")) > _LARGEST_CODEBOX:
+            yield f"a codebox holds more than {_LARGEST_CODEBOX:,} characters"
         if "patcher" in box:
             yield from _structure(box["patcher"])
     for line in patcher["lines"]:

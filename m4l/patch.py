@@ -1,5 +1,6 @@
 """Boxes and cords, written as Max saves them."""
 
+from itertools import pairwise
 from typing import Any
 
 from m4l.objects import Box, ports
@@ -38,6 +39,10 @@ class Patch:
 
     def connect(self, source: str, destination: str, *, outlet: int = 0, inlet: int = 0) -> None:
         self._lines.append({"patchline": {"source": [source, outlet], "destination": [destination, inlet]}})
+
+    def chain(self, *boxes: str) -> None:
+        for source, destination in pairwise(boxes):
+            self.connect(source, destination)
 
     def patcher(self) -> dict[str, Any]:
         return {

@@ -7,6 +7,7 @@ from m4l.patch import Patch
 
 AUTOMATED, STORED, HIDDEN = 0, 1, 2
 FLOAT, ENUM, BLOB = 0, 2, 3
+UNMODULATED, BIPOLAR = 0, 2  # how a clip's modulation envelope acts
 
 
 class Wiring:
@@ -18,7 +19,11 @@ class Wiring:
             f"js {script_name}", saved_object_attributes={"filename": script_name, "parameter_enable": 0}
         )
         self.settings: dict[str, dict[str, Any]] = {}
-        self._displays: dict[str, str] = {}
+        self.controls: dict[str, str] = {}  # the box of each setting
+        self._displays: dict[str, list[str]] = {}
+
+    def give_script(self, argument: str) -> None:
+        self.patch.boxes[0]["text"] += f" {argument}"
 
     def to_script(self, source: str, words: str, *, outlet: int = 0) -> None:
         prepend = self.patch.new(f"prepend {words}")
@@ -26,13 +31,14 @@ class Wiring:
         self.patch.connect(prepend, self.script)
 
     def from_script(self, key: str, destination: str) -> None:
-        self._displays[key] = destination
+        self._displays.setdefault(key, []).append(destination)
 
     def finish(self) -> None:
         route = self.patch.new("route " + " ".join(self._displays))
         self.patch.connect(self.script, route, outlet=2)
-        for outlet, destination in enumerate(self._displays.values()):
-            self.patch.connect(route, destination, outlet=outlet)
+        for outlet, destinations in enumerate(self._displays.values()):
+            for destination in destinations:
+                self.patch.connect(route, destination, outlet=outlet)
 
 
 def parameter(name: str, info: str, kind: int, visibility: int, **details: Any) -> dict[str, Any]:

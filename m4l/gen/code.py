@@ -1,12 +1,15 @@
-"""Writes straight-line GenExpr: declarations, then reads of state, statements, and writes of state.
+"""Writes GenExpr: declarations, then reads of History, statements, and writes of History.
 
-gen~ gives no sign when it cannot compile, so nothing here branches, loops or assigns a name twice.
+gen~ gives no sign when it cannot compile, so only its plainest forms are used: one statement to a line,
+`if`, counted `for`, and no functions. A variable that a block sets for later is assigned before the block.
 Every name holds an underscore, which no operator or keyword does.
 """
 
-import re
+from textwrap import dedent
 
 import numpy as np
+
+SMOOTHING_SECONDS = 0.02  # of each control, against zipper noise
 
 
 def number(value: float) -> str:
@@ -16,66 +19,47 @@ def number(value: float) -> str:
 
 
 class Code:
-    """A GenExpr program being written. Each method adds to it, and returns the name to use in expressions."""
+    """A GenExpr program being written."""
 
     def __init__(self) -> None:
-        self._params: list[str] = []
+        self._declarations: list[str] = []
         self._histories: list[str] = []
-        self._reads: list[str] = []
-        self._statements: list[str] = []
-        self._writes: list[str] = []
-        self._names: set[str] = set()
+        self._statements = [f"v_smoothing = 1 - exp(-1 / ({SMOOTHING_SECONDS} * samplerate));"]
 
-    def param(self, name: str, default: float, low: float, high: float) -> str:
-        """Declare a Param, which the script sets as `p_NAME`."""
-        limits = f"min={_declared(low)}, max={_declared(high)}"
-        self._params.append(f"Param {self._new(f'p_{name}')}({_declared(default)}, {limits});")
-        return f"p_{name}"
+    def declare(self, line: str) -> None:
+        """Declare a Data or a Buffer."""
+        self._declarations.append(line)
 
-    def let(self, name: str, expression: str) -> str:
-        """Assign an expression to a new variable."""
-        self._statements.append(f"{self._new(f'v_{name}')} = {expression};")
-        return f"v_{name}"
+    def param(self, name: str, default: float, low: float, high: float) -> None:
+        """Declare `p_NAME`, which the control with that key sets."""
+        self.declare(f"Param p_{name}({_declared(default)}, min={_declared(low)}, max={_declared(high)});")
 
-    def history(self, name: str, initial: float = 0.0) -> str:
-        """What `set_history` was given under this name one sample ago."""
-        self._histories.append(f"History {self._new(f'h_{name}')}({_declared(initial)});")
-        self._reads.append(f"{self._new(f'z_{name}')} = h_{name};")
-        return f"z_{name}"
+    def history(self, name: str, initial: float = 0.0) -> None:
+        """Make the variable `v_NAME` keep its value from one sample to the next."""
+        self.declare(f"History h_{name}({_declared(initial)});")
+        self._histories.append(name)
 
-    def set_history(self, name: str, value: str) -> None:
-        """Store a value for `history` to give at the next sample."""
-        self._writes.append(f"h_{name} = {value};")
+    def smoothed(self, name: str, default: float, low: float, high: float, *, whole: bool = False) -> None:
+        """Declare `p_NAME`, and `v_NAME`, which follows it through a one-pole low-pass."""
+        self.param(name, default, low, high)
+        self.history(name, default)
+        target = f"floor(p_{name} + 0.5)" if whole else f"p_{name}"
+        self.add(f"v_{name} = fixdenorm(mix(v_{name}, {target}, v_smoothing));")
 
-    def delays(self, name: str, value: str, count: int) -> list[str]:
-        """The value now, then 1 to `count` samples ago."""
-        line = [value]
-        for age in range(1, count + 1):
-            line.append(self.history(f"{name}_{age}"))
-            self.set_history(f"{name}_{age}", line[-2])
-        return line
+    def add(self, statements: str) -> None:
+        """Add lines. Those that start with # explain the source, and are left out."""
+        lines = (line.strip() for line in dedent(statements).splitlines())
+        self._statements += [line for line in lines if line and not line.startswith("#")]
 
-    def smooth(self, name: str, target: str, share: str, initial: float = 0.0) -> str:
-        """A one-pole low-pass, which moves `share` of the way to the target on each sample."""
-        value = self.let(name, f"fixdenorm(mix({self.history(name, initial)}, {target}, {share}))")
-        self.set_history(name, value)
-        return value
-
-    def text(self, *outputs: str) -> str:
-        """The finished program, with these expressions as its outputs."""
-        outs = [f"out{index} = {output};" for index, output in enumerate(outputs, 1)]
-        lines = [*self._params, *self._histories, *self._reads, *self._statements, *outs, *self._writes, ""]
-        # Inner names become numbers, which keeps the text within the longest string that Max handles.
-        numbers: dict[str, int] = {}
-        return re.sub(
-            r"\b([vhz]_)(\w+)", lambda m: f"{m[1]}{numbers.setdefault(m[2], len(numbers))}", "\n".join(lines)
-        )
-
-    def _new(self, name: str) -> str:
-        if name in self._names or not re.fullmatch(r"\w+", name):
-            raise ValueError(f"{name} is taken, or is no name")
-        self._names.add(name)
-        return name
+    def text(self) -> str:
+        reads = [f"v_{name} = h_{name};" for name in self._histories]
+        writes = [f"h_{name} = v_{name};" for name in self._histories]
+        lines, depth = [], 0
+        for line in (*self._declarations, *reads, *self._statements, *writes):
+            depth -= line.startswith("}")
+            lines.append("\t" * depth + line + "\n")
+            depth += line.endswith("{")
+        return "".join(lines)
 
 
 def _declared(value: float) -> str:

@@ -1,8 +1,11 @@
-"""The wavefolder in real time: 2× oversampling with antiderivative antialiasing (Esqueda et al. 2017)."""
+"""The wavefolder in real time: 2× oversampling with antiderivative antialiasing (Esqueda et al. 2017).
+
+A frame has four samples at the doubled rate: v_l0 and v_l1 on the left, v_r0 and v_r1 on the right. They
+go through each stage side by side, so that a processor can work on all four at once.
+"""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 from hemiola.fold import FoldOptions
 from hemiola.fold.circuit import CASCADE_GAIN, EMITTER_OHMS, SATURATION_AMPS, THERMAL_VOLTS
@@ -10,175 +13,238 @@ from hemiola.fold.filters import DC_CORNER_HZ, midpoint_taps
 from hemiola.fold.options import MAX_STAGES
 from m4l.gen.code import Code, number
 
-PARAMS = ("stages", "drive", "offset", "lfo_depth", "lfo_rate", "load", "saturate", "level", "mix")
+LOAD_OHMS = (1000, 50_000)
 _TAPS = midpoint_taps(32, 6.0)  # a Kaiser window that stops about 60 dB
+_CENTRE = len(_TAPS) // 2 - 1
 # The half-band filters, then five samples at the doubled rate, less the half frame saved on the way down.
 LATENCY_SAMPLES = len(_TAPS) - 1 + 2
-_SMOOTHING_SECONDS = 0.02  # of each control, against zipper noise
-
-Pair = tuple[str, str]  # a frame's two samples at the doubled rate
-Curve = Callable[[str, str], tuple[str, str]]  # from a name and an input to the height and the area there
-
-
-class _Controls(NamedTuple):
-    drive: str
-    bias: str
-    alpha: str
-    beta: str
-    log_delta: str
-    stages_on: list[str]
-    saturate: str
-    lift: str
-    dc_share: str
-    level: str
-    mix: str
+_LINE = 64  # samples in each delay line, which is stored twice over so that no read has to wrap
+_DRY, _EARLY, _LATE = 0, 2, 4  # the lines' channels, for the left side
+_LIMIT_VOLTS = 200  # at the highest load, this keeps a stage within its spline
+_KNOTS, _KNOTS_PER_ROOT = 3000, 12  # knots lie at squares, so they crowd around the fold
+_LOWEST_U = -16  # below it the diodes are off
+_TANH_SCALE = 64  # of the saturator's spline, per volt
 
 
 def fold_code() -> str:
     """The GenExpr of the Fold device."""
     code = Code()
-    controls = _controls(code)
-    return code.text(*(_channel(code, controls, side, f"in{n}") for n, side in enumerate("lr", 1)))
+    _controls(code)
+    _tables(code)
+    _resample(code)
+    _cascade(code)
+    for channel, side in enumerate("lr"):
+        _finish(code, side, channel)
+    return code.text()
 
 
-def _controls(code: Code) -> _Controls:
+def _both(statements: Callable[[str, int], str]) -> str:
+    return "\n".join(statements(side, channel) for channel, side in enumerate("lr"))
+
+
+def _controls(code: Code) -> None:
     specs = FoldOptions.specs()
-    params = {n: code.param(n, specs[n].default, specs[n].low or 0, specs[n].high or 1) for n in PARAMS}
-    share = code.let("share", f"1 - exp(-1 / ({_SMOOTHING_SECONDS} * samplerate))")
-
-    def smooth(name: str) -> str:
-        return code.smooth(name, params[name], share, specs[name].default)
-
-    phase = code.history("phase")
-    code.set_history("phase", f"fract({phase} + {params['lfo_rate']} / samplerate)")
-    swing = f"{smooth('lfo_depth')} * sin({2 * math.pi} * {phase})"
-    load = smooth("load")
-    alpha = code.let("alpha", f"{load} / {EMITTER_OHMS / 2}")
-    stages_on = [
-        code.smooth(f"on{n}", f"clamp({params['stages']} - {n}, 0, 1)", share, n < specs["stages"].default)
-        for n in range(MAX_STAGES)
-    ]
-    return _Controls(
-        drive=code.let("scaled_drive", f"{smooth('drive')} / {CASCADE_GAIN}"),
-        bias=code.let("bias", f"({smooth('offset')} + {swing}) / {CASCADE_GAIN}"),
-        alpha=alpha,
-        beta=code.let("beta", f"(1 + {alpha}) / {THERMAL_VOLTS}"),
-        log_delta=code.let("log_delta", f"log({load}) + {number(math.log(SATURATION_AMPS / THERMAL_VOLTS))}"),
-        stages_on=stages_on,
-        saturate=smooth("saturate"),
-        lift=code.let("lift", f"(1 + {' + '.join(stages_on[::2])}) / 8"),
-        dc_share=code.let("dc_share", f"1 - exp({number(-2 * math.pi * DC_CORNER_HZ)} / samplerate)"),
-        level=code.let("wet_gain", f"exp({smooth('level')} * {number(math.log(10) / 20)})"),
-        mix=smooth("mix"),
-    )
+    for name in ("stages", "drive", "offset", "lfo_depth", "saturate", "level", "mix"):
+        spec = specs[name]
+        code.smoothed(name, spec.default, spec.low or 0, spec.high or 1, whole=spec.kind is int)
+    code.smoothed("load", specs["load"].default, *LOAD_OHMS)
+    code.param("lfo_rate", specs["lfo_rate"].default, 0, specs["lfo_rate"].high or 1)
+    code.history("phase")
+    odd_stages = " + ".join(f"clamp(v_stages - {stage}, 0, 1)" for stage in range(0, MAX_STAGES, 2))
+    code.add(f"""
+        v_gain = v_drive / {CASCADE_GAIN};
+        v_bias = v_offset / {CASCADE_GAIN};
+        if (v_lfo_depth > 0) {{
+            v_bias += v_lfo_depth * sin({number(2 * math.pi)} * v_phase) / {CASCADE_GAIN};
+        }}
+        v_phase = fract(v_phase + p_lfo_rate / samplerate);
+        v_alpha = v_load / {EMITTER_OHMS / 2};
+        v_lift = (1 + {odd_stages}) / 8;
+        v_dc_share = {number(2 * math.pi * DC_CORNER_HZ)} / samplerate;
+        v_loud = exp(v_level * {number(math.log(10) / 20)});
+    """)
 
 
-def _channel(code: Code, controls: _Controls, side: str, inlet: str) -> str:
-    line = code.delays(
-        f"{side}_dry", code.let(f"{side}_input", f"clamp(fixnan({inlet}), -1000, 1000)"), LATENCY_SAMPLES
-    )
-    doubled = (_half_band(code, f"{side}_up", line), line[len(_TAPS) // 2 - 1])
-    pair = _each(code, f"{side}_driven", lambda n: f"{doubled[n]} * {controls.drive} + {controls.bias}")
-    for stage in range(MAX_STAGES):
-        pair = _stage(code, controls, f"{side}_stage{stage}", stage, pair)
-    pair = _droop_compensated(
-        code, controls, f"{side}_flat", _saturated(code, controls, f"{side}_buffer", pair)
-    )
-    between = _half_band(code, f"{side}_down", code.delays(f"{side}_late", pair[1], len(_TAPS) - 1))
-    on = code.delays(f"{side}_early", pair[0], len(_TAPS) // 2 - 1)[-1]
-    wet = code.let(f"{side}_wet", f"({between} + {on}) / 2")
-    mean = code.smooth(f"{side}_mean", wet, controls.dc_share)
-    return f"mix({line[-1]}, ({wet} - {mean}) * {controls.level}, {controls.mix})"
+def _tables(code: Code) -> None:
+    """Fills, once, the filter's taps and the cubic splines of two antiderivatives.
 
-
-def _stage(code: Code, controls: _Controls, name: str, stage: int, pair: Pair) -> Pair:
-    """One inverted folder. Stages that are off still take half a sample each, counted in twos."""
-    before = _earlier(code, f"{name}_in", pair)
-
-    def diodes(key: str, volts: str) -> tuple[str, str]:
-        omega = _wright_omega(code, key, f"{controls.log_delta} + {controls.beta} * abs({volts})")
-        return f"sign({volts}) * {omega}", f"{omega} * ({omega} + 2) / (2 * {controls.beta})"
-
-    means = _antialiased(code, name, diodes, pair, before)
-
-    def output(n: int) -> str:
-        folded = f"{controls.alpha} * ({pair[n]} + {before[n]}) / 2 - {THERMAL_VOLTS} * {means[n]}"
-        bypass = f"mix({before[n]}, {pair[n]}, {controls.stages_on[stage - 1]} / 2)" if stage % 2 else pair[n]
-        return f"mix({bypass}, {folded}, {controls.stages_on[stage]})"
-
-    return _each(code, f"{name}_out", output)
-
-
-def _saturated(code: Code, controls: _Controls, name: str, quartered: Pair) -> Pair:
-    pair = _each(code, f"{name}_full", lambda n: f"{quartered[n]} * {CASCADE_GAIN}")
-    before = _earlier(code, f"{name}_in", pair)
-
-    def tanh(key: str, volts: str) -> tuple[str, str]:
-        return f"tanh({volts})", f"abs({volts}) + log(1 + exp(-2 * abs({volts})))"
-
-    means = _antialiased(code, name, tanh, pair, before)
-    return _each(
-        code, f"{name}_out", lambda n: f"mix(({pair[n]} + {before[n]}) / 2, {means[n]}, {controls.saturate})"
-    )
-
-
-def _antialiased(code: Code, name: str, curve: Curve, pair: Pair, before: Pair) -> Pair:
-    """A rising curve's mean over each step.
-
-    That lies between the heights at the step's ends. Clamping it there takes the place of equation 27's
-    special case for tiny steps, and also prevents the spikes that a moving load would cause.
+    The first is w (w + 2) / 2, whose slope is Wright's omega: w + log(w) = u. The load only shifts and
+    scales u, so one spline serves every load. The second is that of tanh.
     """
-    terms = [curve(f"{name}_{n}", volts) for n, volts in enumerate(pair)]
-    heights = _each(code, f"{name}_height", lambda n: terms[n][0])
-    areas = _each(code, f"{name}_area", lambda n: terms[n][1])
-    last_heights, last_areas = (
-        _earlier(code, f"{name}_height", heights),
-        _earlier(code, f"{name}_area", areas),
-    )
-    steps = _each(code, f"{name}_step", lambda n: f"{pair[n]} - {before[n]}")
-
-    def mean(n: int) -> str:
-        ends = f"{heights[n]}, {last_heights[n]}"
-        quotient = f"({areas[n]} - {last_areas[n]}) / ({steps[n]} + ({steps[n]} == 0))"
-        return f"clamp({quotient}, min({ends}), max({ends}))"
-
-    return _each(code, f"{name}_mean", mean)
-
-
-def _wright_omega(code: Code, name: str, argument: str) -> str:
-    """The w with w + log(w) = u: a guess within 2%, then one fourth-order step."""
-    u = code.let(f"{name}_u", argument)
-    soft = code.let(f"{name}_soft", f"max({u}, 0) + log(1 + exp(-abs({u})))")
-    w = code.let(f"{name}_guess", f"{soft} * (1 - log(1 + {soft}) / (2 + {soft}))")
-    residual = code.let(f"{name}_miss", f"{u} - {w} - log({w})")
-    q = code.let(f"{name}_q", f"2 * (1 + {w}) * (1 + {w} + {residual} / 1.5) - {residual}")
-    return code.let(f"{name}_omega", f"{w} * (1 + {residual} * {q} / ((1 + {w}) * ({q} - {residual})))")
-
-
-def _droop_compensated(code: Code, controls: _Controls, name: str, pair: Pair) -> Pair:
-    """The four taps of hemiola.fold.filters.droop_taps."""
-    early, late = code.delays(f"{name}_early", pair[0], 1), code.delays(f"{name}_late", pair[1], 2)
-    line = (late[0], early[0], late[1], early[1], late[2])
-
-    def output(n: int) -> str:
-        first, second, third, fourth = line[1 - n :][:4]
-        return f"({second} + {third}) * (0.5 + {controls.lift}) - ({first} + {fourth}) * {controls.lift}"
-
-    return _each(code, name, output)
+    code.declare(f"Data d_taps({_CENTRE + 1}, 1);")
+    code.declare(f"Data d_curve({2 * _KNOTS}, 5);")  # four coefficients, and the knot's place
+    taps = "\n".join(f"poke(d_taps, {number(_TAPS[tap])}, {tap}, 0);" for tap in range(_CENTRE + 1))
+    code.add(f"""
+        if (peek(d_taps, 0, 0) == 0) {{
+            {taps}
+            for (v_count = 0; v_count < {2 * _KNOTS}; v_count += 1) {{
+                v_at = {2 * _KNOTS - 1} - v_count;
+                v_root = (v_at - {_KNOTS} * (v_at >= {_KNOTS})) / {_KNOTS_PER_ROOT};
+                v_place = v_root * v_root;
+                v_u = v_place / {_TANH_SCALE};
+                v_w = tanh(v_u);
+                v_sum = v_place + {_TANH_SCALE} * log(1 + exp(-2 * v_u));
+                if (v_at < {_KNOTS}) {{
+                    # A guess within 2%, then one fourth-order step.
+                    v_u = v_place + {number(_LOWEST_U)};
+                    v_soft = max(v_u, 0) + log(1 + exp(-abs(v_u)));
+                    v_w = v_soft * (1 - log(1 + v_soft) / (2 + v_soft));
+                    v_miss = v_u - v_w - log(v_w);
+                    v_q = 2 * (1 + v_w) * (1 + v_w + v_miss / 1.5) - v_miss;
+                    v_w = v_w * (1 + v_miss * v_q / ((1 + v_w) * (v_q - v_miss)));
+                    v_sum = v_w * (v_w + 2) / 2;
+                }}
+                v_next = min(v_at + 1, {2 * _KNOTS - 1});
+                v_width = peek(d_curve, v_next, 4) - v_place;
+                v_chord = (peek(d_curve, v_next, 0) - v_sum) / v_width;
+                v_bend = v_w + peek(d_curve, v_next, 1) - 2 * v_chord;
+                poke(d_curve, v_sum, v_at, 0);
+                poke(d_curve, v_w, v_at, 1);
+                poke(d_curve, (v_chord - v_w - v_bend) / v_width, v_at, 2);
+                poke(d_curve, v_bend / (v_width * v_width), v_at, 3);
+                poke(d_curve, v_place, v_at, 4);
+            }}
+        }}
+    """)
 
 
-def _half_band(code: Code, name: str, line: list[str]) -> str:
-    """The value halfway between two samples of a delay line, summed in fours to keep nesting shallow."""
-    last = len(_TAPS) - 1
-    terms = [f"{number(_TAPS[n])} * ({line[n]} + {line[last - n]})" for n in range(len(_TAPS) // 2)]
-    sums = [code.let(f"{name}_{n}", " + ".join(terms[n : n + 4])) for n in range(0, len(terms), 4)]
-    return code.let(name, " + ".join(sums))
+def _pushed(value: str, channel: int) -> str:
+    return f"poke(d_line, {value}, v_head, {channel});\npoke(d_line, {value}, v_head + {_LINE}, {channel});"
 
 
-def _each(code: Code, name: str, expression: Callable[[int], str]) -> Pair:
-    return code.let(f"{name}_a", expression(0)), code.let(f"{name}_b", expression(1))
+def _resample(code: Code) -> None:
+    """Both half-band filters in one loop. The one on the way down still lacks this frame's own sample."""
+    code.declare(f"Data d_line({2 * _LINE}, 6);")
+    code.history("head")
+
+    def start(side: str, channel: int) -> str:
+        return f"""
+            v_{side}0 = clamp(fixnan(in{channel + 1}), -1000, 1000);
+            {_pushed(f"v_{side}0", _DRY + channel)}
+            poke(d_line, 0, v_head, {_LATE + channel});
+            v_{side}0 = 0;
+            v_{side}1 = peek(d_line, v_head + {_CENTRE}, {_DRY + channel});
+            v_{side}_down = 0;
+        """
+
+    def tap(side: str, channel: int) -> str:
+        return "\n".join(
+            f"{total} += v_weight * (peek(d_line, v_near, {line}) + peek(d_line, v_far, {line}));"
+            for total, line in ((f"v_{side}0", _DRY + channel), (f"v_{side}_down", _LATE + channel))
+        )
+
+    code.add(f"""
+        v_head = v_head - 1 + {_LINE} * (v_head == 0);
+        {_both(start)}
+        for (v_tap = 0; v_tap < {_CENTRE + 1}; v_tap += 1) {{
+            v_weight = peek(d_taps, v_tap, 0);
+            v_near = v_head + v_tap;
+            v_far = v_head + {len(_TAPS) - 1} - v_tap;
+            {_both(tap)}
+        }}
+    """)
+    for sample in ("v_l0", "v_l1", "v_r0", "v_r1"):
+        code.add(f"{sample} = clamp({sample} * v_gain + v_bias, -{_LIMIT_VOLTS}, {_LIMIT_VOLTS});")
 
 
-def _earlier(code: Code, name: str, pair: Pair) -> Pair:
-    """Each sample's predecessor at the doubled rate."""
-    return code.delays(name, pair[1], 1)[1], pair[0]
+def _cascade(code: Code) -> None:
+    """The inverted folders, then the saturator.
+
+    Each gives v_now times its input, plus v_past times the last input, plus v_bent times its curve's mean.
+    A stage that is off has no curve to compute, but still takes half a sample, counted in twos.
+    """
+    code.declare(f"Data d_last({MAX_STAGES + 1}, 6);")  # for each side: input, height and area
+
+    def linear(side: str, channel: int) -> str:
+        return f"""
+            v_{side}_old = peek(d_last, v_stage, {3 * channel});
+            poke(d_last, v_{side}1, v_stage, {3 * channel});
+            v_{side}0_out = v_now * v_{side}0 + v_past * v_{side}_old;
+            v_{side}1_out = v_now * v_{side}1 + v_past * v_{side}0;
+        """
+
+    def bent(side: str, channel: int) -> str:
+        return f"""
+            v_h = peek(d_last, v_stage, {3 * channel + 1});
+            v_a = peek(d_last, v_stage, {3 * channel + 2});
+            {_mean(f"v_{side}0", f"v_{side}_old")}
+            {_mean(f"v_{side}1", f"v_{side}0")}
+            poke(d_last, v_h, v_stage, {3 * channel + 1});
+            poke(d_last, v_a, v_stage, {3 * channel + 2});
+        """
+
+    code.add(f"""
+        v_odd = 0;
+        v_first = 0;
+        v_shift = log(v_load) + {number(math.log(SATURATION_AMPS / THERMAL_VOLTS) - _LOWEST_U)};
+        v_scale = (1 + v_alpha) / {THERMAL_VOLTS};
+        for (v_stage = 0; v_stage < {MAX_STAGES + 1}; v_stage += 1) {{
+            v_on = clamp(v_stages - v_stage, 0, 1);
+            v_held = v_odd * (1 - clamp(v_stages - v_stage + 1, 0, 1) / 2);
+            v_now = mix(1 - v_held, v_alpha / 2, v_on);
+            v_past = mix(v_held, v_alpha / 2, v_on);
+            v_bent = {number(-THERMAL_VOLTS)} * v_on;
+            v_odd = 1 - v_odd;
+            if (v_stage == {MAX_STAGES}) {{
+                v_now = (1 - v_saturate) * {CASCADE_GAIN / 2};
+                v_past = v_now;
+                v_bent = v_saturate;
+                v_first = {_KNOTS};
+                v_shift = 0;
+                v_scale = {CASCADE_GAIN * _TANH_SCALE};
+            }}
+            {_both(linear)}
+            if (abs(v_bent) > 0.00000001) {{
+                {_both(bent)}
+            }}
+            v_l0 = v_l0_out;
+            v_l1 = v_l1_out;
+            v_r0 = v_r0_out;
+            v_r1 = v_r1_out;
+        }}
+    """)
+
+
+def _mean(sample: str, before: str) -> str:
+    """Adds the curve's mean over the step to a sample, and moves v_h and v_a on to its height and area.
+
+    The mean lies between the heights at the step's ends. Clamping it there takes the place of equation 27's
+    special case for tiny steps, and also prevents the spikes of a moving load or a stage that wakes.
+    """
+    return f"""
+        v_x = max(v_shift + v_scale * abs({sample}), 0);
+        v_k = v_first + sqrt(v_x) * {_KNOTS_PER_ROOT};
+        v_x = v_x - peek(d_curve, v_k, 4);
+        v_c1 = peek(d_curve, v_k, 1);
+        v_c2 = v_x * peek(d_curve, v_k, 2);
+        v_c3 = v_x * v_x * peek(d_curve, v_k, 3);
+        v_area = peek(d_curve, v_k, 0) + v_x * (v_c1 + v_c2 + v_c3);
+        v_y = sign({sample}) * (v_c1 + 2 * v_c2 + 3 * v_c3);
+        v_step = ({sample} - {before}) * v_scale;
+        v_mean = (v_area - v_a) / (v_step + (v_step == 0));
+        {sample}_out += v_bent * clamp(v_mean, min(v_y, v_h), max(v_y, v_h));
+        v_h = v_y;
+        v_a = v_area;
+    """
+
+
+def _finish(code: Code, side: str, channel: int) -> None:
+    """The four taps of hemiola.fold.filters.droop_taps, the way down, the DC blocker and the mix."""
+    for name in ("2", "3", "4", "_dc"):
+        code.history(side + name)
+    # v_l2 is the last frame's v_l1, v_l3 its v_l0, and v_l4 the v_l1 before that.
+    early, late, second, third, fourth, dc = (f"v_{side}{name}" for name in (*"01234", "_dc"))
+    code.add(f"""
+        v_early = ({second} + {third}) * (0.5 + v_lift) - ({early} + {fourth}) * v_lift;
+        v_late = ({early} + {second}) * (0.5 + v_lift) - ({late} + {third}) * v_lift;
+        {fourth} = {second};
+        {third} = {early};
+        {second} = {late};
+        {_pushed("v_early", _EARLY + channel)}
+        {_pushed("v_late", _LATE + channel)}
+        v_wet = v_{side}_down + {number(_TAPS[0])} * v_late;
+        v_wet = (v_wet + peek(d_line, v_head + {_CENTRE}, {_EARLY + channel})) / 2;
+        {dc} = fixdenorm(mix({dc}, v_wet, min(v_dc_share, 1)));
+        v_dry = peek(d_line, v_head + {LATENCY_SAMPLES}, {_DRY + channel});
+        out{channel + 1} = mix(v_dry, (v_wet - {dc}) * v_loud, v_mix);
+    """)

@@ -2,7 +2,7 @@ from hemiola.fold import FoldOptions
 from m4l.amxd import AUDIO_EFFECT
 from m4l.controls import Button, Dial, Switch
 from m4l.device import Column, Device
-from m4l.gen.fold import LATENCY_SAMPLES, PARAMS, fold_code
+from m4l.gen.fold import LATENCY_SAMPLES, LOAD_OHMS, fold_code
 
 OPTION = FoldOptions.specs()
 
@@ -17,7 +17,7 @@ DEVICE = Device(
         Column(
             60,
             [
-                Dial("Load", OPTION["load"], span=(1000, 50_000), exponent=2.5),
+                Dial("Load", OPTION["load"], span=LOAD_OHMS, exponent=2.5),
                 Dial("LFO Rate", OPTION["lfo_rate"], exponent=4),
             ],
         ),
@@ -33,5 +33,4 @@ DEVICE = Device(
     },
     gen_code=fold_code(),
     latency_samples=LATENCY_SAMPLES,
-    constants={"params": PARAMS},
 )

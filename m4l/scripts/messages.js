@@ -9,6 +9,9 @@ function loaded() {
     isLoaded = true;
     trigger.loaded();
     link.open(live.find("this_device"), task.events);
+    if (DEVICE.hasGen) { // values that were recalled before gen~ was ready are sent again
+        panel.send("dsp_controls", ["outputvalue"]);
+    }
     if (device.loaded) {
         device.loaded();
     }

@@ -10,14 +10,15 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import dukpy
+import numpy as np
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from m4l import amxd
 from m4l.objects import object_name
+from tests.m4l.genexpr import DEVICES, Gen, code_of
 from tests.m4l.live_set import Device, MaxDict, RefusedError
 
-DEVICES = Path(__file__).parents[2] / "m4l" / "devices"
 STEP_SECONDS = 0.05
 
 
@@ -35,7 +36,10 @@ class Host:
             self.cords[tuple(line["patchline"]["source"])].append(tuple(line["patchline"]["destination"]))
         self.song, self.device, self.daemon_port = holder.song, Device(holder), daemon_port
         self.whole_numbers_as_floats = whole_numbers_as_floats
-        self.values, self.texts, self.dsp = {}, {}, {}
+        self.values, self.texts, self.params = {}, {}, defaultdict(dict)
+        self.script_is_stalled = False  # as it may be in Freeze and Export
+        buffers = [box["text"].split() for box in self.boxes.values() if object_name(box) == "buffer~"]
+        self.buffers = {name: np.zeros(int(frames), np.float32) for _, name, _, frames in buffers}
         self.browsed, self.statuses, self.sent, self.ports_tried = [], [], [], []
         self.taken_ports = 0  # how many of the next reply ports another program already holds
         self.chosen_folder, self.dialogs_opened = None, 0
@@ -44,7 +48,9 @@ class Host:
         self._engine = dukpy.JSInterpreter()
         self._engine.export_function("host", self._answer_script)
         self._engine.evaljs((Path(__file__).parent / "max_globals.js").read_text() + ";0")
-        self._engine.evaljs(self.contents.scripts[self.box("js")["text"].split()[1]] + ";0")
+        arguments = self.box("js")["text"].split()[1:]
+        self._engine.evaljs("var jsarguments = dukpy.words; 0", words=arguments)
+        self._engine.evaljs(self.contents.scripts[arguments[0]] + ";0")
         self._recall(saved or {}, self.boxes.values())
 
     def finish_loading(self):
@@ -205,7 +211,7 @@ class Host:
         while self._queue:
             self._receive(*self._queue.popleft())
             # In batches, since the engine collects its garbage after every run.
-            if self._calls and not self._queue:
+            if self._calls and not self._queue and not self.script_is_stalled:
                 calls, self._calls = self._calls, []
                 self._run("dukpy.calls.forEach(c => this[c[0]](...c.slice(1)))", calls=calls)
 
@@ -225,6 +231,12 @@ class Host:
             case "unpack", _:
                 for outlet in reversed(range(len(message))):
                     self._post(box, outlet, [message[outlet]])
+            case "*", [int() | float() as number]:
+                self._post(box, 0, [number * float(words[1])])
+            case "live.numbox" | "live.dial" | "live.text", ["outputvalue"]:
+                self._post(box, 0, self.values[box["id"]])
+            case "peakamp~", ["bang"]:
+                self._post(box, 0, [self._peak_before(box)])
             case "live.numbox", [int() | float()]:
                 self.values[box["id"]] = message
                 self._post(box, 0, message)
@@ -249,17 +261,29 @@ class Host:
                 if self.chosen_folder:
                     self._post(box, 0, [str(self.chosen_folder)])
             case "gen~", [str(name), int() | float() as value]:
-                assert f"Param {name}(" in self.gen_code
-                self.dsp[name] = value
+                assert f"Param {name}(" in code_of(box)
+                self.params[box["id"]][name] = value
             case name, _:
                 raise AssertionError(f"{name} does not understand {message}")
 
-    @property
-    def gen_code(self):
-        (code,) = (
-            each["box"]["code"] for each in self.box("gen~")["patcher"]["boxes"] if "code" in each["box"]
-        )
-        return code
+    def gen(self, rate, box=None):
+        """The device's gen~ as it is now, at rest."""
+        box = box or self.box("gen~")
+        table = self.buffers[box["text"].split()[-1]] if "@b_table" in box["text"] else ()
+        return Gen(code_of(box), rate, table).set(**self.params[box["id"]]).settle()
+
+    def _source(self, box):
+        cords = self.cords.items()
+        sources = [self.boxes[name] for (name, _), ends in cords if (box["id"], 0) in ends]
+        (signal,) = (source for source in sources if object_name(source).endswith("~"))
+        return signal
+
+    def _peak_before(self, meter):
+        """Of noise~ through a gen~. One that does not compile is reported to pass its input on."""
+        gen, noise = self._source(meter), np.random.default_rng(0).uniform(-1, 1, (300, 2))
+        assert object_name(self._source(gen)) == "noise~"
+        is_broken = gen["varname"] in self.song.doubts.broken_gen
+        return float(np.abs(noise if is_broken else self.gen(44_100, gen).process(noise)).max())
 
     def _send(self, address, arguments):
         builder = OscMessageBuilder(address)
@@ -313,6 +337,9 @@ class Host:
             case "outlet", number, list(message), 2:
                 assert all(type(atom) in (int, float, str) for atom in message), message
                 self._post(self.box("js"), number, message)
+            case "poke", name, 1, frame, list(samples):
+                assert frame + len(samples) <= len(self.buffers[name])
+                self.buffers[name][frame : frame + len(samples)] = samples
             case "browse", url:
                 self.browsed.append(url)
             case "find", path:

@@ -31,6 +31,9 @@
     };
     global.outlet.apply = undefined; // reported to crash Live
     global.max = { version: "907", os: "macintosh", launchbrowser: function (url) { host("browse", url); } };
+    global.Buffer = function (name) {
+        this.poke = function (channel, frame, samples) { host("poke", name, channel, frame, samples); };
+    };
     global.Dict = function () {
         var entries = this.maxDict = {};
         this.set = function (key, value) { entries[key] = value; };

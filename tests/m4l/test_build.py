@@ -58,10 +58,11 @@ def test_the_track_passes_through_and_nothing_outside_the_file_is_needed(device)
     else:
         hops = [("plugin~", "gen~"), ("gen~", "plugout~")] if device.gen_code else [("plugin~", "plugout~")]
         wanted = {(source, side, destination, side) for source, destination in hops for side in (0, 1)}
+        wanted |= {("gen~", side, "live.meter~", 0) for side in (0, 1) if device.gen_code}
     assert {
         cord
         for cord in cords
-        if cord[0] in ("midiin", "plugin~", "gen~") or cord[2] in ("midiout", "plugout~")
+        if cord[0] in ("midiin", "plugin~") or cord[2] in ("midiout", "plugout~", "live.meter~")
     } == wanted
     assert not {"node.script", "jweb", "shell"} & set(names.values())
 
@@ -98,7 +99,7 @@ def add_script(contents, text):
         ),
         (lambda c: first(c, "live.dial").pop("annotation"), "no info text"),
         (lambda c: c.patcher.pop("project"), "project block"),
-        (lambda c: first(c, "js").update(code=" " * 2**15), "more than 32,767"),
+        (lambda c: first(c, "js").update(code=" " * 2**15), "more than 12,000"),
         (lambda c: c.scripts.clear(), "not frozen"),
         *(
             (lambda c, text=text: add_script(c, text), "not ES5")

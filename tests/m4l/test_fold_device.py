@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.fold import aliasing_db, device_stage
+from benchmarks.fold import aliasing_db, device_stage, in_the_device
 from hemiola import fold
 from hemiola.files.audio import read_audio
 from hemiola.fold import FoldOptions
@@ -34,14 +34,30 @@ def test_without_the_daemon_it_sounds_like_the_library(song, load, rate, control
     host.skip(6)
     assert host.status.startswith("The effect is on.")
     latency, dry = host.contents.patcher["latency"], tones(rate)
-    live = Gen(host.gen_code, rate).set(**host.dsp).settle().process(dry)
+    live = host.gen(rate).process(dry)
     expected = fold.render(Sound(dry, rate), FoldOptions(**options)).samples
     assert live[latency:] == pytest.approx(expected[:-latency], abs=0.01)
 
 
 @pytest.mark.parametrize(("hertz", "papers_db"), [(1009, -66), (2145, -55), (4186, -32)])
 def test_it_aliases_no_more_than_the_papers_setting(hertz, papers_db):
-    assert aliasing_db(device_stage(), hertz, 4410) < papers_db + 3
+    assert aliasing_db(device_stage(), hertz, 4410) < papers_db + 1
+
+
+@pytest.mark.parametrize(("hertz", "held_db"), [(1009, -71), (2145, -57), (4186, -40)])
+def test_the_default_cascade_aliases_no_more_than_is_stated(hertz, held_db):
+    assert aliasing_db(in_the_device(), hertz, 4410) < held_db + 1
+
+
+def test_every_control_reaches_the_sound_while_the_script_is_stalled(song, load):
+    host = load("Fold", song.add_track(midi=False), port=None)
+    host.script_is_stalled = True
+    dials = {"Drive": 3, "Stages": 2, "Load": 9000, "Offset": 1, "LFO Depth": 4, "LFO Rate": 5, "Level": -7}
+    for name, value in (dials | {"Dry/Wet": 25, "Saturate": "Off"}).items():
+        host.set(name, value)
+    wanted = {f"p_{name.lower().replace(' ', '_')}": value for name, value in dials.items()}
+    assert host.params[host.box("gen~")["id"]] == wanted | {"p_mix": 0.25, "p_saturate": 0}
+    assert host.control("Drive")["saved_attribute_attributes"]["valueof"]["parameter_modmode"] == 2
 
 
 def test_the_lfo_swings_the_offset_at_its_rate():

@@ -117,10 +117,10 @@ def test_the_modal_device_takes_on_the_drawn_object(device, visit, samples):
     track = song.add_track(midi=False)
     audio_clip(track, samples / "loops/house.flac", 8)
     host = device("Modal", track)
-    studio, before = open_studio(host, visit), dict(host.dsp)
+    studio, before = open_studio(host, visit), host.buffers["---table"].copy()
     studio.press("Clear")
     send(studio, host)
-    assert host.dsp["p_hertz0"] != before["p_hertz0"]
+    assert host.buffers["---table"][2] != before[2]
     assert len(song.tracks[-1].session_clips) == 1 and song.tracks[-1] is not track
 
 

@@ -1,27 +1,12 @@
 var device = (function () {
-    // The store holds its version, the pad's x and y, then every frequency, every damping and every gain.
-    var VERSION = 1, SAVE_MS = 500, COUNT = DEVICE.constants.modes.length / 3;
-    var FACTS = ["frequencies", "dampings", "gains"], PARAMS = ["hertz", "damping", "gain"];
-    var CONTROLS = ["transpose", "decay", "glide", "level", "mix"];
-
-    var held = { point: [0, 0], modes: DEVICE.constants.modes }, waiting = false;
-    // Saved once the pad rests, or each answer would be a step of undo.
-    var saver = new Task(function () {
-        panel.send("modes", [VERSION].concat(held.point, held.modes));
-    });
+    // Each store starts with its version. Modes then holds a place on the pad and the object that is held
+    // there, and Pad Grid the text of a grid with the user's own objects. Moving the pad changes neither.
+    var VERSION = 1, COUNT = DEVICE.constants.modal.modes.length / 3;
+    var FACTS = ["frequencies", "dampings", "gains"];
+    var hasOwnGrid = false, gridsRecalled = 0;
 
     function padPoint() {
         return [panel.value("x"), panel.value("y")];
-    }
-
-    function isAtPad() {
-        return padPoint().every(function (share, axis) { return Math.abs(share - held.point[axis]) < 0.00001; });
-    }
-
-    function sendModes() {
-        held.modes.forEach(function (value, index) {
-            panel.send("dsp", ["p_" + PARAMS[Math.floor(index / COUNT)] + index % COUNT, value]);
-        });
     }
 
     // A model from the studio may have any number of modes, so the strongest fill the slots.
@@ -39,30 +24,21 @@ var device = (function () {
         return modes;
     }
 
+    // These two set the stores, which answer with `stored`.
     function hold(point, facts) {
-        held = { point: point, modes: fitToSlots(facts) };
-        sendModes();
-        saver.cancel();
-        saver.schedule(SAVE_MS);
+        panel.send("modes", [VERSION].concat(point, fitToSlots(facts)));
     }
 
-    // One request at a time. Moves made meanwhile become a single further one.
-    function followPad() {
-        if (waiting || isAtPad() || !link.connected()) {
-            return;
-        }
-        var point = padPoint(), before = held;
-        waiting = true;
-        link.request([["run", "modes", "x", point[0], "y", point[1]]], {
+    function fetchGrid() {
+        var before = gridsRecalled;
+        link.request([["run", "modal_grid"]], {
             done: function (list) {
-                waiting = false;
-                if (held === before) { // else a preset or the studio has set the modes since
-                    hold(point, notes.readReply(list).facts);
+                var facts = notes.readReply(list).facts;
+                if (gridsRecalled === before && (facts.own[0] || hasOwnGrid)) { // else a preset has come since
+                    panel.send("grid", [VERSION, modalGrid.encoded(facts.grid)]);
                 }
-                followPad();
             },
             failed: function (sentence) {
-                waiting = false;
                 if (link.connected()) {
                     task.say(sentence);
                 }
@@ -70,28 +46,24 @@ var device = (function () {
         });
     }
 
-    function changed(key) {
-        if (key === "x" || key === "y") {
-            followPad();
-        } else if (CONTROLS.indexOf(key) >= 0) {
-            panel.send("dsp", ["p_" + key, panel.value(key)]);
-        }
-    }
-
-    // It does not ask again, since that would redo what the user has just undone.
+    // An empty store gives a number or nothing.
     function stored(key, values) {
-        var point = values.slice(1, 3), modes = values.slice(3);
-        var isEcho = String(values.slice(1)) === String(held.point.concat(held.modes));
-        if (values[0] === VERSION && modes.length === 3 * COUNT && !isEcho) {
-            held = { point: point, modes: modes };
-            sendModes();
+        if (key === "grid") {
+            gridsRecalled += 1;
+            hasOwnGrid = values[0] === VERSION && modalGrid.isGrid(values[1]);
+            modalGrid.setGrid(hasOwnGrid ? values[1] : "");
+        } else if (values[0] === VERSION && values.length === 3 + 3 * COUNT) {
+            modalGrid.hold(values.slice(1, 3), values.slice(3));
+        } else {
+            modalGrid.hold();
         }
     }
 
-    // Values that were recalled before gen~ was ready are sent again.
-    function loaded() {
-        CONTROLS.forEach(changed);
-        sendModes();
+    // A grid that came with the Set stays, so that the Set sounds the same on a computer with other objects.
+    function connected() {
+        if (!hasOwnGrid) {
+            fetchGrid();
+        }
     }
 
     function readNotes(clip) {
@@ -111,8 +83,9 @@ var device = (function () {
             throw new Refusal("Select a MIDI or audio clip first, in Session or Arrangement View.");
         }
         var source = live.number(clip, "is_midi_clip") ? readNotes(clip) : audioClips.read();
+        var sounding = modalGrid.modesAt(padPoint());
         var modes = forStudio ? [] : FACTS.map(function (name, index) {
-            return ["option", name].concat(held.modes.slice(index * COUNT, (index + 1) * COUNT));
+            return ["option", name].concat(sounding.slice(index * COUNT, (index + 1) * COUNT));
         });
         return { source: source, records: source.records.concat(modes) };
     }
@@ -121,6 +94,7 @@ var device = (function () {
         var adopts = source.fromStudio && reply.facts.gains;
         if (adopts) {
             hold(padPoint(), reply.facts);
+            fetchGrid();
         }
         return (adopts ? "The device now rings so. " : "") + audioClips.writeApart(source, reply, false);
     }
@@ -128,20 +102,22 @@ var device = (function () {
     function learn() {
         var source = audioClips.read(), point = padPoint();
         task.start(source.records.concat([["run", "modal_add", "name", source.name, "x", point[0], "y", point[1]]]), function (reply) {
-            task.say(reply.summary);
-            held = { point: [-1, -1], modes: held.modes }; // the map has changed under the pad
-            followPad();
+            // Between the grid's points, only a held object is exact.
+            task.start([["run", "modes", "x", point[0], "y", point[1]]], function (learned) {
+                hold(point, learned.facts);
+                fetchGrid();
+                task.say(reply.summary);
+            });
         });
     }
 
     return {
-        changed: changed,
         stored: stored,
-        loaded: loaded,
-        connected: followPad,
+        loaded: modalGrid.open,
+        connected: connected,
         pressed: learn,
         prepare: prepare,
         finish: finish,
-        withoutDaemon: "The object still rings, but the pad is waiting."
+        withoutDaemon: "The object still rings."
     };
 }());

@@ -6,18 +6,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hemiola import modal
 from hemiola.files.safe import write_bytes
 from hemiola.modal import ControlOptions, ExampleOptions, FitOptions, PlayOptions
+from hemiola.modal.options import EXAMPLE_MODES
 from hemiola.options import Options, option
 from hemiola.progress import Progress
 from hemiola_bridge.core import home
 from hemiola_bridge.core.outputs import Outputs
 from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
 
+if TYPE_CHECKING:
+    from hemiola.arrays import Floats
+
 _COLUMNS = ("frequencies", "dampings", "gains")
+GRID_SIDE = 11  # points along each side of the pad
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +60,27 @@ def _staged_gallery(outputs: Outputs) -> Iterator["modal.Gallery"]:
 
 def _modes(request: Request[ControlOptions], progress: Progress) -> Reply:
     return _describe(_chosen(request))
+
+
+def grid(gallery: "modal.Gallery") -> "Floats":
+    """Frequencies, dampings and gains across the pad, shaped (y, x, 3, modes). Spare modes are silent."""
+    import numpy as np
+
+    def modes(x: float, y: float) -> "Floats":
+        model = gallery.model(ControlOptions(x=x, y=y))
+        spare = (0, EXAMPLE_MODES - len(model))
+        pitched = (np.pad(values, spare, "edge") for values in (model.frequencies_hz, model.dampings))
+        return np.stack([*pitched, np.pad(model.gains, spare)])
+
+    shares = np.linspace(0, 1, GRID_SIDE).tolist()
+    return np.array([[modes(x, y) for x in shares] for y in shares])
+
+
+def _grid(request: Request[Any], progress: Progress) -> Reply:
+    gallery = user_gallery()
+    own = sum(bool(example.point) and not example.shipped for example in gallery.examples())
+    facts: Facts = {"own": (own,), "grid": tuple(grid(gallery).ravel().tolist())}
+    return Reply(f"{GRID_SIDE} by {GRID_SIDE} points", facts=facts)
 
 
 def _render(request: Request[ModalOptions], progress: Progress) -> Reply:
@@ -165,10 +191,11 @@ MODES = Service(
     _train,
     PLAY.paths,
 )
+GRID = Service("modal_grid", "give the modes on a grid over the whole pad", Options, _grid)
 FIT = Service("modal_fit", "fit a model to a recorded strike", FitOptions, _fit)
 EXAMPLES = Service("modal_examples", "list the examples that the control map learns from", Options, _list)
 ADD = Service(
     "modal_add", "learn a recording or a model as an example", ExampleOptions, _add, None, PLAY.paths
 )
 REMOVE = Service("modal_remove", "remove one of your own examples", RemoveOptions, _remove)
-SERVICES = (PLAY, MODES, FIT, EXAMPLES, ADD, REMOVE)
+SERVICES = (PLAY, MODES, GRID, FIT, EXAMPLES, ADD, REMOVE)

@@ -1,0 +1,57 @@
+"""What Fold and Modal cost in real time: their GenExpr compiled as C, against that of the first release."""
+
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import cpu_seconds, print_table
+from tests.m4l.genexpr import codebox, embedded
+from tests.m4l.genexpr_in_c import COMPILER, CompiledGen
+from tests.m4l.host import Host
+from tests.m4l.live_set import Song
+
+RATE, SECONDS, RELEASE = 44_100, 2, "9a49c1e"
+NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (SECONDS * RATE, 2))
+# The device, the sound, and the Params; then those that only today's code has.
+CASES = {
+    "Fold, noise": ("Fold", NOISE, {}, {}),
+    "Fold, silence": ("Fold", 0 * NOISE, {}, {}),
+    "Fold, one stage": ("Fold", NOISE, {"p_stages": 1}, {}),
+    "Fold, six stages": ("Fold", NOISE, {"p_stages": 6}, {}),
+    "Modal, noise": ("Modal", NOISE, {}, {"p_x": 0.33}),
+    "Modal, silence": ("Modal", 0 * NOISE, {}, {"p_x": 0.33}),
+}
+
+
+def released(name):
+    command = ["git", "-C", Path(__file__).parent, "show", f"{RELEASE}:m4l/devices/Hemiola {name}.amxd"]
+    return codebox(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def core_share(code, sound, params, table=()):
+    with closing(CompiledGen(code, RATE, table).set(**params)) as gen:
+        return cpu_seconds(lambda: gen.process(sound)) / SECONDS
+
+
+def main():
+    if not COMPILER:
+        print("The devices' cost needs a C compiler.")
+        return
+    with closing(Host("Modal", Song().add_track(midi=False), None).finish_loading()) as host:
+        (table,) = host.buffers.values()
+    rows = []
+    for label, (name, sound, params, more) in CASES.items():
+        ours, theirs = (
+            core_share(embedded(name), sound, params | more, table),
+            core_share(released(name), sound, params),
+        )
+        rows.append((label, f"{ours:.1%}", f"{theirs:.1%}", f"{ours / theirs:.2f}"))
+    print_table(("Share of a core", "Device", "Straight-line code", "Ratio"), rows)
+    sizes = [(name, len(embedded(name)), len(released(name))) for name in ("Fold", "Modal")]
+    print_table(("Characters", "Device", "Straight-line code"), sizes)
+
+
+if __name__ == "__main__":
+    main()
