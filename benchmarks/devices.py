@@ -2,6 +2,7 @@
 
 import subprocess
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,8 @@ from tests.m4l.genexpr_in_c import COMPILER, CompiledGen
 from tests.m4l.host import Host
 from tests.m4l.live_set import Song
 
-RATE, SECONDS, RELEASE = 44_100, 2, "9a49c1e"
-NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (SECONDS * RATE, 2))
+RATE, SECONDS, ROUNDS, RELEASE = 44_100, 0.25, 30, "9a49c1e"
+NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (round(SECONDS * RATE), 2))
 # The device, the sound, and the Params; then those that only today's code has.
 CASES = {
     "Fold, noise": ("Fold", NOISE, {}, {}),
@@ -30,9 +31,12 @@ def released(name):
     return codebox(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
-def core_share(code, sound, params, table=()):
-    with closing(CompiledGen(code, RATE, table).set(**params)) as gen:
-        return cpu_seconds(lambda: gen.process(sound)) / SECONDS
+def core_shares(sound, *gens):
+    """In turns, so that a busy moment of the machine costs each alike."""
+    rounds = [[cpu_seconds(partial(gen.process, sound), repeats=1) for gen in gens] for _ in range(ROUNDS)]
+    for gen in gens:
+        gen.close()
+    return np.min(rounds, axis=0) / SECONDS
 
 
 def main():
@@ -43,10 +47,8 @@ def main():
         (table,) = host.buffers.values()
     rows = []
     for label, (name, sound, params, more) in CASES.items():
-        ours, theirs = (
-            core_share(embedded(name), sound, params | more, table),
-            core_share(released(name), sound, params),
-        )
+        device = CompiledGen(embedded(name), RATE, table).set(**params, **more)
+        ours, theirs = core_shares(sound, device, CompiledGen(released(name), RATE).set(**params))
         rows.append((label, f"{ours:.1%}", f"{theirs:.1%}", f"{ours / theirs:.2f}"))
     print_table(("Share of a core", "Device", "Straight-line code", "Ratio"), rows)
     sizes = [(name, len(embedded(name)), len(released(name))) for name in ("Fold", "Modal")]

@@ -56,6 +56,7 @@ class Device:
     action: Button
     banks: Mapping[str, Sequence[str]]
     switches: Sequence[Widget] = ()
+    has_studio: bool = True
     gen_code: str = ""
     table_frames: int = 0
     latency_samples: int = 0
@@ -88,7 +89,7 @@ def _place_controls(wiring: Wiring, device: Device) -> int:
     x = _MARGIN
     for width, controls in (
         *device.columns,
-        Column(_ACTIONS_WIDTH, (device.action, *device.switches, studio)),
+        Column(_ACTIONS_WIDTH, (device.action, *device.switches, *[studio] * device.has_studio)),
     ):
         y = _MARGIN
         for control in controls:

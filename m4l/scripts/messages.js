@@ -2,7 +2,7 @@
 inlets = 1;
 outlets = 3; // udpsend, udpreceive, and the route to the displays
 
-var isLoaded = false;
+var isLoaded = false, pressesWhileLoading = 0;
 
 // From live.thisdevice, again on each preset load. Live cannot be reached before it.
 function loaded() {
@@ -30,9 +30,11 @@ function stored(key) {
 
 // Buttons may bang as the device loads, which is no press.
 function press(key) {
-    if (isLoaded && key === "trigger") {
+    if (!isLoaded) {
+        pressesWhileLoading += 1;
+    } else if (key === "trigger") {
         trigger.banged();
-    } else if (isLoaded) {
+    } else {
         task.press(key);
     }
 }

@@ -4,7 +4,7 @@
 //   prepare(forStudio)    -> { source, records }: reads the clip, or throws a Refusal
 //   finish(source, reply) -> a remark on where the result went; source.fromStudio forbids replacing
 // and, where it needs them, loaded(), connected(), changed(key), stored(key, values) and pressed(key),
-// and withoutDaemon, a sentence on what still works then.
+// cancel(), which says whether it had work of its own to stop, and the sentences ready and withoutDaemon.
 var task = (function () {
     var job = 0, lastSource = null, showingAbsence = true, shown = "";
     var pending = []; // a Task that nothing refers to may be collected before it runs
@@ -108,6 +108,9 @@ var task = (function () {
     }
 
     function cancel() {
+        if (!job && device.cancel && device.cancel()) {
+            return;
+        }
         if (!job) {
             throw new Refusal("No job is running.");
         }
@@ -131,7 +134,7 @@ var task = (function () {
         found: function () {
             panel.light(true);
             if (showingAbsence && !job) {
-                say("Ready. Select a clip and press " + DEVICE.action + ".");
+                say(device.ready || "Ready. Select a clip and press " + DEVICE.action + ".");
             }
             if (device.connected) {
                 device.connected();

@@ -127,7 +127,7 @@ def command(tmp_path, monkeypatch, capsys):
 
 def test_every_service_is_compared_here():
     others = {"index", "modes", "modal_examples", "modal_add", "modal_remove", "echo"}
-    others |= {"modal_grid"}
+    others |= {"modal_grid", "check", "check_report"}
     assert {asked.service for asked, _, _ in WRITING} | others == set(SERVICES)
 
 

@@ -17,6 +17,7 @@ from hemiola_bridge import daemon
 from hemiola_bridge.core import home
 from hemiola_bridge.core.service import explain
 from hemiola_bridge.services import SERVICES
+from hemiola_bridge.services.check import report as live_check
 from hemiola_bridge.setup import control, launchers, live_library
 from hemiola_bridge.setup.flags import ServeOptions, add_library, add_port, chosen_port
 from hemiola_bridge.setup.trials import trials
@@ -31,7 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return 1 if examine(chosen_port(arguments), arguments.library) else 0
+    faults = examine(chosen_port(arguments), arguments.library)
+    print(f"\n{live_check.latest()}")
+    return 1 if faults else 0
 
 
 def examine(port: int, library: Path | None, *, devices: bool = True) -> int:

@@ -1,0 +1,1 @@
+"""Hemiola Check, the device that tries what the others rely on in a real Live."""
