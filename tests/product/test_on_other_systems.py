@@ -3,17 +3,22 @@
 import errno
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
 import threading
 from importlib.resources import files
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
+from hemiola.clip import Clip, Note
 from hemiola.errors import HemiolaError
 from hemiola.files import safe
+from hemiola.progress import silent
+from hemiola.transcription.notation import engraving, musicxml
 from hemiola_bridge.cli import build_parser, main
 from hemiola_bridge.core import loading
 from hemiola_bridge.core.service import explain
@@ -95,6 +100,19 @@ def test_a_refusal_is_explained(monkeypatch, platform, error, words):
     assert words in explain(error)
 
 
+@pytest.mark.parametrize("step", ["pathlib.Path.stat", "os.scandir"])
+def test_a_sample_folder_that_macos_closes_is_not_called_missing_or_empty(tmp_path, monkeypatch, step):
+    from hemiola.resynthesis.scanning import scan
+
+    monkeypatch.setattr(safe, "PLATFORM", "darwin")
+    with mock.patch(step, side_effect=refusal(errno.EPERM)):
+        try:
+            said = scan(tmp_path, silent).problems["."]
+        except HemiolaError as error:
+            said = str(error)
+    assert "Privacy & Security" in said
+
+
 @on_windows
 def test_a_file_held_open_is_named_and_one_held_for_a_moment_is_waited_for(tmp_path):
     safe.write_bytes(path := tmp_path / "take.wav", b"old")
@@ -131,11 +149,10 @@ def test_a_package_that_cannot_load_gives_one_sentence(tmp_path, samples):
 
 
 def test_the_fonts_are_found_under_any_name_and_missed_in_plain_words(tmp_path):
-    from hemiola.transcription.notation.engraving import _toolkit
-
     with pytest.raises(HemiolaError, match="music fonts"):
-        _toolkit(str(tmp_path))
-    fonts = shutil.copytree(files("verovio") / "data", tmp_path / "Zoë ドラム")
-    toolkit = _toolkit(str(fonts))
-    assert toolkit.loadData("@clef:G-2\n@data:4C")
-    assert 'id="E050' in toolkit.renderToSVG(1)  # the clef's outline
+        engraving._toolkit(str(tmp_path))
+    rare_signs = shutil.ignore_patterns("E[1-9A-F]??.xml", "E0[!58A]?.xml", "F???.xml")  # thousands of files
+    fonts = shutil.copytree(files("verovio") / "data", tmp_path / "Zoë ドラム", ignore=rare_signs)
+    toolkit = engraving._toolkit(str(fonts))
+    assert toolkit.loadData(musicxml(Clip((Note(72, 0, 4),))))
+    assert re.search(r'id="E050[^>]*>\s*<path', toolkit.renderToSVG(1))  # the treble clef's outline

@@ -8,13 +8,14 @@ import struct
 import subprocess
 import sys
 import threading
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
 
 from hemiola_bridge import daemon
 from hemiola_bridge.cli import main
-from hemiola_bridge.core import home, logs
+from hemiola_bridge.core import home, limits, logs
 from hemiola_bridge.setup import control
 from tests.bridge.rig import TRIAL_SERVICES, Peer, datagram, loopback_socket, serving
 from tests.web.client import Client
@@ -156,6 +157,24 @@ def test_the_page_outlives_connections_that_are_reset():
         for _ in range(10):
             on_loop(reset_before_accept()).result()
             assert Client(up.web_port).ask("GET", "/").status == 200
+
+
+def test_more_connections_than_windows_can_watch_do_not_end_it(monkeypatch):
+    count = 600 if os.name == "nt" else 100  # elsewhere, a process may have few files open
+    if os.name != "nt":
+        monkeypatch.setattr(limits, "MAX_CONNECTIONS", 10)
+    with serving(TRIAL_SERVICES, web_port=0) as (up, _):
+        with ExitStack() as stack:
+            for _ in range(count):
+                last = stack.enter_context(socket.create_connection(("127.0.0.1", up.web_port), timeout=60))
+            assert last.recv(1) == b""
+            assert control.greet(up.port, 60)
+
+        def page_is_back():
+            with suppress(OSError):
+                return Client(up.web_port).ask("GET", "/").status == 200
+
+        assert control._comes_true(page_is_back)
 
 
 def test_the_page_takes_another_port_if_its_usual_one_is_taken(monkeypatch):

@@ -129,6 +129,7 @@ def _spawn(command: list[str]) -> subprocess.Popen[bytes]:
 
 def _processes(port: int) -> list[psutil.Process]:
     """The `hemiola serve` that holds this port, its workers, and the launchers that Windows puts above it."""
+    psutil.process_iter.cache_clear()  # Windows soon gives a process's number to another
     for process in filter(_serves, psutil.process_iter()):
         with suppress(psutil.Error):
             if any(each.laddr and each.laddr.port == port for each in process.net_connections("udp4")):

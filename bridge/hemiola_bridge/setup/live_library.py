@@ -1,6 +1,5 @@
 """Finding Live's User Library, and keeping the devices in it."""
 
-import os
 import re
 import sys
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ from xml.etree import ElementTree
 import platformdirs
 
 from hemiola.errors import HemiolaError
+from hemiola.files.safe import is_folder
 from hemiola.files.text import read_json, read_text, write_json
 from hemiola_bridge.core import home
 from hemiola_bridge.core.outputs import Outputs
@@ -40,9 +40,9 @@ def user_library(chosen: Path | None) -> Path:
         return chosen.absolute()
     record, configured = _read_record(), next(_configured(), None)
     unmoved = configured is None or str(configured) == record.get("configured")
-    if unmoved and (earlier := _installed_in(record)) and os.path.isdir(earlier):  # noqa: PTH112
+    if unmoved and (earlier := _installed_in(record)) and is_folder(earlier):
         return earlier
-    if os.path.isdir(library := configured or _default()):  # noqa: PTH112 (never raises)
+    if is_folder(library := configured or _default()):
         return library
     if configured:
         raise LibraryNotFoundError(

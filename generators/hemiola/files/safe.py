@@ -4,6 +4,7 @@ import errno
 import os
 import re
 import secrets
+import stat
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -34,6 +35,16 @@ def open_input(path: PathLike) -> BinaryIO:
         raise HemiolaError(f"{path} does not exist.") from None
     except (OSError, ValueError) as error:
         raise HemiolaError(f"{path} cannot be read: {reason(error)}.") from None
+
+
+def is_folder(path: PathLike) -> bool:
+    """Raises if the system will not tell, so that a folder that is closed to us is not called missing."""
+    try:
+        return stat.S_ISDIR(Path(path).stat().st_mode)
+    except PermissionError as error:
+        raise HemiolaError(f"{path} cannot be opened: {reason(error)}.") from None
+    except (OSError, ValueError):
+        return False
 
 
 def read_bytes(path: PathLike, *, limit: int) -> bytes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hemiola.errors import HemiolaError
 from hemiola.files.audio import AUDIO_SUFFIXES
-from hemiola.files.safe import PathLike, open_input, reason
+from hemiola.files.safe import PathLike, is_folder, open_input, reason
 from hemiola.progress import Progress
 
 MAX_ENTRIES = 2_000_000
@@ -28,7 +28,7 @@ class Listing(NamedTuple):
 
 def scan(folder: Path, progress: Progress) -> Listing:
     """Hidden files are left out. Links are followed, but no folder is entered twice."""
-    if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
+    if not is_folder(folder):
         cause = "is a file" if os.path.exists(folder) else "does not exist"  # noqa: PTH110
         raise HemiolaError(f"{folder} {cause}, so choose a folder of samples.")
     listing = Listing({}, {})

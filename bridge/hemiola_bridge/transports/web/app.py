@@ -1,5 +1,6 @@
 """The web server: its routes, and the page's own files."""
 
+import asyncio
 import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, closing
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from aiohttp import web
 
+from hemiola_bridge.core import limits
 from hemiola_bridge.core.handoff import Handoff
 from hemiola_bridge.core.pool import WorkerPool
 from hemiola_bridge.core.ports import LOOPBACK
@@ -21,6 +23,7 @@ _STATIC = Path(__file__).parent / "static"
 # Named here because Windows takes them from its registry, where .js is often wrong.
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _MAX_JSON_BYTES = 16 * 2**20
+_BACKLOG = 64  # also the most connections that are accepted at once, before any of them is counted
 
 
 async def _static(request: web.Request) -> web.StreamResponse:
@@ -58,6 +61,16 @@ ROUTES = (
 )
 
 
+class _HangUp(asyncio.Protocol):
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        transport.close()
+
+
+def _admit(runner: web.AppRunner) -> asyncio.Protocol:
+    server = runner.server
+    return server() if server and len(server.connections) < limits.MAX_CONNECTIONS else _HangUp()
+
+
 @asynccontextmanager
 async def serving(
     port: int, pool: WorkerPool, handoff: Handoff, stop: Callable[[], None]
@@ -76,7 +89,8 @@ async def serving(
         runner = web.AppRunner(app, handler_cancellation=True, access_log=None, shutdown_timeout=0.5)
         await runner.setup()
         try:
-            await web.SockSite(runner, listener).start()
-            yield port
+            accepting = asyncio.get_running_loop().create_server
+            with closing(await accepting(partial(_admit, runner), sock=listener, backlog=_BACKLOG)):
+                yield port
         finally:
             await runner.cleanup()

@@ -31,7 +31,9 @@ def only_our_page(port: int) -> Middleware:
             or request.headers.get("Origin", f"http://{host}") != f"http://{host}"
             or (from_elsewhere and request.path != "/")  # a link may lead to the page itself
         ):
-            return web.json_response({"error": "Only Hemiola's own page may use the studio."}, status=403)
+            refusal = web.json_response({"error": "Only Hemiola's own page may use the studio."}, status=403)
+            refusal.force_close()  # or another site could use up the connections
+            return refusal
         return await handler(request)
 
     return check

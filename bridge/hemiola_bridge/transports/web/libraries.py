@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from hemiola.errors import HemiolaError
-from hemiola.files.safe import legal_name
+from hemiola.files.safe import is_folder, legal_name
 from hemiola.files.text import read_json, write_json
 from hemiola_bridge.core import home
 
@@ -49,7 +49,7 @@ class Libraries:
         return {"id": library_id(folder), "name": name, "kind": kind}
 
     def use_in_place(self, folder: Path) -> Path:
-        if not os.path.isdir(folder):  # noqa: PTH112 (never raises)
+        if not is_folder(folder):
             raise HemiolaError(f"{folder} is not a folder, so check the path.")
         if folder not in (self.demo, *self._copied()):
             self._remember([folder, *self._in_place()])

@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 
 from hemiola.errors import HemiolaError
+from hemiola.files.safe import rename
 from hemiola.options import Spec
 from hemiola.progress import Progress
 from hemiola_bridge.core import limits
@@ -118,6 +119,6 @@ def _source(store: ItemStore, key: object) -> AudioSource:
 
 
 def _stored(store: ItemStore, made: Path) -> dict[str, str]:
-    path = made.rename(store.new_folder() / made.name)
+    path = rename(made, store.new_folder() / made.name)
     key = store.put_file("snapshot" if path.suffix == SNAPSHOT_SUFFIX else "result", path)
     return {"id": key, "name": path.name}
