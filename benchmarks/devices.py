@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import cpu_seconds, print_table
+from hemiola.modal import ControlOptions, Gallery
+from hemiola.modal.options import EXAMPLE_MODES
 from tests.m4l.genexpr import codebox, embedded
 from tests.m4l.genexpr_in_c import COMPILER, CompiledGen
 from tests.m4l.host import Host
 from tests.m4l.live_set import Song
 
-RATE, SECONDS, ROUNDS, RELEASE = 44_100, 0.25, 30, "9a49c1e"
+RATE, SECONDS, ROUNDS, RELEASE = 44_100, 0.1, 150, "9a49c1e"
 NOISE = np.random.default_rng(0).uniform(-0.5, 0.5, (round(SECONDS * RATE), 2))
 # The device, the sound, and the Params; then those that only today's code has.
 CASES = {
@@ -39,12 +41,22 @@ def core_shares(sound, *gens):
     return np.min(rounds, axis=0) / SECONDS
 
 
+def grid_errors_cents(host):
+    """Between the device's interpolation and the control map, at random places on the pad."""
+    points, gallery = np.random.default_rng(0).random((200, 2)).tolist(), Gallery()
+    ours = np.array(host.evaluate(f"{points}.map(modalGrid.modesAt)"))[:, :EXAMPLE_MODES]
+    exact = [gallery.model(ControlOptions(x=x, y=y)).frequencies_hz for x, y in points]
+    return np.abs(1200 * np.log2(ours / exact))
+
+
 def main():
     if not COMPILER:
         print("The devices' cost needs a C compiler.")
         return
     with closing(Host("Modal", Song().add_track(midi=False), None).finish_loading()) as host:
         (table,) = host.buffers.values()
+        cents = grid_errors_cents(host)
+    print(f"Modal's grid is off by {np.median(cents):.0f} cents (median), {cents.max():.0f} at worst.\n")
     rows = []
     for label, (name, sound, params, more) in CASES.items():
         device = CompiledGen(embedded(name), RATE, table).set(**params, **more)

@@ -23,6 +23,7 @@ _DRY, _EARLY, _LATE = 0, 2, 4  # the lines' channels, for the left side
 _LIMIT_VOLTS = 200  # at the highest load, this keeps a stage within its spline
 _KNOTS, _KNOTS_PER_ROOT = 3000, 12  # knots lie at squares, so they crowd around the fold
 _LOWEST_U = -16  # below it the diodes are off
+_LEAST_STEP = 1e-24  # only so that no step is zero
 _TANH_SCALE = 64  # of the saturator's spline, per volt
 
 
@@ -49,7 +50,8 @@ def _controls(code: Code) -> None:
         code.smoothed(name, spec.default, spec.low or 0, spec.high or 1, whole=spec.kind is int)
     code.smoothed("load", specs["load"].default, *LOAD_OHMS)
     code.param("lfo_rate", specs["lfo_rate"].default, 0, specs["lfo_rate"].high or 1)
-    code.history("phase")
+    for name in ("phase", "diode", "loud", "last_load", "last_level"):
+        code.history(name)
     odd_stages = " + ".join(f"clamp(v_stages - {stage}, 0, 1)" for stage in range(0, MAX_STAGES, 2))
     code.add(f"""
         v_gain = v_drive / {CASCADE_GAIN};
@@ -61,7 +63,13 @@ def _controls(code: Code) -> None:
         v_alpha = v_load / {EMITTER_OHMS / 2};
         v_lift = (1 + {odd_stages}) / 8;
         v_dc_share = {number(2 * math.pi * DC_CORNER_HZ)} / samplerate;
-        v_loud = exp(v_level * {number(math.log(10) / 20)});
+        # Only while Load or Level moves.
+        if (abs(v_load - v_last_load) + abs(v_level - v_last_level) > 0.000001) {{
+            v_diode = log(v_load) + {number(math.log(SATURATION_AMPS / THERMAL_VOLTS) - _LOWEST_U)};
+            v_loud = exp(v_level * {number(math.log(10) / 20)});
+            v_last_load = v_load;
+            v_last_level = v_level;
+        }}
     """)
 
 
@@ -175,12 +183,13 @@ def _cascade(code: Code) -> None:
 
     code.add(f"""
         v_odd = 0;
+        v_on = 0;
         v_first = 0;
-        v_shift = log(v_load) + {number(math.log(SATURATION_AMPS / THERMAL_VOLTS) - _LOWEST_U)};
+        v_shift = v_diode;
         v_scale = (1 + v_alpha) / {THERMAL_VOLTS};
         for (v_stage = 0; v_stage < {MAX_STAGES + 1}; v_stage += 1) {{
+            v_held = v_odd * (1 - v_on / 2);
             v_on = clamp(v_stages - v_stage, 0, 1);
-            v_held = v_odd * (1 - clamp(v_stages - v_stage + 1, 0, 1) / 2);
             v_now = mix(1 - v_held, v_alpha / 2, v_on);
             v_past = mix(v_held, v_alpha / 2, v_on);
             v_bent = {number(-THERMAL_VOLTS)} * v_on;
@@ -220,8 +229,7 @@ def _mean(sample: str, before: str) -> str:
         v_c3 = v_x * v_x * peek(d_curve, v_k, 3);
         v_area = peek(d_curve, v_k, 0) + v_x * (v_c1 + v_c2 + v_c3);
         v_y = sign({sample}) * (v_c1 + 2 * v_c2 + 3 * v_c3);
-        v_step = ({sample} - {before}) * v_scale;
-        v_mean = (v_area - v_a) / (v_step + (v_step == 0));
+        v_mean = (v_area - v_a) / (({sample} - {before}) * v_scale + {number(_LEAST_STEP)});
         {sample}_out += v_bent * clamp(v_mean, min(v_y, v_h), max(v_y, v_h));
         v_h = v_y;
         v_a = v_area;

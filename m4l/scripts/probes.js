@@ -143,7 +143,7 @@ var probes = (function () {
             done(files.name(live.text(made.untouched, "file_path")) === files.name(made.files[0]));
         } },
         { name: "tempo_guess", needs: "untouched", run: function (made, done) {
-            task.later(WATCH_MS, function () { done(live.exists(made.untouched) && warping.isInTime(made.untouched, made.tempo)); });
+            task.later(WATCH_MS, function () { done(warping.isInTime(made.untouched, made.tempo)); });
         } },
         { name: "warp_marker", needs: "untouched", run: function (made, done) {
             live.set(made.untouched, "warping", 1);

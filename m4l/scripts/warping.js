@@ -22,7 +22,14 @@ var warping = (function () {
     }
 
     function isWarped(clip) {
-        return Boolean(live.number(clip, "warping")) && markers(clip).length > 1;
+        try {
+            return Boolean(live.number(clip, "warping")) && markers(clip).length > 1;
+        } catch (error) {
+            if (error instanceof Refusal) { // Live gave no markers
+                return false;
+            }
+            throw error;
+        }
     }
 
     function lateness(marker, tempo) {

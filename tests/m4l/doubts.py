@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 @dataclass
 class Doubts:
-    refused: tuple[str, ...] = ()  # calls, and writes of properties, that only print an error
+    refused: tuple[str, ...] = ()  # what only prints an error: a call, a property's write, or "get NAME"
     tempo_guess: float = 1.0  # a new audio clip's tempo, as a multiple of the Set's
     analysis_seconds: float = 0.0  # when Live makes that guess, and overwrites markers and loop
     buttons_bang_at_load: bool = False

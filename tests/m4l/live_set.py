@@ -78,6 +78,7 @@ class LiveObject:
         require(
             name in (*self.readable, *self.writable, *self.children), f"{type(self).__name__} has no {name}"
         )
+        require(f"get {name}" not in self.song.doubts.refused, f"{name} cannot be read")
         value = getattr(self, name)
         if name not in self.children:
             return value if isinstance(value, list) else [value]

@@ -52,6 +52,18 @@ def test_it_loops_even_when_the_tempo_cannot_be_pinned(ready):
     assert 0 < len(song.read_console()) <= 15
 
 
+def test_it_loops_and_reaches_the_arrangement_even_when_live_gives_no_markers(ready):
+    song = Song(tempo=100)
+    host = ready(song, arranged_at=0)
+    host.press("Render")
+    song.doubts.refused = ("get warp_markers",)
+    host.wait(lambda: len(song.tracks) == 2)
+    host.rest()
+    assert "check its warping" in host.status
+    assert [clip.looping for clip in song.tracks[1].arrangement_clips] == [1]
+    assert song.read_console()
+
+
 def test_a_clip_that_cannot_be_copied_stays_in_session_view(ready):
     song = Song(tempo=100)
     song.doubts.refused = ("duplicate_clip_to_arrangement",)
