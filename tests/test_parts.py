@@ -36,7 +36,7 @@ def instruments(notes, **rest):
         ("Perc Loop", "Drums"), ("Steel Drums", "Steel drums"), ("Tom's guitar", "Guitar"),
         ("Drum & Bass Reese", "Bass"), ("Bass Guitar", "Bass"), ("Alto Sax", "Saxophone"),
         ("Bassoon", "Bassoon"), ("Violoncello", "Cello"), ("Lead Vocal", "Voice"), ("Flöte", "Flute"),
-        ("That one", None), ("1-MIDI", None),
+        ("Beat 2 melody", "Melody"), ("That one", None), ("1-MIDI", None),
     ],
 )  # fmt: skip
 def test_names_are_read_by_the_word(name, instrument):
@@ -62,8 +62,9 @@ def test_mpe_is_one_part_and_its_channel_10_is_no_drum(set_up):
 
 
 def test_all_the_evidence_decides_what_is_drums():
-    assert instruments(line(channel=9)) == ["Drums"]
-    assert instruments(line(channel=9), track_names=("Flute",)) == ["Flute"]
+    assert instruments(line(length=0.25, channel=9)) == ["Drums"]
+    assert instruments(line(length=0.25, channel=9), track_names=("Flute",)) == ["Flute"]
+    assert instruments(line(channel=9)) == instruments(line(), track_names=("Ride the wave",)) == ["Melody"]
     assert instruments(beat()) == ["Drums"]
     assert instruments(line([60] * 8), track_names=("Kick",)) == ["Drums"]
     assert instruments(line([60] * 8), lane_names={60: "Zap"}) == ["Drums"]

@@ -126,6 +126,8 @@ def instrument_named(name: str) -> Instrument | None:
     pitched = next((instrument for instrument, pattern, _ in _TABLE if _has(pattern, words)), None)
     if pitched in (_TABLE[0][0], _TABLE[1][0]):
         return pitched
+    if pitched and not drum_key(name) and not _has(r"\w*drum\w*|perc\w*|kits?", words):
+        return pitched  # such as "Beat 2 melody"
     vague = pitched in (None, MELODY, SYNTH) or _has(r"kicks?|cow ?bell|ride bell", words)
     plainly_drums = _has(r"\w*drum\w*|perc\w*|snares?|hats?|hihats?", words)
     return DRUMS if plainly_drums or (vague and (drum_key(name) or _has(_KIT, words))) else pitched

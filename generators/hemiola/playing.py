@@ -17,7 +17,7 @@ _WIDEST_FRETS = 4
 
 
 def kit_evidence(notes: Sequence[Note]) -> float:
-    """Roughly the log odds that the playing adds for drums, from -2 to 4."""
+    """Roughly the log odds that the playing adds for drums, from -5 to 4."""
     if not notes:
         return 0
     keys = Counter(note.pitch for note in notes)
@@ -27,6 +27,9 @@ def kit_evidence(notes: Sequence[Note]) -> float:
         return 4
     held = sum(note.duration_beats > 0.55 for note in notes) / len(notes)
     on_kit = sum(count for key, count in keys.items() if 35 <= key <= 59) / len(notes)
+    in_scale = max(sum(n for key, n in keys.items() if (7 * key + turn) % 12 < 7) for turn in range(12))
+    if len(keys) >= 7 and held > 0.5 and in_scale >= 0.9 * len(notes):
+        return -5
     if len(keys) >= 5 and (held > 0.3 or on_kit < 0.3):
         return -2
     if sum(shares) < _LEAST_KIT_SHARE or held >= 0.1:
