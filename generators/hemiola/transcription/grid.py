@@ -33,7 +33,7 @@ def pulse_ticks(metre: Metre) -> int:
 
 def wrapped(distance: Floats, period: float | Ints) -> Floats:
     """A distance taken the short way round a bar or a beat, so within half a period of zero."""
-    return np.asarray((distance + period / 2) % period - period / 2)
+    return np.asarray(distance - period * np.floor(distance / period + 0.5))
 
 
 def open_places(metre: Metre, smallest: str = "1/64", triplets: bool = True, finest: str = "1/64") -> Flags:

@@ -12,7 +12,6 @@ from .beats.hints import Hints
 from .chording import chorded
 from .free_time import free_quantisations
 from .grid import QUARTER, open_places, pulse_ticks
-from .hmm.reader import read_with_hmm
 from .network import predict, uniform_posteriors
 from .on_beat import keeps_own_beat, on_beat
 from .options import TranscribeOptions
@@ -51,6 +50,8 @@ def _free(
         posteriors = uniform_posteriors(take) if take.drums else predict(take)
     if options.model == "clock":
         return free_quantisations(take, band.drums, posteriors, hints, options, progress)
+    from .hmm.reader import read_with_hmm  # seldom asked for, and every start would wait for it
+
     reading = read_with_hmm(take, posteriors["hand"].argmax(axis=1), options, progress)
     if len(hints.bar_lines):
         reading = _barred_at(hints.bar_lines[0], reading, take, options)

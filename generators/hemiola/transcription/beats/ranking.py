@@ -125,8 +125,10 @@ def _shifted(beats: Beats, bins: int) -> Beats:
 
 def _same(one: Beats, other: Beats, factor: float = 1.0) -> bool:
     """Whether the onsets are at the same places of the bar, once `other`'s are multiplied by `factor`."""
+    if one.metre != other.metre:
+        return False
     errors = wrapped(one.positions - factor * other.positions, beats_a_bar(one.metre))
-    return one.metre == other.metre and bool(np.mean(np.abs(errors) < factor * _SAME_BEATS) >= _SAME_SHARE)
+    return bool(np.count_nonzero(np.abs(errors) < factor * _SAME_BEATS) / len(errors) >= _SAME_SHARE)
 
 
 def _is_rescaled(one: Beats, other: Beats) -> bool:

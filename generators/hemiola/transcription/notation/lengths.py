@@ -103,8 +103,10 @@ def _smoothed_over_repeats(
                 for other, shift in shifts.items()
                 if abs(shift) <= _REPEAT_BARS * bar_ticks
             ]
+            if len(near) == 1:
+                continue
             blended = {
-                end: math.sqrt(share * sum(other.get(end + shift, 0) for other, shift in near))
+                end: math.sqrt(share * sum([other.get(end + shift, 0) for other, shift in near]))
                 for end, share in probabilities[row].items()
             }
             total = sum(blended.values())
