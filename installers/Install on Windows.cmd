@@ -26,7 +26,13 @@ rem The new version stops the old. So a download that fails leaves the old one i
 echo Fetching Python and Hemiola's packages.
 uv tool run --isolated --constraints constraints.txt --from . hemiola stop %*
 if errorlevel 1 goto offline
-uv tool install --quiet --force --constraints constraints.txt --reinstall-package hemiola .
+
+rem Copies, since a linked DLL cannot be deleted while any other program has its twin loaded.
+rem --force starts afresh, which only a broken install or one by another tool needs.
+set "INSTALL=uv tool install --quiet --link-mode copy --constraints constraints.txt --reinstall-package hemiola"
+echo Installing.
+%INSTALL% .
+if errorlevel 1 %INSTALL% --force .
 if errorlevel 1 goto failed
 uv tool update-shell >nul 2>nul
 

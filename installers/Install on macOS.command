@@ -26,7 +26,11 @@ export UV_PYTHON="${UV_PYTHON:-3.13}" UV_PYTHON_PREFERENCE="${UV_PYTHON_PREFEREN
 echo "Fetching Python and Hemiola's packages."
 uv tool run --isolated --constraints constraints.txt --from . hemiola stop "$@" ||
     fail "$unchanged"
-uv tool install --quiet --force --constraints constraints.txt --reinstall-package hemiola . || fail "$incomplete"
+
+# --force starts afresh, which only a broken install or one by another tool needs.
+put_in_place() { uv tool install --quiet --constraints constraints.txt --reinstall-package hemiola "$@"; }
+echo "Installing."
+put_in_place . || put_in_place --force . || fail "$incomplete"
 uv tool update-shell >/dev/null 2>&1
 
 "$(uv tool dir --bin)/hemiola" install --guided "$@" || fail "$incomplete"

@@ -3,7 +3,7 @@ var link = (function () {
     // Time is counted in ticks, so a pause in Live never looks like a silent daemon.
     var TICK_MS = 100, HELLO_TICKS = 5, NEW_PORT_TICKS = 10, LOST_TICKS = 50, SLOW_PORT_TICKS = 100;
     var FIRST_PORT = 20000, PORTS = 20000;
-    var ABSENT = "The daemon is not running. Start it in a terminal with: hemiola serve";
+    var ABSENT = "The daemon is not running. Open Hemiola from Applications or the Start menu.";
 
     var id = 0, port = 0, lastJob = 0, ticks = 0, silentTicks = 0;
     var daemon = null, absence = ABSENT, jobs = {}, clock = null, listener = null;

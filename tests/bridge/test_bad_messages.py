@@ -33,7 +33,7 @@ NOTE = ("note", 36, 0, 1)
         ([("control", 0, 64, 500), ("run", "echo")], "Controller 64 cannot take 500"),
         ([("audio", "loop.wav"), ("run", "resynth")], "full path"),
         ([("run", "resynth")], "No audio was given"),
-        ([("path", "output", "/x"), ("run", "echo")], "takes no path called 'output'"),
+        ([("path", "output", __file__), ("run", "echo")], "takes no path called 'output'"),
         ([("collect",)], "Nothing from the studio is waiting"),
         ([("dance",)], "no address '/hemiola/dance'"),
     ],

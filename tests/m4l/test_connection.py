@@ -39,10 +39,10 @@ def test_nothing_is_sent_or_touched_before_live_is_ready(track):
 def test_without_a_daemon_it_says_how_to_start_one_and_connects_later(track, load):
     host = load("Drums", track, port=free_port())
     host.skip(6)
-    assert "hemiola serve" in host.status
+    assert "Open Hemiola" in host.status
     host.press("Vary")
     host.skip(3)
-    assert "hemiola serve" in host.status
+    assert "Open Hemiola" in host.status
     assert not host.lit
     assert len(track.session_clips) == 1
     with serving(port=host.daemon_port):

@@ -26,6 +26,8 @@ import signal, socket, sys, time
 signal.signal(signal.SIGTERM, signal.SIG_IGN)
 held = socket.socket(type=socket.SOCK_DGRAM)
 held.bind(("127.0.0.1", int(sys.argv[-1])))
+held.sendto(b"x", held.getsockname())
+held.recv(1)  # until then, Wine cannot tell whose port it is
 print(flush=True)
 time.sleep(300)
 """

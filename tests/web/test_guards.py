@@ -55,7 +55,8 @@ def test_another_site_may_link_to_the_page_but_not_embed_or_use_it(client):
 
 
 def test_it_listens_on_loopback_alone(daemon):
-    listening = [each.laddr for each in psutil.Process().net_connections("tcp") if each.status == "LISTEN"]
+    owner = psutil if psutil.WINDOWS else psutil.Process()  # Wine cannot tell whose a listener is
+    listening = [each.laddr for each in owner.net_connections("tcp") if each.status == "LISTEN"]
     assert [address.ip for address in listening if address.port == daemon.web_port] == ["127.0.0.1"]
 
 
@@ -66,7 +67,7 @@ def test_no_path_outside_the_corpus_is_read(client, samples, tmp_path):
     for path in (
         "/static/../app.py",
         "/static/%2e%2e/app.py",
-        f"/static/{outside}",
+        f"/static/{quote(str(outside))}",
         f"/api/sounds/{atlas}/-1",
     ):
         assert client.ask("GET", path).status == 404, path
