@@ -96,3 +96,13 @@ def test_two_tracks_of_one_keyboard_are_one_part(names, count):
     found = parts(Clip((*line(), *line([48] * 8, track=1)), track_names=names))
     assert len(found) == count
     assert len(found[0].left_hand) == 8 * (count == 1)
+
+
+@pytest.mark.parametrize("channels", [(0, 0, 0), (0, 1, 2)])
+def test_unnamed_samplers_that_each_play_one_key_are_drums(channels):
+    tracks = {36: 0, 38: 1, 42: 2}
+    hits = [
+        Note(60, n.start_beats, 0.1, track=tracks[n.pitch], channel=channels[tracks[n.pitch]]) for n in beat()
+    ]
+    assert instruments([*hits, *line(track=3, channel=3)]) == ["Drums", "Drums", "Drums", "Melody"]
+    assert instruments([note for note in hits if note.track == 2]) != ["Drums"]

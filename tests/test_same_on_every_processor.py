@@ -71,7 +71,7 @@ def results(folder):
         "beats": beat_seconds(analysis_signal(with_a_rest)).tolist(),
         "drums": [
             [(note.pitch, note.start_beats, note.velocity) for note in variation.clip.notes]
-            for mode in ("vary", "fill", "build")
+            for mode in ("vary", "fill", "build", "generate", "humanise", "accompany", "continue")
             for variation in drums.vary(groove, drums.DrumOptions(mode=mode))
         ],
         "events": [values.ravel().tolist() for values in adaptive.follow(guitar, events).values.values()],

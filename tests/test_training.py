@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from hemiola.drums.network import load_arrays
 from hemiola.drums.style_model import load_model
 from hemiola.modal import read_model
 from hemiola.modal.gallery import SHIPPED_FOLDER
@@ -33,3 +34,14 @@ def test_the_drum_model_follows_its_seed(tmp_path):
     first = weights("first.npz", 1)
     assert np.array_equal(first, weights("again.npz", 1))
     assert not np.array_equal(first, weights("other.npz", 2))
+
+
+@pytest.mark.usefixtures("shared_data")
+@pytest.mark.parametrize("model", ["roles", "touch", "taps"])
+def test_a_drum_network_is_fitted_in_the_shipped_shape(model, tmp_path):
+    pytest.importorskip("torch")
+    train("drums", model, "--loops", 60, "--epochs", 1, "--output", tmp_path / "fitted.npz")
+    with np.load(tmp_path / "fitted.npz") as fitted:
+        assert {name: fitted[name].shape for name in fitted} == {
+            name: each.shape for name, each in load_arrays(model).items()
+        }

@@ -273,6 +273,7 @@ def _as_two_hands(clip: Clip, first: Part, second: Part) -> Part | None:
     if (
         first.drums
         or second.drums
+        or (_is_one_shot(clip, first) and _is_one_shot(clip, second))
         or not keyboard
         or keyboard.kind != "keyboard"
         or other_stated not in ("", stated)
@@ -295,19 +296,34 @@ def _as_two_hands(clip: Clip, first: Part, second: Part) -> Part | None:
 
 def _kit_by_company(clip: Clip, band: list[Part]) -> list[Part]:
     """Parts of a key or two that nothing names are drums, if they make a kit together or with the drums."""
-    unknown = [
+    unnamed = [
         part
         for part in band
         if not (
             part.drums or part.program or instrument_named(part.name) or _stated(clip.instruments, part.track)
         )
-        and len({clip.notes[index].pitch for index in part.notes}) <= 3
+    ]
+    samplers = [part for part in unnamed if _is_one_shot(clip, part)]
+    if len(samplers) > 1 or any(part.drums for part in band):
+        band = [
+            replace(part, instrument=DRUMS, single_line=False) if part in samplers else part for part in band
+        ]
+    unknown = [
+        part
+        for part in unnamed
+        if len({clip.notes[index].pitch for index in part.notes}) <= 3
         and kit_evidence([clip.notes[index] for index in part.notes]) > 0
     ]
     kit = [clip.notes[index] for part in band if part.drums or part in unknown for index in part.notes]
     if not unknown or kit_evidence(kit) < 3:
         return band
     return [replace(part, instrument=DRUMS, single_line=False) if part in unknown else part for part in band]
+
+
+def _is_one_shot(clip: Clip, part: Part) -> bool:
+    """Whether a part is short notes on one key, as a drum on a sampler of its own is."""
+    notes = [clip.notes[index] for index in part.notes]
+    return len({note.pitch for note in notes}) == 1 and median(note.duration_beats for note in notes) <= 0.55
 
 
 def _bass_by_company(clip: Clip, part: Part, band: list[Part]) -> Part:

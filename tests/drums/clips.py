@@ -54,3 +54,11 @@ def cells(clip, steps_per_beat=4):
 
 def new_notes(results):
     return [note for result in results for note in result.clip.notes if note.note_id == 0]
+
+
+def line(pitches, *, beats=8, **where):
+    """Legato notes from {start: pitch}."""
+    ends = [*list(pitches)[1:], beats]
+    return [
+        Note(pitch, at, end - at, **where) for (at, pitch), end in zip(pitches.items(), ends, strict=True)
+    ]

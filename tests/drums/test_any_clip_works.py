@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from hemiola.clip import Clip, Metre, Note
 from hemiola.drums import DrumOptions, vary
-from hemiola.drums.pattern import read_pattern
+from hemiola.drums.pattern import read_pattern, rolls_of
 from hemiola.drums.style_model import FEATURE_COUNT, HIDDEN_UNITS, MODEL_PATH, load_model
 from hemiola.errors import HemiolaError
 from hemiola.files.midi import read_midi
@@ -108,20 +108,20 @@ options = st.builds(
 )
 
 
+@settings(phases=set(Phase) - {Phase.shrink, Phase.explain})  # which take minutes
 @given(clips, clips, options)
 def test_odd_clips_give_sound_results_or_a_sentence(clip, other, options):
     clip = replace(clip, notes=(*clip.notes, Note(KICK, 0, 0.1)))
     try:
         results = vary(clip, options, others=[other])
     except HemiolaError as error:
-        assert any(
-            words in str(error) for words in ("free to change", "choose", "differ too much", "use hamming")
-        )
+        known = ("free to change", "choose", "differ too much", "use hamming", "play or draw", "is drums")
+        assert any(words in str(error) for words in known)
         return
     assert len(results) == 2
     for result in results:
         assert np.isfinite([result.distance, result.density, result.syncopation]).all()
-        if options.mode not in ("morph", "like"):
+        if options.mode in ("vary", "fill", "build", "breakdown") and not rolls_of(result.pattern):
             added = set(result.clip.notes) - set(clip.notes)
             assert all(0 <= note.start_beats < clip.loop_beats for note in added)
             assert len(added) == (result.pattern.cells > result.source.cells).sum()

@@ -12,7 +12,7 @@ from hemiola.files.midi import read_midi, write_midi
 from hemiola_bridge.cli import main
 from hemiola_bridge.core.service import Request
 from hemiola_bridge.services.drums.service import SERVICES
-from tests.bridge.rig import run_here
+from tests.bridge.rig import Peer, run_here
 from tests.drums.clips import cells, house, rock
 
 
@@ -28,7 +28,8 @@ def test_the_command_varies_a_songs_drums_and_prints_grids(tmp_path, capsys):
     assert main(["drums", "song.mid", "-o", "out", "--count", "3", "--lock", "kick"]) == 0
     paths = sorted((tmp_path / "out").iterdir())
     assert [path.name for path in paths] == [f"song-vary-0{number}.mid" for number in (1, 2, 3)]
-    assert [len(cells(read_midi(path)) ^ cells(rock())) for path in paths] == [9, 9, 9]
+    assert [len(cells(read_midi(path)) ^ cells(read_midi("song.mid"))) for path in paths] == [9, 9, 9]
+    assert all((72, 0) in cells(read_midi(path)) for path in paths)
     printed = capsys.readouterr().out
     assert printed.count("distance 0.30, density") == 3
     assert printed.count("|X.....X.X.X.....|X.....X.X.X.....|") == 4
@@ -37,7 +38,7 @@ def test_the_command_varies_a_songs_drums_and_prints_grids(tmp_path, capsys):
 def test_the_command_morphs_previews_and_plots(tmp_path):
     flags = "--mode morph --other house.mid --count 2 --preview hear.wav --plot fitness.png"
     assert main(["drums", "song.mid", "-o", "out", *flags.split()]) == 0
-    assert cells(read_midi("out/song-morph-02.mid")) == cells(house())
+    assert cells(read_midi("out/song-morph-02.mid")) == cells(house()) | {(72, 0)}
     assert (tmp_path / "fitness.png").read_bytes().startswith(b"\x89PNG")
     sound = read_audio("hear.wav")
     assert 12 <= sound.seconds < 17
@@ -86,3 +87,51 @@ def test_the_service_replies_with_clips_facts_and_grids():
         assert {(detail["lanes"][row]["pitch"], step) for row, step in np.argwhere(drawn["cells"])} == cells(
             clip
         )
+
+
+def test_the_command_generates_with_no_input_and_otherwise_needs_one(tmp_path, capsys):
+    assert (
+        main(
+            [
+                "drums",
+                "-o",
+                "out",
+                "--mode",
+                "generate",
+                "--genre",
+                "trap",
+                "--bars",
+                "4",
+                "--preview",
+                "a.wav",
+            ]
+        )
+        == 0
+    )
+    paths = sorted((tmp_path / "out").iterdir())
+    assert [path.name for path in paths] == [f"trap-generate-0{number}.mid" for number in range(1, 9)]
+    assert all(read_midi(path).length_beats == 16 for path in paths)
+    assert capsys.readouterr().out.count("36 kick") == 8
+    with pytest.raises(SystemExit, match="2"):
+        main(["drums", "-o", "more"])
+
+
+@pytest.mark.parametrize(
+    "flags", ["humanise", "humanise --other house.mid", "accompany", "continue --bars 4"]
+)
+def test_the_command_reaches_each_mode_and_keeps_the_other_track(flags, tmp_path):
+    assert main(["drums", "song.mid", "-o", "out", "--count", "1", "--mode", *flags.split()]) == 0
+    (result,) = map(read_midi, (tmp_path / "out").iterdir())
+    assert (72, 0) in cells(result)
+    assert set(result.notes) != set(read_midi("song.mid").notes)
+
+
+def test_a_lock_that_holds_only_some_lanes_says_so(capsys):
+    assert main(["drums", "song.mid", "-o", "out", "--count", "1", "--lock", "kick,ride"]) == 0
+    assert "no lane 'ride' to lock" in capsys.readouterr().err
+
+
+def test_osc_generates_from_no_clip(daemon_port):
+    with Peer(daemon_port) as peer:
+        peer.send("run", 7, "drums", "mode", "generate", "genre", "house", "count", 2)
+        assert peer.until("done")[-1][-1] == "2 patterns of house, 2 bars each"

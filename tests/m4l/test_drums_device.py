@@ -178,3 +178,80 @@ def test_a_button_that_cannot_act_says_why(song, track, load, samples):
         host.set(f"Lock {lane}", "On")
     assert "unlock a lane" in host.run("Vary")
     assert track.session_clips == [clip]
+
+
+PADS = {48: "Kick 909", 49: "Clap", 50: "Closed Hat", 51: "Vox"}
+
+
+def on_rack(track, load, **settings):
+    host = load("Drums", track)
+    Device(track, pads=PADS)
+    for name, value in settings.items():
+        host.set(name.replace("_", " "), value)
+    return host
+
+
+def test_generate_fills_empty_slots_with_the_racks_own_pads(song, track, load):
+    taken = midi_clip(track, beat(), 8, slot=1)
+    before = contents(taken)
+    song.view.detail_clip = None
+    host = on_rack(track, load, Mode="Generate", Genre="House", Bars="4", Replace="On")
+    assert host.run("Vary").startswith("4 patterns of house, 4 bars each.")
+    assert contents(taken) == before
+    made = [clip for clip in track.session_clips if clip is not taken]
+    assert [clip.name for clip in made] == [f"House {number}" for number in (1, 2, 3, 4)]
+    for clip in made:
+        assert (clip.looping, clip.loop_start, clip.loop_end) == (1, 0, 16)
+        assert {note["pitch"] for note in clip.notes} <= {48, 49, 50}
+        assert set(range(12)) <= set(starts(clip, 48))
+
+
+def test_accompany_puts_only_the_beat_on_its_own_track_beside_the_line(song, track, load):
+    host = on_rack(track, load, Mode="Accompany", Count=2, Replace="On")
+    played = {0: 48, 1.5: 50, 2.5: 43, 4: 48, 5.5: 51, 6.5: 43}  # on keys that the rack has too
+    notes = [{"pitch": pitch, "start_time": at, "duration": 1} for at, pitch in played.items()]
+    bass = midi_clip(song.add_track(midi=True), notes, 8, slot=1)
+    before = contents(bass)
+    assert host.run("Vary").startswith("2 beats of 2 bars.")
+    assert contents(bass) == before
+    assert [slot.has_clip for slot in track.clip_slots][:3] == [0, 1, 1]
+    for clip in track.session_clips:
+        assert {note["pitch"] for note in clip.notes} == {48, 49, 50}
+        assert set(starts(clip, 48)) == set(played)
+
+
+def test_accompany_shares_taps_on_its_own_track_between_kick_and_snare(track, load):
+    host = on_rack(track, load, Mode="Accompany", Count=1)
+    taps = [0, 1, 1.75, 2.5, 3]
+    midi_clip(track, [{"pitch": 51, "start_time": at, "duration": 0.1} for at in taps], 4)
+    host.run("Vary")
+    result = track.session_clips[1]
+    assert sorted({*starts(result, 48), *starts(result, 49)}) == taps
+    assert not starts(result, 51)
+
+
+def test_humanise_replaces_in_place_or_copies_the_next_clips_feel(track, load):
+    source = midi_clip(track, [note | {"velocity": 100} for note in beat()], 8)
+    ids = {note["note_id"] for note in source.notes}
+    host = load("Drums", track)
+    for name, value in {"Mode": "Humanise", "Count": 1, "Replace": "On", "Variation": 0}.items():
+        host.set(name, value)
+    assert "The source was replaced." in host.run("Vary")
+    assert {note["note_id"] for note in source.notes} == ids
+    assert len({note["velocity"] for note in source.notes}) > 5
+    host.set("Copy Feel", "On")
+    assert "needs a clip to copy" in host.run("Vary")
+    midi_clip(track, [note | {"velocity": 33} for note in beat()], 8, slot=2)
+    track.song.view.detail_clip = source
+    host.run("Vary")
+    assert {note["velocity"] for note in source.notes} == {33}
+
+
+def test_continue_makes_longer_clips(track, load):
+    midi_clip(track, beat(), 8)
+    host = load("Drums", track)
+    for name, value in {"Mode": "Continue", "Bars": "16", "Count": 1}.items():
+        host.set(name, value)
+    assert host.run("Vary").startswith("1 phrase of 16 bars.")
+    assert track.session_clips[1].loop_end == 64
+    assert max(note["start_time"] for note in track.session_clips[1].notes) > 63

@@ -6,9 +6,11 @@ from xml.etree import ElementTree
 
 import pytest
 
+from hemiola.clip import Clip
 from hemiola.files.midi import midi_bytes, read_midi, write_midi
 from hemiola.transcription import TranscribeOptions, transcribe
 from tests.bridge.takes import BPM, ROUND_AND_ROUND, sure_take, taps, unsure_take
+from tests.drums.clips import line, rock
 from tests.transcription.playing import band, groove, played
 
 
@@ -91,6 +93,59 @@ def test_a_long_clip_is_edited_a_page_at_a_time(visit, samples, tmp_path):
     studio.press("kick, step 66")
     added = set(downloaded(studio).notes) - set(read_midi(tmp_path / "long.mid").notes)
     assert [(note.pitch, note.start_beats) for note in added] == [(36, 16.25)]
+
+
+def test_a_beat_is_generated_with_no_file_and_then_continued(visit):
+    studio = visit("drums")
+    studio.press("Generate a beat")
+    studio.tab.locator("#drums-genre").select_option("reggaeton")
+    assert studio.settle().startswith("8 patterns of reggaeton")
+    assert not studio.tab.locator(".card.source").is_visible()
+    studio.press("Play 3")
+    beat = downloaded(studio)
+    assert {(38, step) for step in (3, 6, 11, 14)} <= cells(beat)
+    studio.tab.locator("#drums-mode").select_option("continue")
+    assert studio.settle().startswith("8 phrases of 8 bars")
+    studio.press("Play 1")
+    longer = downloaded(studio)
+    assert longer.length_beats == 32
+    assert set(beat.notes) <= set(longer.notes)
+
+
+def test_a_bass_line_is_accompanied(visit, tmp_path):
+    bass = Clip(tuple(line({0: 33, 1.5: 36, 2.5: 38, 4: 33, 6.5: 31})), 8, track_names=("Bass",))
+    write_midi(tmp_path / "bass.mid", bass)
+    studio = visit("drums")
+    assert studio.drop(tmp_path / "bass.mid").startswith("8 beats of 2 bars")
+    assert downloaded(studio).track_names == ("Bass", "Drums")
+
+
+def test_a_feel_is_copied_from_a_file(drums, samples, tmp_path):
+    groove = read_midi(samples / "groove.mid")
+    write_midi(
+        tmp_path / "soft.mid", replace(groove, notes=tuple(replace(n, velocity=30) for n in groove.notes))
+    )
+    drums.set("variation", 0)
+    with drums.tab.page.expect_file_chooser() as chosen:
+        drums.button("Copy the feel of a file…").click()
+    chosen.value.set_files(tmp_path / "soft.mid")
+    drums.tab.page.get_by_text("8 takes").wait_for()
+    drums.press("Play 1")
+    assert {note.velocity for note in downloaded(drums).notes} == {30}
+
+
+def test_a_samplers_lane_is_edited_and_its_role_corrected(visit, tmp_path):
+    notes = [replace(n, pitch=60, track=(36, 38, 42).index(n.pitch)) for n in rock().notes]
+    write_midi(tmp_path / "song.mid", Clip(tuple(notes), 8, track_names=("Kick", "Snare", "Tick")))
+    studio = visit("drums")
+    studio.drop(tmp_path / "song.mid")
+    studio.tab.get_by_label("Role of Tick").select_option("ride")
+    studio.settle()
+    assert studio.tab.locator("#drums-roles").input_value() == "60@3:ride"
+    assert studio.tab.get_by_label("Role of Tick").input_value() == "ride"
+    studio.press("Snare, step 2")
+    added = set(downloaded(studio).notes) - set(read_midi(tmp_path / "song.mid").notes)
+    assert [(note.track, note.pitch, note.start_beats) for note in added] == [(1, 60, 0.25)]
 
 
 @pytest.fixture

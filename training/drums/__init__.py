@@ -1,1 +1,1 @@
-"""The drum style model, `hemiola/drums/style.npz`."""
+"""The drum generator's models: `hemiola/drums/style.npz` and those in `hemiola/drums/models/`."""

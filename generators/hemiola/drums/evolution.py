@@ -15,6 +15,7 @@ from hemiola.drums.grid import Cells
 from hemiola.drums.measures import distance
 from hemiola.drums.moves import MoveTable, move_table
 from hemiola.drums.mutation import mutate_and_score
+from hemiola.drums.pattern import Pattern
 from hemiola.drums.state import Problem, initial_state
 
 _CROSSOVER_CHANCE = 0.4  # for each pair of parents
@@ -22,10 +23,14 @@ _RANDOM_LOCK = threading.Lock()
 
 
 class Outcome(NamedTuple):
-    """`fitness` holds the best and the mean of each generation, shaped (generations, 2)."""
+    """`fitness` holds the best and the mean of each generation, shaped (generations, 2).
+
+    `origin` stands in for the source where that was changed before the search, as by moving a roll.
+    """
 
     cells: Cells
     fitness: Floats
+    origin: Pattern | None = None
 
 
 class _Fitness(base.Fitness):  # type: ignore[misc]
@@ -117,7 +122,7 @@ class Evolution:
             free = np.zeros_like(problem.free)
             free[lane] = problem.free[lane]
             part = problem._replace(origin=cells, free=free, budget=min(budget, left))
-            cells, history = self.linear(part, move_table(part))
+            cells, history, _ = self.linear(part, move_table(part))
             left -= distance(part.origin, cells, by_swap=part.by_swap, bar_steps=part.bar_steps)
             histories.append(history)
         return Outcome(cells, np.mean(histories, axis=0) if histories else np.zeros((1, 2)))

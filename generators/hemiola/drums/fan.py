@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from hemiola.clip import Clip
 from hemiola.drums.evolution import Outcome
-from hemiola.drums.modes import MODES, DrumRequest, variations
+from hemiola.drums.modes import variations
 from hemiola.drums.options import DrumOptions
+from hemiola.drums.request import DrumRequest
 from hemiola.drums.variations import Variation, evolve
 from hemiola.progress import Progress, silent
 
@@ -14,12 +15,10 @@ _LEVELS = 4  # distances from the source, evenly spaced
 
 
 def fan_out(
-    clip: Clip, options: DrumOptions, *, others: Sequence[Clip] = (), progress: Progress = silent
+    clip: Clip | None, options: DrumOptions, *, others: Sequence[Clip] = (), progress: Progress = silent
 ) -> tuple[Variation, ...]:
     """Like `vary`, but the mode `vary` shares its results among several distances, the nearest first."""
-    return evolve(
-        _by_levels if options.mode == "vary" else MODES[options.mode], clip, options, others, progress
-    )
+    return evolve(clip, options, others, progress, _by_levels if options.mode == "vary" else None)
 
 
 def _by_levels(request: DrumRequest) -> Iterator[Outcome]:

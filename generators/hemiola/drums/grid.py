@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hemiola.arrays import Floats, Ints
-from hemiola.clip import Metre
+from hemiola.clip import Clip, Metre, MetreChange, Note
 from hemiola.errors import HemiolaError
 
 Cells = NDArray[np.uint8]
@@ -33,17 +34,26 @@ _PHASE_BINS = 240  # to a beat; every grid divides it
 
 @dataclass(frozen=True)
 class Grid:
-    """A loop cut into equal steps. A pulse is the felt beat, such as the dotted quarter of 6/8."""
+    """A loop cut into equal steps. A pulse is the felt beat, such as the dotted quarter of 6/8.
+
+    `bar_steps` and `pulse_steps` are those of the first metre. `places` follows every change.
+    """
 
     steps_per_beat: int
     loop_beats: float
     metre: Metre
+    metre_changes: tuple[MetreChange, ...] = ()
+
+    @classmethod
+    def of(cls, clip: Clip, steps_per_beat: int) -> "Grid":
+        changes = tuple(change for change in clip.metre_changes if change.time_beats < clip.loop_beats)
+        return cls(steps_per_beat, clip.loop_beats, clip.metre, changes)
 
     def __post_init__(self) -> None:
         if self.loop_beats > MAX_LOOP_BEATS:
             raise HemiolaError(f"The clip is too long to vary: cut it to {MAX_LOOP_BEATS} beats or fewer.")
 
-    @property
+    @cached_property
     def steps(self) -> int:
         return max(1, round(self.loop_beats * self.steps_per_beat))
 
@@ -57,8 +67,30 @@ class Grid:
 
     @property
     def pulse_steps(self) -> int:
-        compound = self.metre.denominator >= 8 and self.metre.numerator % 3 == 0
-        return max(1, round(self.steps_per_beat * (12 / self.metre.denominator if compound else 1)))
+        return self._pulse_steps(self.metre)
+
+    def _pulse_steps(self, metre: Metre) -> int:
+        return max(1, round(self.steps_per_beat * pulse_beats(metre)))
+
+    @cached_property
+    def bar_starts(self) -> Ints:
+        """The first step of each bar."""
+        return np.flatnonzero(self.steps_in_bar == 0)
+
+    @property
+    def steps_in_bar(self) -> Ints:
+        """For each step, its number in its bar."""
+        return np.asarray(self._layout[0])
+
+    @cached_property
+    def _layout(self) -> Ints:
+        """For each step: its number in its bar, and the steps in that bar and in its pulses."""
+        layout = np.zeros((3, self.steps), np.int64)
+        for start_beats, metre in ((0.0, self.metre), *self.metre_changes):
+            rest = layout[:, round(start_beats * self.steps_per_beat) :]
+            rest[1], rest[2] = max(1, round(metre.bar_beats * self.steps_per_beat)), self._pulse_steps(metre)
+            rest[0] = np.arange(rest.shape[1]) % rest[1]
+        return layout
 
     def step_at(self, beats: float) -> int | None:
         """The nearest step, or None outside the loop. An early downbeat, at either end, is step 0."""
@@ -72,15 +104,40 @@ class Grid:
 
     def places(self) -> tuple[Ints, Ints]:
         """For each step, the number of its pulse in the bar and its own number in that pulse."""
-        return np.divmod(np.arange(self.steps) % self.bar_steps, self.pulse_steps)
+        return np.divmod(self.steps_in_bar, self._layout[2])
+
+    def positions(self, phases: int) -> tuple[Ints, Ints]:
+        """Each step's place in terms that hold for any metre and grid.
+
+        They are whether its pulse is the first, an odd, an even or the last of the bar (0 to 3), and which
+        of so many `phases` of that pulse it lies in.
+        """
+        (pulse, phase), (_, bar_steps, pulse_steps) = self.places(), self._layout
+        kind = np.where(pulse == 0, 0, np.where(pulse == (bar_steps - 1) // pulse_steps, 3, 2 - pulse % 2))
+        return kind, phase * phases // pulse_steps
 
 
-def detect_steps_per_beat(starts_beats: Floats, metre: Metre) -> int:
+def is_heard(note: Note, loop_beats: float) -> bool:
+    """Whether a note is unmuted and inside a loop, or is its early downbeat."""
+    return not note.mute and -EARLY_BEATS <= note.start_beats < loop_beats
+
+
+def pulse_beats(metre: Metre) -> float:
+    compound = metre.denominator >= 8 and metre.numerator % 3 == 0
+    return 12 / metre.denominator if compound else 1.0
+
+
+def detect_steps_per_beat(starts_beats: Floats, clip: Clip) -> int:
     """The grid under which the starts are likeliest, allowing for swing, lag and loose timing."""
-    fitting = [count for count in _GRID_PENALTY_NATS if (metre.bar_beats * count).is_integer()]
-    if metre.denominator >= 8:  # the eighths are written, so a quarter cannot be cut in three
+    origins = np.array([0, *(change.time_beats for change in clip.metre_changes)])
+    metres = [clip.metre, *(change.metre for change in clip.metre_changes)]
+    bars_beats = np.array([metre.bar_beats for metre in metres])
+    fitting = [count for count in _GRID_PENALTY_NATS if not (bars_beats * count % 1).any()]
+    if any(metre.denominator >= 8 for metre in metres):  # written eighths cannot be cut in three
         fitting = [count for count in fitting if count != 3]
-    phases, counts = np.unique(np.round(starts_beats % metre.bar_beats % 1 * _PHASE_BINS), return_counts=True)
+    section = np.maximum(np.searchsorted(origins, starts_beats, side="right") - 1, 0)
+    in_bar = (starts_beats - origins[section]) % bars_beats[section]
+    phases, counts = np.unique(np.round(in_bar % 1 * _PHASE_BINS), return_counts=True)
 
     def evidence(count: int) -> float:
         return _log_likelihood(phases / _PHASE_BINS, counts, count) - _GRID_PENALTY_NATS[count]

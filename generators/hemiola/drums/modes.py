@@ -1,21 +1,21 @@
-"""The kinds of result. Each mode yields one outcome for each result asked for."""
+"""The kinds of variation. Each mode yields one outcome for each result asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from hemiola.arrays import Flags, Floats
-from hemiola.drums.evolution import Evolution, Outcome
-from hemiola.drums.goals import lane_weights, make_problem, unlocked
+from hemiola.drums.evolution import Outcome
+from hemiola.drums.gestures import produced
+from hemiola.drums.goals import make_problem, unlocked
 from hemiola.drums.grid import Cells
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.measures import hamming
 from hemiola.drums.moves import MoveTable, move_table
-from hemiola.drums.options import DrumOptions
-from hemiola.drums.pattern import Pattern, ornaments
+from hemiola.drums.pattern import is_programmed, ornaments, roll_steps, rolled, rolls_of
+from hemiola.drums.request import DrumRequest
 from hemiola.drums.state import CLASHES, HITS, RESTS, Problem
-from hemiola.drums.style_model import StyleModel
 from hemiola.errors import HemiolaError
 
 _CROWDING_NATS = 3.0  # for a change that every earlier result has made
@@ -31,39 +31,14 @@ _RETRIES = 3  # further changes that may be spent on making a result distinct
 _SNARE = list(ROLES).index("snare")
 
 
-@dataclass(frozen=True)
-class DrumRequest:
-    """What every mode is given. `others` are a morph's destination, or the liked clips."""
-
-    source: Pattern
-    others: Sequence[Pattern]
-    options: DrumOptions
-    model: StyleModel
-    evolution: Evolution
-
-    @property
-    def fill_steps(self) -> int:
-        grid = self.source.grid
-        steps = min(round(self.options.fill_beats * grid.steps_per_beat), grid.steps)
-        return steps if self.options.mode == "fill" else 0
-
-    def budget(self, hits: float) -> int:
-        """The distance that the variation asks of so many hits, which is at least 1 unless it is 0."""
-        return max(round(self.options.variation * hits), int(self.options.variation > 0))
-
-    def search(self, problem: Problem, moves: MoveTable) -> Outcome:
-        """Solve a problem over the whole kit or lane by lane, as the options ask."""
-        if self.options.evolution == "linear":
-            return self.evolution.linear(problem, moves)
-        shares = (problem.origin.sum(axis=1) + 1) / lane_weights(self.source, self.options)
-        return self.evolution.parallel(problem, shares)
-
-
 def variations(request: DrumRequest) -> Iterator[Outcome]:
     """Patterns at the same distance from the source, and far from each other."""
-    source = request.source
-    problem = make_problem(source, request.options, request.model, request.budget(len(source.hits)))
-    return _diverse(request, [problem])
+    source, options = request.source, request.options
+    problem = make_problem(source, options, request.model, request.budget(len(source.hits)))
+    problem.bonus[...] += request.bonus
+    # The stages add up only under Hamming's distance.
+    staged = options.style and options.distance == "hamming" and problem.budget and is_programmed(source)
+    return _diverse(request, [problem], produced if staged else DrumRequest.search)
 
 
 def fills(request: DrumRequest) -> Iterator[Outcome]:
@@ -101,7 +76,11 @@ def more_like(request: DrumRequest) -> Iterator[Outcome]:
     return _diverse(request, problems)
 
 
-def _diverse(request: DrumRequest, problems: Sequence[Problem]) -> Iterator[Outcome]:
+def _diverse(
+    request: DrumRequest,
+    problems: Sequence[Problem],
+    solve: Callable[[DrumRequest, Problem, MoveTable], Outcome] = DrumRequest.search,
+) -> Iterator[Outcome]:
     """Take the problems in turn. A change costs more for each earlier result that has made it."""
     _require_free_cells(request, problems[0].free > 0)
     taken = request.evolution.taken
@@ -113,7 +92,7 @@ def _diverse(request: DrumRequest, problems: Sequence[Problem]) -> Iterator[Outc
         problem, moves = problems[number % len(problems)], tables[number % len(problems)]
         bonus = problem.bonus - _CROWDING_NATS * made / max(number, 2)
         for extra in range(_RETRIES + 1):  # a tiny pattern has few neighbours, so look a little further
-            outcome = request.search(problem._replace(bonus=bonus, budget=problem.budget + extra), moves)
+            outcome = solve(request, problem._replace(bonus=bonus, budget=problem.budget + extra), moves)
             if outcome.cells.tobytes() not in taken or not problem.budget:
                 break
         taken.add(outcome.cells.tobytes())
@@ -124,7 +103,7 @@ def _diverse(request: DrumRequest, problems: Sequence[Problem]) -> Iterator[Outc
 def build_up(request: DrumRequest) -> Iterator[Outcome]:
     """A series in which each stage adds hits to the last."""
     source = request.source
-    free = unlocked(source, request.options) & (source.cells == 0)
+    free = unlocked(source, request.options) & (source.cells == 0) & ~rolled(source)
     # Tension rises towards the loop's end, over a kick that stays as it is for as long as it can.
     ramp = np.linspace(-1, 1, source.grid.steps) - source.of_family("kick")[:, None]
     total = max(request.budget(len(source.hits)), request.options.count)
@@ -159,18 +138,29 @@ def _series(
     problem = make_problem(source, options, request.model, total)
     problem.goal_weights[:, :CLASHES] *= problem.control_strength
     problem.goal_weights[-1, HITS] = 0
-    problem.bonus[...] += bonus - _ORNAMENT_NATS * ornaments(source)
+    problem.bonus[...] += bonus - _ORNAMENT_NATS * (ornaments(source) | rolled(source))
     cells: Cells = source.cells
     for number in range(1, count + 1):
         open_cells = free & (cells == source.cells)
-        budget = -(-total * number // count) - hamming(source.cells, cells)
+        budget = max(0, -(-total * number // count) - hamming(source.cells, cells))
         if budget == open_cells.sum():
             outcome = Outcome(cells ^ open_cells, np.zeros((1, 2)))
         else:
             stage = problem._replace(origin=cells, free=open_cells.astype(np.uint8), budget=budget)
             outcome = request.search(stage, move_table(stage))
-        cells = outcome.cells
-        yield outcome
+        cells = _with_whole_rolls(request, cells, outcome.cells, free)
+        yield outcome._replace(cells=cells)
+
+
+def _with_whole_rolls(request: DrumRequest, before: Cells, after: Cells, free: Flags) -> Cells:
+    """Finish each roll that a stage has begun to take out or bring in, unless that leaves silence."""
+    source, cells = request.source, after.copy()
+    for pattern in (source, *request.others):
+        for roll in rolls_of(pattern):
+            steps = [step for step in roll_steps(roll, source.grid) if free[roll.row, step]]
+            if (cells[roll.row, steps] != source.cells[roll.row, steps]).any():
+                cells[roll.row, steps] = 1 - source.cells[roll.row, steps]
+    return cells if cells.any() else before
 
 
 def _require_free_cells(request: DrumRequest, free: Flags) -> None:

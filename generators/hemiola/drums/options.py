@@ -4,18 +4,36 @@ from dataclasses import dataclass
 
 from hemiola.options import Options, option
 
+GENRES = (
+    "house", "techno", "hip-hop", "trap", "drum-and-bass", "garage",
+    "reggaeton", "afrobeat", "rock", "funk", "jazz", "latin",
+)  # fmt: skip
+
 
 @dataclass(frozen=True, kw_only=True)
 class DrumOptions(Options):
     """What to make, and how far from the source.
 
-    A lane is named by its pitch, its role (`kick`, `hat_open`), a group (`hat`, `tom`) or its pad name.
+    A lane is named by its pitch, its role (`kick`, `hat_open`), a group (`hat`, `tom`) or the name of its
+    pad or track. Where tracks share a pitch, `60@2` is pitch 60 on track 2.
     """
 
     mode: str = option(
         "vary",
-        "what to make: variations, fills, a build-up, a breakdown, a morph, or more like the liked clips",
-        choices=("vary", "fill", "build", "breakdown", "morph", "like"),
+        "what to make: variations, fills, a build-up, a breakdown, a morph, more like the liked clips, "
+        "new patterns, a drummer's feel, a beat for a bass line or taps, or a longer phrase",
+        choices=(
+            "vary",
+            "fill",
+            "build",
+            "breakdown",
+            "morph",
+            "like",
+            "generate",
+            "humanise",
+            "accompany",
+            "continue",
+        ),
     )
     count: int = option(8, "how many results", low=1, high=64)
     variation: float = option(0.3, "cells that change, as a share of the source's hits", low=0, high=1)
@@ -50,3 +68,11 @@ class DrumOptions(Options):
     )
     population: int | None = option(None, "individuals behind each result", low=2, high=100)
     generations: int | None = option(None, "how long each result evolves", low=1, high=200)
+    roles: tuple[str, ...] = option((), "correct which drum a lane is: 60:hat_closed,Perc 2:clap")
+    genre: str = option(
+        "auto", "the style that generate and accompany play; auto goes by the clip", choices=("auto", *GENRES)
+    )
+    bars: int | None = option(
+        None, "the length that generate and continue make; auto is 2 and 8", low=1, high=64
+    )
+    amount: float = option(1.0, "how far humanise moves velocities and timing", low=0, high=1)

@@ -88,10 +88,8 @@ def load_model(path: Path = MODEL_PATH) -> StyleModel:
 
 def bar_positions(grid: Grid) -> Ints:
     """Each step's place in the bar, in terms that hold for any metre and grid."""
-    pulse, phase = grid.places()
-    last = (grid.bar_steps - 1) // grid.pulse_steps
-    kind = np.where(pulse == 0, 0, np.where(pulse == last, 3, 2 - pulse % 2))
-    return np.asarray(kind * PHASES + phase * PHASES // grid.pulse_steps)
+    kind, phase = grid.positions(PHASES)
+    return kind * PHASES + phase
 
 
 def context_of(pattern: Pattern, *, fill_steps: int = 0) -> PatternContext:

@@ -15,32 +15,72 @@ var device = (function () {
     }
 
     // Its notes are not the source's, so they must not carry the source's labels.
-    function morphRecords(source) {
+    function nextClipRecords(source, need) {
         var clip = places.nextClip(source);
         if (!clip) {
-            throw new Refusal("Morph needs a clip to end on. Put one after the selected clip, on its track.");
+            throw new Refusal(need + ". Put one after the selected clip, on its track.");
         }
-        var end = readLoop(clip);
-        return midiClips.records(end, end.beats, source.sent.length);
+        var next = readLoop(clip);
+        return midiClips.records(next, next.beats, source.sent.length);
+    }
+
+    // A clip of no notes, which gives the Set's tempo and metre and the pads of a track's Drum Rack.
+    function kitRecords(track) {
+        var song = live.song();
+        var metre = [live.number(song, "signature_numerator"), live.number(song, "signature_denominator")];
+        return [["clip", 0, live.number(song, "tempo")].concat(metre, [""])].concat(midiClips.laneRecords(track));
+    }
+
+    function generating() {
+        var source = places.ownTrack();
+        places.checkTrack(source, "MIDI");
+        return { source: source, records: kitRecords(source.track) };
+    }
+
+    // The beat goes on the device's own track, beside the clip that it follows, and never over it.
+    function accompanying() {
+        var line = readLoop(places.selected()), track = places.ownTrack().track;
+        var source = Object.create(line), records = midiClips.records(line, line.beats);
+        source.beatOnly = true;
+        if (track === line.track) {
+            return { source: source, records: records.concat(midiClips.laneRecords(track)) };
+        }
+        source.track = track;
+        source.clip = 0;
+        source.slot = Math.max(line.slot, 0) - 1;
+        source.earliest = line.arranged ? live.number(line.clip, "start_time") : undefined;
+        places.checkTrack(source, "MIDI");
+        return { source: source, records: records.concat(kitRecords(track)) };
+    }
+
+    function varying(mode, forStudio) {
+        var source = readLoop(places.selected());
+        source.replacing = panel.value("replace");
+        var records = midiClips.records(source, source.beats).concat(midiClips.laneRecords(source.track));
+        if (mode === "morph" && !forStudio) {
+            records = records.concat(nextClipRecords(source, "Morph needs a clip to end on"));
+        } else if (mode === "humanise" && panel.value("copy_feel")) {
+            records = records.concat(nextClipRecords(source, "Copy Feel needs a clip to copy"));
+        }
+        return { source: source, records: records };
     }
 
     function prepare(forStudio) {
-        var source = readLoop(places.selected());
-        source.seed = panel.seed();
-        source.replacing = panel.value("replace");
-        var records = midiClips.records(source, source.beats).concat(midiClips.laneRecords(source.track));
-        if (panel.value("mode") === "morph" && !forStudio) {
-            records = records.concat(morphRecords(source));
-        }
-        return { source: source, records: records.concat([lockRecord(), ["option", "seed", source.seed]]) };
+        var mode = panel.value("mode");
+        var request = mode === "generate" ? generating() : mode === "accompany" ? accompanying() : varying(mode, forStudio);
+        request.source.seed = panel.seed();
+        request.records = request.records.concat([lockRecord(), ["option", "seed", request.source.seed]]);
+        return request;
     }
 
     function finish(source, reply) {
         var results = reply.clips.map(function (clip) {
+            // The line's own notes come back with their labels, and stay on their own track.
+            clip.rows = clip.rows.filter(function (row) { return !(source.beatOnly && notes.label(row)); });
             clip.bounds = Math.abs(clip.beats - source.beats) < 0.001 ? source.bounds : midiClips.ownBounds(source, clip, true);
             return clip;
         });
-        var remark = midiClips.write(source, results, source.replacing && !source.fromStudio);
+        var remark = midiClips.write(source, results, Boolean(source.replacing) && !source.fromStudio);
         return source.fromStudio ? remark : "Seed " + source.seed + ". " + remark;
     }
 

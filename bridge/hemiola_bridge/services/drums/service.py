@@ -1,4 +1,4 @@
-"""The drums service: the first clip is the source, and any others are a morph's end or liked results."""
+"""The drums service: the first clip is the source, and any others are what its mode needs."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,7 +10,16 @@ from hemiola.progress import Progress, silent
 from hemiola_bridge.core.service import Reply, Request, Service, counted
 
 KITS = ("acoustic", "analog", "toy")
-_NOUNS = {"fill": "fill", "build": "build-up stage", "breakdown": "breakdown stage", "morph": "morph step"}
+_NOUNS = {
+    "fill": "fill",
+    "build": "build-up stage",
+    "breakdown": "breakdown stage",
+    "morph": "morph step",
+    "generate": "pattern",
+    "humanise": "take",
+    "accompany": "beat",
+    "continue": "phrase",
+}
 
 
 def vary(
@@ -19,34 +28,67 @@ def vary(
     generator: "Callable[..., Sequence[drums.Variation]] | None" = None,
 ) -> Reply:
     """`generator` stands in for `drums.vary`. A preview and a plot are made if their paths are chosen."""
+    from hemiola.drums.variations import idle_locks
+
     options, outputs = request.options, request.outputs
     results = (generator or drums.vary)(
-        request.need_clip(), options, others=request.clips[1:], progress=progress
+        _source(request), options, others=request.clips[1:], progress=progress
     )
     source = results[0].source
     if "preview.wav" in outputs.chosen:
-        sound = drums.audition([source, *(result.pattern for result in results)], request.paths["kit"])
+        sound = drums.audition(
+            [source] * bool(source.hits) + [result.pattern for result in results], request.paths["kit"]
+        )
         outputs.write_sound("preview.wav", "", sound)
     if plot := outputs.chosen.get("fitness.png"):
         from hemiola.drums.plot import write_fitness_plot
 
         write_fitness_plot(outputs.stage(plot), results)
-    low, high = (f"{pick(result.distance for result in results):.0%}" for pick in (min, max))
-    made = counted(len(results), _NOUNS.get(options.mode, "variation"))
     drawn = [pattern_data(result.pattern, result.distance) for result in results]
     measures = ("distance", "density", "syncopation")
     return Reply(
-        f"{made}, {low if low == high else f'{low} to {high}'} from the source",
+        _summary(options, results),
         clips=tuple(result.clip for result in results),
         facts={name: tuple(round(each[name], 4) for each in drawn) for name in measures},
-        detail=grid_data(source) | {"source": pattern_data(source, 0.0), "results": drawn},
+        detail=grid_data(source)
+        | {
+            "source": pattern_data(source, 0.0),
+            "results": drawn,
+            "idle_locks": idle_locks(options.lock, source),
+        },
     )
 
 
+def _source(request: Request[DrumOptions]) -> Clip | None:
+    """`generate` needs no notes, but takes the pads, tempo and metre of any clip that is sent."""
+    if request.options.mode != "generate":
+        return request.need_clip()
+    if request.clips:
+        return request.clips[0]
+    return Clip(tempo_bpm=request.tempo_bpm) if request.tempo_bpm else None
+
+
+def _summary(options: DrumOptions, results: "Sequence[drums.Variation]") -> str:
+    made = counted(len(results), _NOUNS.get(options.mode, "variation"))
+    source = results[0].source
+    if options.mode == "generate":
+        return f"{made} of {source.clip.name.lower()}, {counted(len(source.grid.bar_starts), 'bar')} each"
+    if options.mode in ("accompany", "continue", "humanise"):
+        return f"{made} of {counted(len(source.grid.bar_starts), 'bar')}"
+    low, high = (f"{pick(result.distance for result in results):.0%}" for pick in (min, max))
+    return f"{made}, {low if low == high else f'{low} to {high}'} from the source"
+
+
 def grid_data(pattern: "drums.Pattern") -> dict[str, Any]:
+    from hemiola.drums.addressing import addresses
+
     names = ("steps", "step_beats", "steps_per_beat", "pulse_steps", "bar_steps")
     lanes = [lane._asdict() for lane in pattern.lanes]
-    return {name: getattr(pattern.grid, name) for name in names} | {"lanes": lanes}
+    return {name: getattr(pattern.grid, name) for name in names} | {
+        "lanes": lanes,
+        "addresses": addresses(pattern),
+        "bar_starts": pattern.grid.bar_starts.tolist(),
+    }
 
 
 def pattern_data(pattern: "drums.Pattern", distance: float) -> dict[str, Any]:
@@ -65,5 +107,7 @@ def _warm() -> None:
     vary(Request(DrumOptions(count=1, distance="swap"), (clip,)), silent)
 
 
-DRUMS = Service("drums", "vary a drum pattern", DrumOptions, vary, _warm, sample="groove.mid")
+DRUMS = Service(
+    "drums", "vary, generate or humanise a drum pattern", DrumOptions, vary, _warm, sample="groove.mid"
+)
 SERVICES = (DRUMS,)

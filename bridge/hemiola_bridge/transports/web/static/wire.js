@@ -58,7 +58,10 @@
  * @property {number | null} tempo
  */
 
-/** @typedef {{ pitch: number, name: string, role: string }} Lane */
+/**
+ * `address` names the lane in options, where its pitch alone may not.
+ * @typedef {{ pitch: number, name: string, role: string, address: string }} Lane
+ */
 
 /**
  * Drum clips on one grid, the source first. `cells` has a velocity for each lane and step.
@@ -67,7 +70,9 @@
  * @property {number} steps_per_beat
  * @property {number} pulse_steps
  * @property {number} bar_steps
+ * @property {number[]} bar_starts
  * @property {Lane[]} lanes
+ * @property {string[]} roles all that a lane may have
  * @property {{ cells: number[][], distance?: number }[]} patterns
  */
 
@@ -117,6 +122,7 @@
  * @property {Notation & { alternatives?: Notation[] }} transcribe
  * @property {{ notes: PlayedNote[] }} studio_roll
  * @property {Grids} studio_grids
+ * @property {{ line: boolean }} studio_song
  * @property {{ examples: Example[] }} modal_examples
  * @property {{ examples: Example[] }} modal_add
  * @property {{ examples: Example[] }} modal_remove

@@ -13,7 +13,8 @@ const STEPS_IN_VIEW = 64;
 // Kicks at the bottom, as in a Drum Rack.
 const rowsDown = (grids) => [...grids.lanes.keys()].reverse();
 const strength = (velocity) => 0.35 + (0.65 * velocity) / 127;
-const onOddPulse = (grids, step) => Math.floor((step % grids.bar_steps) / grids.pulse_steps) % 2 === 1;
+const stepInBar = (grids, step) => step - grids.bar_starts.findLast((start) => start <= step);
+const onOddPulse = (grids, step) => Math.floor(stepInBar(grids, step) / grids.pulse_steps) % 2 === 1;
 
 /**
  * The page of whole bars that holds `bar`.
@@ -23,14 +24,15 @@ const onOddPulse = (grids, step) => Math.floor((step % grids.bar_steps) / grids.
  */
 export function pageOf(grids, bar) {
   const bars = Math.max(1, Math.floor(STEPS_IN_VIEW / grids.bar_steps)),
-    allBars = Math.ceil(grids.steps / grids.bar_steps);
+    allBars = grids.bar_starts.length;
   const firstBar = bars * Math.floor(Math.min(bar, allBars - 1) / bars),
-    first = firstBar * grids.bar_steps;
-  const steps = Math.min(bars * grids.bar_steps, grids.steps - first);
+    first = grids.bar_starts[firstBar];
+  const steps = (grids.bar_starts[firstBar + bars] ?? grids.steps) - first;
+  const starts = grids.bar_starts.slice(firstBar, firstBar + bars).map((start) => start - first);
   const patterns = grids.patterns.map(({ cells }) => ({
     cells: cells.map((row) => row.slice(first, first + steps)),
   }));
-  return { ...grids, steps, patterns, first, firstBar, bars, allBars };
+  return { ...grids, steps, bar_starts: starts, patterns, first, firstBar, bars, allBars };
 }
 
 /**
@@ -47,7 +49,7 @@ export function changes(grids, { cells }) {
 /**
  * A page of the source, to edit. It is one tab stop, within which the arrow keys move.
  * @param {Page} grids
- * @param {(pitch: number, step: number) => void} toggle
+ * @param {(lane: string, step: number) => void} toggle
  * @param {{ y: number, step: number }} focus
  */
 export function editableGrid(grids, toggle, focus) {
@@ -59,10 +61,10 @@ export function editableGrid(grids, toggle, focus) {
         class: onOddPulse(grids, step) ? "odd" : "",
         tabindex: -1,
         style: { "--strength": strength(velocity) },
-        "data-bar": step > 0 && step % grids.bar_steps === 0,
+        "data-bar": step > 0 && stepInBar(grids, step) === 0,
         "aria-label": `${grids.lanes[row].name}, step ${grids.first + step + 1}`,
         "aria-pressed": velocity > 0,
-        onclick: () => toggle(grids.lanes[row].pitch, grids.first + step),
+        onclick: () => toggle(grids.lanes[row].address, grids.first + step),
         onfocus: () => Object.assign(focus, { y, step }),
       }),
     ),
@@ -90,13 +92,14 @@ export function editableGrid(grids, toggle, focus) {
 }
 
 /**
- * A page of a result, with its new hits in colour and its lost ones in outline.
+ * A page of a result, with its new hits in colour and its lost ones in outline. All of a new pattern's are new.
  * @param {Page} grids
  * @param {{ cells: number[][] }} pattern
  */
 export function markedGrid(grids, { cells }) {
   const rows = rowsDown(grids),
-    source = grids.patterns[0].cells;
+    source = grids.patterns[0].cells,
+    isNew = !source.flat().some(Boolean);
   return picture(
     { "aria-hidden": true, style: { height: `${Math.min(140, 15 * rows.length)}px` } },
     (context, width, height) => {
@@ -111,7 +114,7 @@ export function markedGrid(grids, { cells }) {
           /** @type {[number, number, number, number]} */
           const box = [step * across, y * down, across - gap, down - 2];
           const was = source[row][step] > 0;
-          context.globalAlpha = velocity ? Math.max(strength(velocity), was ? 0 : 0.8) : 1;
+          context.globalAlpha = velocity ? Math.max(strength(velocity), was || isNew ? 0 : 0.8) : 1;
           context.fillStyle =
             inks[velocity ? (was ? "wave" : "added") : onOddPulse(grids, step) ? "cell-odd" : "cell"];
           context.fillRect(...box);

@@ -18,7 +18,7 @@ export function resultCards(on) {
     cards = el("div", { class: "cards" });
   let heads = new Map();
 
-  function card({ clip, pattern, grid }, number, grids, liked) {
+  function card({ clip, pattern, grid }, number, grids, liked, measured) {
     const { added, removed } = changes(grids, pattern),
       head = playhead();
     heads.set(clip.id, head);
@@ -29,9 +29,13 @@ export function resultCards(on) {
         "div",
         { class: "row" },
         el("b", {}, number),
-        el("span", {}, `${percent(pattern.distance)} away`),
-        el("span", { class: "added" }, `+${added}`),
-        el("span", { class: "removed" }, `−${removed}`),
+        measured
+          ? [
+              el("span", {}, `${percent(pattern.distance)} away`),
+              el("span", { class: "added" }, `+${added}`),
+              el("span", { class: "removed" }, `−${removed}`),
+            ]
+          : el("span", { class: "name" }, clip.name),
         button(liked ? "★" : "☆", () => on.star(clip), {
           class: "quiet last star",
           "aria-pressed": liked,
@@ -92,9 +96,13 @@ export function resultCards(on) {
         ),
       );
       const focused = cards.contains(document.activeElement) && document.activeElement.ariaLabel;
+      const measured = placed.some(({ pattern }) => pattern.distance > 0);
+      ruler.hidden = !measured;
       heads = new Map();
       ruler.replaceChildren(...ticks, ...marks(placed, reach, isLiked));
-      cards.replaceChildren(...placed.map((each, index) => card(each, index + 1, grids, isLiked(each.clip))));
+      cards.replaceChildren(
+        ...placed.map((each, index) => card(each, index + 1, grids, isLiked(each.clip), measured)),
+      );
       [...cards.querySelectorAll("button")].find((each) => each.ariaLabel === focused)?.focus();
       return placed.map(({ clip }) => clip);
     },

@@ -1,4 +1,4 @@
-// The source's card: its lanes with their locks, and its grid to edit.
+// The source's card: its lanes with their roles and locks, and its grid to edit.
 import { button, el, menu, toggle } from "../dom.js";
 import { pager } from "../pager.js";
 import { playhead } from "../waveform.js";
@@ -23,11 +23,12 @@ const PITCHES = {
 /**
  * @param {object} on
  * @param {() => void} on.play
- * @param {(pitch: number, step: number) => void} on.edit
- * @param {(pitch: number) => void} on.addLane
+ * @param {(lane: string, step: number) => void} on.edit
+ * @param {(lane: string) => void} on.addLane
  * @param {(bar: number) => void} on.turn
  * @param {() => string[]} on.locks
  * @param {(words: string[]) => void} on.lock
+ * @param {(lane: string, role: string) => void} on.correct
  */
 export function sourceCard(on) {
   const focus = { y: 0, step: 0 };
@@ -38,7 +39,7 @@ export function sourceCard(on) {
   const lanes = Object.entries(PITCHES).map(([name, pitch]) => [pitch, name]);
   const adder = menu("Add a lane", [["", "Add a lane"], ...lanes], (pitch) => {
     adder.value = "";
-    on.addLane(+pitch);
+    on.addLane(pitch);
   });
   const heading = el(
     "div",
@@ -54,20 +55,27 @@ export function sourceCard(on) {
     el("div", { class: "editor" }, labels, cells),
   );
 
-  function label({ pitch, name, role }) {
-    const isOwn = (word) => [String(pitch), name, role].includes(word);
+  function label({ address, name, role }, roles) {
+    const isOwn = (word) => [address, name, role].includes(word);
     const lock = (locked) =>
       on.lock(
         on
           .locks()
           .filter((word) => !isOwn(word))
-          .concat(locked ? String(pitch) : []),
+          .concat(locked ? address : []),
       );
-    const attributes = { class: "quiet last", "aria-label": `Lock ${name}` };
+    const attributes = { class: "quiet", "aria-label": `Lock ${name}` };
+    const roleMenu = menu(
+      `Role of ${name}`,
+      roles.map((each) => [each, each.replace("_", " ")]),
+      (chosen) => on.correct(address, chosen),
+    );
+    roleMenu.value = role;
     return el(
       "div",
       { class: "row" },
-      el("span", { class: "name", title: `${name} (${pitch})` }, name),
+      el("span", { class: "name", title: `${name} (${address})` }, name),
+      roleMenu,
       toggle("Lock", on.locks().some(isOwn), lock, attributes),
     );
   }
@@ -81,7 +89,7 @@ export function sourceCard(on) {
     const grid = editableGrid(page, on.edit, focus);
     element.dataset.clip = source.id;
     pages.show(page.firstBar, page.bars, page.allBars);
-    labels.replaceChildren(...grid.lanes.map(label));
+    labels.replaceChildren(...grid.lanes.map((lane) => label(lane, page.roles)));
     cells.replaceChildren(grid.element);
     grid.element.append(head.element);
     if (editing) grid.entry.focus();
