@@ -260,7 +260,9 @@ class FolderPicker:
     def place(self, wiring: Wiring, x: int, y: int, width: int) -> None:
         patch = wiring.patch
         store = StoredValue(self.name, self.key).box(wiring)
-        Label("Drop a sample folder below", f"{self.key}_name", lines=2).place(wiring, x, y, width)
+        Label("Drop a folder from the Finder or Explorer", f"{self.key}_name", lines=2).place(
+            wiring, x, y, width
+        )
         zone = patch.add(
             "dropfile", shown_at=(x, y + 32, width, 56), types=["fold"], border=1.0, annotation=self.info
         )

@@ -45,3 +45,17 @@ def test_a_drum_network_is_fitted_in_the_shipped_shape(model, tmp_path):
         assert {name: fitted[name].shape for name in fitted} == {
             name: each.shape for name, each in load_arrays(model).items()
         }
+
+
+@pytest.mark.usefixtures("shared_data")
+def test_the_drum_classes_follow_their_seed(tmp_path):
+    pytest.importorskip("torch")
+
+    def weights(name, seed):
+        train("drum_classes", "--takes", 20, "--effort", 0, "--seed", seed, "--output", tmp_path / name)
+        with np.load(tmp_path / name) as arrays:
+            return np.concatenate([values.ravel() for values in arrays.values()])
+
+    first = weights("first.npz", 1)
+    assert np.array_equal(first, weights("again.npz", 1))
+    assert not np.array_equal(first, weights("other.npz", 2))

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.resynthesis [onsets] [matching] [speed]`"""
+"""`python -m benchmarks.resynthesis [onsets] [tempo] [voices] [matching] [speed]`"""
 
 import sys
 

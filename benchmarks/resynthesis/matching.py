@@ -1,14 +1,14 @@
 """How often the chosen unit is the same kind of drum as the target's."""
 
-from collections import Counter
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from scipy.signal import butter, sosfilt
 
 from benchmarks.common import print_table
+from benchmarks.resynthesis import held_out
 from benchmarks.resynthesis.material import (
-    BEATBOX,
     ONE_SHOTS,
     RECORDINGS,
     RENDERED,
@@ -21,6 +21,7 @@ from benchmarks.resynthesis.material import (
 from hemiola.analysis import with_essentia
 from hemiola.files.audio import read_audio
 from hemiola.resynthesis import ResynthOptions, rebuild
+from hemiola.resynthesis import classes as unit_classes
 from hemiola.sound import Sound
 
 
@@ -39,28 +40,39 @@ def played_classes(step):
 
 def class_kept(options, *, seconds=None):
     """The share of one-shots, each cut to `seconds`, whose stand-in from the other kits has their class."""
-    corpus = corpus_of(SOUNDS / "oneshots", options)
+    corpus = held_out.one_shot_corpus(options)
     kept = []
     for path in ONE_SHOTS:
         sound = read_audio(path)
         hit = Sound(sound.samples[: seconds and round(seconds * sound.rate)], sound.rate)
-        step = rebuild(hit, corpus, options, bans=corpus.find(path.parent.name))[0].steps[0]
+        with held_out.without(path.parent.name):
+            step = rebuild(hit, corpus, options, bans=corpus.find(path.parent.name))[0].steps[0]
         kept.append(drum_class(step.unit.source) == drum_class(path))
     return np.mean(kept)
 
 
-def class_kept_in_sequence(options):
-    """The same, with each kit's hits shuffled into one target, half a second apart."""
-    corpus = corpus_of(SOUNDS / "oneshots", options)
+def class_kept_in_sequence(options, *, corpus_known=False):
+    """The same, with each kit's hits shuffled into one target, half a second apart.
+
+    With `corpus_known`, the other kits get their classes from the target's model, which was fitted to them.
+    """
+    corpus = held_out.one_shot_corpus(options)
     kept = []
     for kit in sorted({path.parent for path in ONE_SHOTS}):
+        if corpus_known:
+            with held_out.without(kit.name, unit_classes):
+                corpus = replace(corpus)
+                corpus.rows  # noqa: B018 (computed on first use)
         paths = np.random.default_rng(0).permutation(sorted(kit.glob("*.flac")))
         track = np.zeros((len(paths), 22_050), np.float32)
         for slot, path in zip(track, paths, strict=True):
             hit = read_audio(path).resampled(44_100).mono()[: len(slot)]
             slot[: len(hit)] = hit
         track[:, -441:] *= np.linspace(1, 0, 441)
-        steps = rebuild(Sound(track.ravel(), 44_100), corpus, options, bans=corpus.find(kit.name))[0].steps
+        with held_out.without(kit.name):
+            steps = rebuild(Sound(track.ravel(), 44_100), corpus, options, bans=corpus.find(kit.name))[
+                0
+            ].steps
         for slot, path in enumerate(paths):
             step = min(steps, key=lambda step: abs(step.time_seconds - slot / 2))
             kept.append(drum_class(step.unit.source) == drum_class(path))
@@ -118,11 +130,13 @@ def retrieval(options):
 
 def loops_from_one_shots(paths, options, colour=lambda sound: sound):
     """Precision and recall of the drums played at each step, when a loop is rebuilt from other kits."""
-    corpus = corpus_of(SOUNDS / "oneshots", options)
+    corpus = held_out.one_shot_corpus(options)
     right = played = wanted = 0
     for path in paths:
-        hits, own_kit = annotated_hits(path), units_from(corpus, path.stem.split("_")[-1])
-        for step in rebuild(colour(read_audio(path)), corpus, options, bans=own_kit)[0].steps:
+        hits, kit = annotated_hits(path), path.stem.split("_")[-1]
+        with held_out.without(kit):
+            steps = rebuild(colour(read_audio(path)), corpus, options, bans=units_from(corpus, kit))[0].steps
+        for step in steps:
             if truth := metal_merged(classes_at(hits, step.time_seconds)):
                 chosen = metal_merged(played_classes(step))
                 right, played, wanted = right + len(truth & chosen), played + len(chosen), wanted + len(truth)
@@ -147,31 +161,13 @@ def sequenced_loops():
         yield kit, Sound(track, 44_100), np.array(pattern)
 
 
-def beatbox_class_kept(options):
-    """The share of beatboxed kicks, snares and hi-hats that are found and get a one-shot of their class."""
-    corpus, kept = corpus_of(SOUNDS / "oneshots", options), []
-    for path in BEATBOX:
-        steps = rebuild(read_audio(path), corpus, options)[0].steps
-        for seconds, classes in annotated_hits(path):
-            if classes != {"other"}:
-                step = min(steps, key=lambda step: abs(step.time_seconds - seconds))
-                chosen = metal_merged([drum_class(step.unit.source)])
-                kept.append(abs(step.time_seconds - seconds) <= 0.05 and chosen <= classes)
-    return np.mean(kept)
-
-
-def commonest_beatbox_class():
-    counts = Counter(name for path in BEATBOX for _, classes in annotated_hits(path) for name in classes)
-    del counts["other"]
-    return max(counts.values()) / counts.total()
-
-
 def recurrence(options):
     """How often two steps share a unit when they are the same sample, and when they are different drums."""
-    corpus = corpus_of(SOUNDS / "oneshots", options)
+    corpus = held_out.one_shot_corpus(options)
     same, different = [], []
     for kit, sound, pattern in sequenced_loops():
-        steps = rebuild(sound, corpus, options, bans=corpus.find(kit))[0].steps
+        with held_out.without(kit):
+            steps = rebuild(sound, corpus, options, bans=corpus.find(kit))[0].steps
         names = pattern[[min(round(4 * step.time_seconds), len(pattern) - 1) for step in steps]]
         for a, b in combinations(range(len(steps)), 2):
             (same if names[a] == names[b] else different).append(steps[a].unit == steps[b].unit)
@@ -204,14 +200,12 @@ def main():
         return f"Mean MFCCs ({name})", *(f"{share:.1%}" for share in kept)
 
     rows = [peer("librosa", librosa_mfccs), peer("essentia", essentia_mfccs), row("Default")]
+    rows += [row("`--drum-class 0`", drum_class=0)]
     rows += [row(f"`--cepstrum {kind}`", cepstrum=kind) for kind in ("mfcc", "bfcc", "gfcc")]
-    print_table(["Class kept", "Whole hits", "First 250 ms", "In sequence"], rows)
+    print_table([f"Class kept, {held_out.NOTE}", "Whole hits", "First 250 ms", "In sequence"], rows)
 
-    shares = [beatbox_class_kept(ResynthOptions(adapt=amount)) for amount in (0, 1)]
-    print_table(
-        ["Class kept, held out", "Default", "`--adapt 1`", "Always the commonest class"],
-        [["Beatboxing", *(f"{share:.1%}" for share in (*shares, commonest_beatbox_class()))]],
-    )
+    known = class_kept_in_sequence(ResynthOptions(), corpus_known=True)
+    print(f"In sequence, with only the target's kit held out: {known:.1%}\n")
 
     varieties = (0, 0.25, 0.5, 0.75, 1)
     scores = [

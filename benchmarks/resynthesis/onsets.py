@@ -25,7 +25,7 @@ def main():
 
     essentia = with_essentia.algorithms()
     detectors = {
-        "Hemiola": onset_seconds,
+        "Hemiola's detector": onset_seconds,
         # The peers get the one rate that they are tuned for.
         "essentia OnsetRate": lambda sound: essentia.OnsetRate()(sound.resampled(44_100).mono())[0],
         "essentia SuperFlux": lambda sound: essentia.SuperFluxExtractor()(sound.resampled(44_100).mono()),
@@ -36,7 +36,7 @@ def main():
         "48 kHz": (RECORDINGS, 48_000),
         "96 kHz": (RECORDINGS, 96_000),
         "Rendered grooves": (RENDERED, 44_100),
-        "Beatboxing, held out": (BEATBOX, 44_100),
+        "Beatboxing": (BEATBOX, 44_100),
     }
     rows = [
         (name, *(f"{onset_f(detect, *each):.3f}" for each in sets.values()))

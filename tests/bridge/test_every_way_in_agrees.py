@@ -34,6 +34,11 @@ WRITING = [
         "resynth IN --corpus KIT -o a.wav",
         ["a.wav", "a-2.wav"],
     ),
+    (
+        Asked("slice", {"length": "bars"}, audio=SAMPLES / "loops/break.flac"),
+        "slice IN --midi a.mid",
+        ["a.mid"],
+    ),
     (Asked("fold", {"drive": 3, "oversample": 2}, audio=STRIKE), "fold IN -o a.wav", ["a.wav"]),
     (
         Asked("adapt", {"preset": "accent-delay", "tail": 0.5}, audio=SAMPLES / "guitar.flac"),

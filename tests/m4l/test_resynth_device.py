@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from hemiola.analysis.onsets import onset_seconds
-from hemiola.files.audio import read_audio
+from hemiola.files.audio import read_audio, write_audio
 from tests.m4l.clips import audio_clip
 from tests.m4l.live_set import Song
+from tests.resynthesis.drums import note
 
 
 @pytest.fixture
@@ -102,3 +103,35 @@ def test_the_folder_is_asked_for_shown_and_saved_with_the_set(song, load, sample
     reopened = load("Resynth", track, saved=host.save())
     assert "Samples: toy" in reopened.texts.values()
     assert "in 10 files" in rebuilt(reopened)
+    assert "Drop a folder from the Finder or Explorer" in load("Resynth", track).texts.values()
+
+
+@pytest.mark.parametrize("arranged_at", [None, 4])
+def test_the_hits_go_to_a_midi_track_without_a_folder_of_samples(song, load, samples, arranged_at):
+    track = song.add_track(midi=False)
+    audio_clip(track, samples / "loops/house.flac", 8, arranged_at=arranged_at)
+    host = load("Resynth", track)
+    assert "on the track Resynth MIDI" in host.run("To MIDI")
+    (clip,) = song.tracks[-1].arrangement_clips if arranged_at else song.tracks[-1].session_clips
+    assert (clip.name, clip.looping, clip.loop_start, clip.loop_end) == ("Loop drums", 1, 0, 8)
+    kicks = [note["start_time"] for note in clip.notes if note["pitch"] == 36]
+    assert kicks == pytest.approx(range(8), abs=0.03)
+    assert host.shown_file().suffix == ".mid"
+    host.run("To MIDI")
+    assert len(song.tracks) == 2
+
+
+@pytest.mark.parametrize(
+    ("follow", "scale_mode", "pitch"), [(1, 1, 61), (1, 0, 59), (0, 1, 59)], ids=["on", "no scale", "off"]
+)
+def test_it_follows_the_sets_scale_or_else_its_own_key(song, ready, tmp_path, follow, scale_mode, pitch):
+    host, track, _ = ready(song)
+    write_audio(tmp_path / "notes" / "c.wav", note(59.9, 0.2))
+    host.drop(tmp_path / "notes")
+    song.scale_mode, song.root_note, song.scale_intervals = scale_mode, 10, [0, 3, 5, 7]
+    host.set("Key", "B")
+    host.set("Follow Scale", "On" if follow else "Off")
+    assert ("Scale Mode is off" in rebuilt(host)) == (follow and not scale_mode)
+    start = read_audio(track.session_clips[1].file_path).mono()[:6000]
+    hertz = np.abs(np.fft.rfft(start, 44_100)).argmax()
+    assert 69 + 12 * np.log2(hertz / 440) == pytest.approx(pitch, abs=0.2)

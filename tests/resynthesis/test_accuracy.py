@@ -1,10 +1,15 @@
-"""Guards against worse onsets and matching. Each limit sits a little short of what is measured today."""
+"""Guards against worse onsets and matching. Each limit sits a little short of what is measured today.
+
+The shipped model was fitted to these kits and voices, so its limits here say nothing of other ones.
+"""
 
 import pytest
 
-from benchmarks.resynthesis.matching import class_kept
+from benchmarks.resynthesis.matching import class_kept, class_kept_in_sequence, loops_from_one_shots
 from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED
 from benchmarks.resynthesis.onsets import onset_f
+from benchmarks.resynthesis.tempo import counts, played_loops, produced_loops
+from benchmarks.resynthesis.voices import outcomes, share_right, taken_for_a_voice, voice_onset_f
 from hemiola.analysis.onsets import onset_seconds
 from hemiola.resynthesis import ResynthOptions
 
@@ -21,4 +26,25 @@ def test_onset_f(paths, least):
 
 
 def test_a_hit_rebuilt_from_other_kits_keeps_its_class():
-    assert class_kept(ResynthOptions()) > 0.8
+    assert class_kept(ResynthOptions()) > 0.9
+    assert class_kept_in_sequence(ResynthOptions()) > 0.9
+
+
+def test_the_drums_of_the_recordings_are_played():
+    precision, recall = loops_from_one_shots(RECORDINGS, ResynthOptions())
+    assert precision > 0.92 and recall > 0.9
+
+
+@pytest.mark.parametrize("path", BEATBOX, ids=lambda path: path.stem)
+def test_a_voice_gets_the_drums_meant(path):
+    assert share_right(outcomes(path, ResynthOptions())) > 0.87
+    assert voice_onset_f(path) > 0.96
+
+
+def test_no_drummer_is_taken_for_a_voice():
+    assert taken_for_a_voice(RECORDINGS + RENDERED).startswith("0 of")
+
+
+def test_loops_get_their_tempo_first_beat_and_length():
+    assert min(counts(produced_loops())) >= 23
+    assert min(counts(played_loops())) >= 11

@@ -7,6 +7,8 @@ import pytest
 from hemiola import resynthesis
 from hemiola.analysis.onsets import onset_seconds
 from hemiola.files.audio import read_audio
+from hemiola.files.midi import read_midi
+from tests.files.encoded import encode
 from tests.web.browser import centre
 
 
@@ -178,3 +180,58 @@ def test_the_weights_rearrange_the_map(studio):
     studio.page.evaluate("new Promise(requestAnimationFrame)")
     kick, hat = (centre(studio.tab.locator(f".marker[data-step='{number}']")) for number in (0, 1))
     assert kick[1] == pytest.approx(hat[1], abs=1) and kick[0] < hat[0]  # brightness alone makes a line
+
+
+def test_one_correction_carries_to_like_hits_spares_other_pins_and_reaches_the_midi(studio):
+    names = step_names(studio)
+    step(studio, 1).click()
+    studio.press("Pin")
+    step(studio, 0).click()
+    drum = studio.tab.get_by_label("Drum", exact=True)
+    assert drum.locator("option").first.text_content().startswith("Heard: Kick")
+    drum.select_option("tom")
+    studio.settle()
+    corrected = step_names(studio)
+    assert "tom" in corrected[0] and corrected.count(corrected[0]) > 1
+    assert all("kick" in old for old, new in zip(names, corrected, strict=True) if "tom" in new)
+    assert "pinned" in step(studio, 1).get_attribute("aria-label")
+    notes = read_midi(studio.download("Drums as MIDI", "button")).notes
+    assert sum(note.pitch == 45 for note in notes) == sum("tom" in name for name in corrected)
+
+    drum.select_option("none")
+    studio.settle()
+    assert len(step_names(studio)) == sum("tom" not in name for name in corrected)
+    assert "pinned" in step(studio, 0).get_attribute("aria-label")
+    for _ in range(2):
+        studio.press("Undo")
+    assert step_names(studio) == names
+
+
+def test_the_map_is_coloured_and_filtered_by_drum(studio, corpus):
+    def drawn(place):
+        studio.page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        read = """(canvas, [x, y]) => {
+            const box = canvas.getBoundingClientRect(), ratio = canvas.width / box.width;
+            const at = [(x - box.x) * ratio, (y - box.y) * ratio];
+            return [...canvas.getContext("2d").getImageData(...at, 1, 1).data];
+        }"""
+        return studio.tab.locator(".surface canvas").evaluate(read, place)[:3]
+
+    kick, crash = (spot(studio, corpus, name) for name in ("analog/kick.flac", "acoustic/crash.flac"))
+    studio.tab.get_by_label("Colour").select_option("drum")
+    assert drawn(kick) == pytest.approx([235, 84, 105], abs=30)
+    assert drawn(crash) == pytest.approx([195, 150, 250], abs=30)
+    assert "Cymbal" in studio.tab.locator(".legend").text_content()
+    studio.tab.get_by_label("Show", exact=True).select_option("kick")
+    assert max(drawn(crash)) < 30 < max(drawn(kick))
+    studio.page.mouse.move(*crash)
+    assert "crash" not in studio.tab.locator(".hovered").text_content()
+
+
+def test_a_voice_memo_is_taken_and_a_rex_loop_is_listed_as_skipped(visit, samples, tmp_path):
+    studio, loop = visit("resynth"), read_audio(samples / "loops/house.flac")
+    kit = shutil.copytree(samples / "kits" / "toy", tmp_path / "kit")
+    (kit / "break.rx2").write_bytes(b"CAT \0\0\0\4REX2")
+    studio.drop(encode(tmp_path / "memo.m4a", loop.samples, loop.rate, "aac"), kit)
+    assert len(heard(studio)) == pytest.approx(loop.frames, abs=50)  # an MP4 counts in milliseconds
+    assert "break.rx2 is a REX loop" in studio.tab.locator(".skipped").text_content()

@@ -11,9 +11,10 @@ import pytest
 
 from hemiola.analysis.onsets import onset_seconds
 from hemiola.errors import HemiolaError
-from hemiola.files.audio import read_audio
+from hemiola.files.audio import read_audio, write_audio
 from hemiola.progress import silent
 from hemiola.resynthesis.layout import layout
+from hemiola.sound import Sound
 from hemiola_bridge.services import PAGE_SERVICES
 from hemiola_bridge.transports.web import store
 from hemiola_bridge.transports.web.app import ROUTES
@@ -76,6 +77,26 @@ def test_a_pattern_whose_sample_has_gone_opens_with_that_step_silent(client, fro
         *2 * [(None, None)],
     ]
     assert "1 step is silent" in recalled["summary"]
+
+
+def test_a_pattern_finds_a_renamed_sample_and_a_moved_library(client, samples, tmp_path):
+    folder = shutil.copytree(samples / "kits" / "toy", tmp_path / "kit")
+    write_audio(folder / "own.wav", sound := Sound(np.random.default_rng(5).uniform(-1, 1, 900), 8000))
+    loop = {"rate": 8000, "frames": sound.frames, "steps": [{"time": 0, "duration": 0.1, "unit": 5}]}
+    request = {"paths": {"atlas": client.atlas(folder)}, "detail": {"loop": loop}}
+    client.run("studio_save", options={"name": "Moved"}, **request)
+
+    def recalled():
+        detail = client.run("studio_recall", options={"name": "Moved"})["detail"]
+        return Path(detail["library"]).name, detail["files"][detail["loop"]["steps"][0]["unit"]]
+
+    assert recalled() == ("kit", "own.wav")
+    (folder / "own.wav").rename(folder / "a.wav")
+    assert recalled() == ("kit", "a.wav")
+    (folder / "a.wav").rename(folder / "own.wav")
+    client.atlas(folder.rename(tmp_path / "elsewhere"))
+    assert recalled() == ("elsewhere", "own.wav")
+    client.run("studio_delete", options={"name": "Moved"})
 
 
 def test_a_pattern_keeps_its_target_and_is_not_replaced_unasked(client, samples, tmp_path):

@@ -1,6 +1,4 @@
-"""Tempo and beats, from the onset curve."""
-
-import math
+"""Beats, from the onset curve."""
 
 import numpy as np
 import scipy.fft
@@ -14,21 +12,7 @@ from hemiola.ties import rounded
 
 _USUAL_BPM = 112  # the centre of the prior on tempo
 _TIGHTNESS = 200  # Ellis's weight on the squared log ratio of a beat's length to the period
-_LOOP_BPM, _TRACKED_BPM = (65, 185), (55, 200)  # the ranges that are searched
-# Beside a fit of at most 1: for whole bars, again for a power of two, and for an octave off the usual tempo.
-_LENGTH_BONUS, _OCTAVE_PENALTY = 0.3, 0.6
-_MOST_ONSETS = 256  # enough to judge a loop's tempo
-
-
-def loop_tempo_bpm(onsets: Seconds, seconds: float) -> float:
-    """The tempo of a loop that lasts whole bars of 4/4, or else whole beats, judged by its onsets' fit."""
-    fewest, most = (seconds * bpm / 60 for bpm in _LOOP_BPM)
-    beats = np.arange(max(1, math.ceil(fewest)), max(1, math.floor(most)) + 1)
-    tempi = 60 * beats / seconds
-    sixteenths = 4 * beats[:, None] * onsets[:_MOST_ONSETS] / seconds
-    fit = np.cos(2 * np.pi * sixteenths).sum(axis=1) / max(sixteenths.shape[1], 1)
-    usual_length = _LENGTH_BONUS * (beats % 4 == 0) + _LENGTH_BONUS * (beats & (beats - 1) == 0)
-    return float(tempi[np.argmax(fit + usual_length - _OCTAVE_PENALTY * np.abs(np.log2(tempi / _USUAL_BPM)))])
+_TRACKED_BPM = 55, 200  # the range that is searched
 
 
 def beat_seconds(signal: Samples) -> Seconds:

@@ -1,25 +1,32 @@
 """Audio files, recognised by content and not by extension."""
 
+import io
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 import soundfile
 
 from hemiola.errors import HemiolaError
+from hemiola.files import audio_headers
+from hemiola.files.audio_ffmpeg import Decoded, decode
 from hemiola.files.safe import PathLike, open_input, replacing
 from hemiola.limits import MAX_AUDIO_SAMPLES, MAX_RATE
 from hemiola.progress import Progress, silent
 from hemiola.sound import Samples, Sound
 
-AUDIO_SUFFIXES = frozenset({".wav", ".wave", ".aif", ".aiff", ".aifc", ".flac", ".ogg", ".mp3", ".caf"})
+AUDIO_SUFFIXES = frozenset(
+    {".wav", ".wave", ".w64", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac", ".ogg", ".oga", ".opus"}
+    | {".mp3", ".m4a", ".aac", ".wma", ".mp4", ".m4v", ".mov"}
+)
 _BLOCK_FRAMES = 2**16
 _FORMATS = {".wav": "WAV", ".flac": "FLAC", ".aif": "AIFF", ".aiff": "AIFF"}
 # Float files may pass full scale, but a value beyond this is damage, and would overflow any analysis.
 _LARGEST_SAMPLE = 1e6
+_UNKNOWN_FRAMES = 2**62  # libsndfile gives more than this for a stream that states no length
 
 
 class AudioInfo(NamedTuple):
@@ -29,7 +36,7 @@ class AudioInfo(NamedTuple):
 
 
 def audio_info(path: PathLike) -> AudioInfo:
-    """A file's size and rate, from its header alone."""
+    """A file's size and rate, from its header alone where that can be trusted."""
     with _opened(path) as file:
         return AudioInfo(file.frames, file.channels, file.samplerate)
 
@@ -100,30 +107,45 @@ def write_blocks(
 
 
 @contextmanager
-def _opened(path: PathLike) -> Iterator[soundfile.SoundFile]:
-    with open_input(path) as raw:
-        header = raw.read(4096)
-    try:
-        with soundfile.SoundFile(os.fsencode(path) if os.name == "posix" else os.fspath(path)) as file:
-            if file.samplerate > MAX_RATE:
-                raise HemiolaError(f"{path} claims a sample rate above {MAX_RATE} Hz.")
+def _opened(path: PathLike) -> Iterator[soundfile.SoundFile | Decoded]:
+    """Through libsndfile if it can read all of the file, and else through FFmpeg."""
+    with open_input(path) as raw, ExitStack() as stack:
+        unreadable = HemiolaError(f"{path} {audio_headers.why_unreadable(path, raw.read(4096))}.")
+        file = _with_libsndfile(path, raw)
+        if file is not None:
+            stack.enter_context(file)
+        if file is None or _is_cut_short(file, raw):
+            file = decode(Path(path)) or (None if file is None or file.frames else file)
+        if file is None:
+            raise unreadable
+        if file.samplerate > MAX_RATE:
+            raise HemiolaError(f"{path} claims a sample rate above {MAX_RATE} Hz.")
+        try:
             yield file
+        except soundfile.SoundFileError:
+            raise unreadable from None
+
+
+def _with_libsndfile(path: PathLike, raw: BinaryIO) -> soundfile.SoundFile | None:
+    name = os.fsencode(path) if os.name == "posix" else os.fspath(path)
+    ogg = audio_headers.wrapped_ogg(raw)
+    try:
+        return soundfile.SoundFile(io.BytesIO(ogg) if ogg else name)
     except (soundfile.SoundFileError, TypeError):  # TypeError: a headerless .raw
-        raise HemiolaError(f"{path} {_why_unreadable(header)}.") from None
+        return None
 
 
-def _why_unreadable(header: bytes) -> str:
-    if header[8:12] == b"AIFC" and (at := header.find(b"COMM")) > 0:
-        codec = header[at + 26 : at + 30]
-        if codec == b"able":
-            return "is a protected Ableton pack sample, which only Live can open; export it from Live as WAV"
-        return f"is damaged, or compressed in a way that cannot be read ({codec.decode('latin-1')!r})"
-    if header.startswith(b"MThd"):
-        return "is a MIDI file, not audio"
-    return "is damaged, or is not audio in a known format (WAV, AIFF, FLAC, Ogg or MP3)"
+def _is_cut_short(file: soundfile.SoundFile, raw: BinaryIO) -> bool:
+    """True where libsndfile has the length wrong: it was never filled in, or an MP3's was guessed."""
+    if not file.frames:
+        return not audio_headers.is_empty_wav(raw)
+    return bool(
+        file.frames > _UNKNOWN_FRAMES
+        or (file.format == "MP3" and audio_headers.mp3_is_longer(raw, file.frames))
+    )
 
 
-def _read(file: soundfile.SoundFile, frames: int) -> Samples:
+def _read(file: soundfile.SoundFile | Decoded, frames: int) -> Samples:
     samples: Samples = file.read(frames, dtype="float32", always_2d=True)
     if file.subtype in ("FLOAT", "DOUBLE"):
         samples[~(np.abs(samples) < _LARGEST_SAMPLE)] = 0

@@ -1,6 +1,9 @@
 from .corpus import Corpus as Corpus
+from .drum_clips import DrumTranscription as DrumTranscription
+from .drum_clips import transcribe_drums as transcribe_drums
 from .drum_rack import write_drum_rack as write_drum_rack
 from .indexing import index_folder as index_folder
+from .options import DrumClipOptions as DrumClipOptions
 from .options import IndexOptions as IndexOptions
 from .options import RenderOptions as RenderOptions
 from .options import ResynthOptions as ResynthOptions

@@ -12,7 +12,9 @@ from hemiola.analysis.descriptors import COLUMNS, PITCHED_CLARITY
 from hemiola.analysis.onsets import Seconds
 from hemiola.arrays import Indices, Singles
 from hemiola.errors import HemiolaError
+from hemiola.resynthesis.classes import with_classes
 from hemiola.resynthesis.options import IndexOptions, ResynthOptions
+from hemiola.resynthesis.scanning import folded
 from hemiola.resynthesis.unit import Unit
 from hemiola.resynthesis.weights import column_weights
 
@@ -38,6 +40,12 @@ class Corpus:
 
     def __len__(self) -> int:
         return len(self.spans)
+
+    @cached_property
+    def rows(self) -> Singles:
+        """The descriptors, followed by columns for the kind of drum: what units are searched by."""
+        is_slice = np.bincount(self.file_numbers)[self.file_numbers] > 1
+        return with_classes(self.descriptors, self.options.cepstrum, is_slice)
 
     def unit(self, number: int) -> Unit:
         """The unit with this number."""
@@ -81,18 +89,18 @@ class Corpus:
         raise HemiolaError(f"No usable sample in {self.folder} is called {name!r}.")
 
     def _files_named(self, name: str) -> list[int]:
-        wanted = "/" + name.replace("\\", "/").strip("/").casefold() + "/"
+        wanted = "/" + folded(name.replace("\\", "/").strip("/")) + "/"
         within = [n for n, path in enumerate(self._folded_paths) if wanted in path]
         if within or not name or "\0" in name:
             return within
-        whole, root = Path(os.path.realpath(name)), Path(os.path.realpath(self.folder))
+        whole, root = (Path(folded(os.path.realpath(each))) for each in (name, self.folder))
         inside = whole != root and whole.is_relative_to(root)
-        start = f"/{whole.relative_to(root).as_posix()}/".casefold() if inside else "\0"
+        start = f"/{whole.relative_to(root).as_posix()}/" if inside else "\0"
         return [n for n, path in enumerate(self._folded_paths) if path.startswith(start)]
 
     @cached_property
     def _folded_paths(self) -> list[str]:
-        return [f"/{file}/".casefold() for file in self.files]
+        return [folded(f"/{file}/") for file in self.files]
 
 
 def clear_pitch(row: Singles) -> float | None:

@@ -47,6 +47,27 @@ class SliceOptions(_Detection):
     """How attacks are found."""
 
     sensitivity: float = option(0.5, "how soft a hit the builtin detector still finds", low=0, high=1)
+    voice: str = option(
+        "auto", "hear the sound as beatboxing; auto notices a voice by itself", choices=("auto", "on", "off")
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrumClipOptions(SliceOptions):
+    """How a sound's drums and bars are heard."""
+
+    tempo: float | None = option(
+        None, "the sound's tempo; auto finds it from the hits", low=10, high=999, unit="bpm"
+    )
+    length: str = option(
+        "auto",
+        "keep the sound's own start and end (file), or cut to whole bars from the first beat, with the "
+        "tail wrapped round (bars); auto is bars on a grid",
+        choices=("auto", "file", "bars"),
+    )
+    correct: tuple[str, ...] = option(
+        (), "name the drum of a hit and of all like it, as SECONDS=snare, SECONDS=kick+hat or SECONDS=none"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,7 +118,7 @@ class RenderOptions(_OptionGroup):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResynthOptions(RenderOptions, IndexOptions, SliceOptions):
+class ResynthOptions(RenderOptions, IndexOptions, DrumClipOptions):
     """How a target is cut and its units are chosen, with all of the above."""
 
     count: int = option(1, "how many results to offer", low=1, high=32)
@@ -105,7 +126,7 @@ class ResynthOptions(RenderOptions, IndexOptions, SliceOptions):
     seed: int = option(0, "another seed gives other results when variety is above 0", low=0, high=2**31 - 1)
     grid: str = option("off", "snap the steps to this note value", choices=("off", *NOTE_BEATS))
     tempo: float | None = option(
-        None, "the target's tempo; auto takes it from the loop's length", low=10, high=999, unit="bpm"
+        None, "the target's tempo; auto finds it from the hits", low=10, high=999, unit="bpm"
     )
     target_units: str = option("onset", "where the target is cut", choices=_UNITS)
     selection: str = option(
@@ -123,14 +144,17 @@ class ResynthOptions(RenderOptions, IndexOptions, SliceOptions):
     )
     join_on: tuple[str, ...] = option((), "judge joins by these qualities alone", choices=GROUPS)
     repeat: bool = option(True, "give a sound that recurs in the target the same unit each time")
-    layers: int = option(2, "2 stacks a low and a high unit where the target has both", low=1, high=2)
+    layers: int = option(2, "2 stacks a second unit where two drums are struck together", low=1, high=2)
     adapt: float = option(
-        0.0, "shift the target's overall tone towards the samples', as a voice needs", low=0, high=1
+        0.0, "shift the target's overall tone towards the samples', as a phone recording needs", low=0, high=1
     )
     pin: tuple[str, ...] = option((), "fix steps, counted from 1, as STEP=FILE or STEP=FILE@SECONDS")
     ban: tuple[str, ...] = option((), "never use these, each a FOLDER, FILE or FILE@SECONDS")
     exclude_target: bool = option(False, "never use the target's own file, or a copy of it")
     export: bool = option(False, "also write the slices and a MIDI clip, for a Drum Rack")
+    drum_class: float = option(
+        1.0, "the weight of the kind of drum, as a multiple of timbre's", low=0, high=10
+    )
     timbre: float = option(1.0, "the weight of tone colour (cepstra)", low=0, high=10)
     envelope: float = option(1.0, "the weight of the decay curve", low=0, high=10)
     brightness: float = option(1.0, "the weight of the spectral centroid", low=0, high=10)

@@ -10,6 +10,7 @@ from hemiola.arrays import Indices
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import PathLike
 from hemiola.progress import Progress, silent
+from hemiola.resynthesis.classes import without_classes
 from hemiola.resynthesis.corpus import Corpus, clear_pitch
 from hemiola.resynthesis.layering import NO_LAYER, choose_layers
 from hemiola.resynthesis.options import ResynthOptions
@@ -34,28 +35,31 @@ def rebuild(
 ) -> list[Recipe]:
     """`options.count` ways to play `sound` on the corpus's units, the closest first.
 
-    `source` is the sound's own file. `pins` gives unit numbers by step, both counted from 0, and `bans`
-    are unit numbers; they add to the options `pin` and `ban`. A pin outranks a ban.
+    `source` is the sound's own file, whose name or acid chunk may state its tempo. `pins` gives unit numbers
+    by step, both counted from 0, and `bans` are unit numbers; they add to the options `pin` and `ban`.
+    A pin outranks a ban.
     """
     options = options or ResynthOptions()
     require_essentia(options)
     allowed = _allowed(corpus, options, source, bans)
     progress(0, "Listening to the target")
-    target = analyse_target(sound, corpus, options, str(source or "The target"))
+    target = analyse_target(sound, corpus, options, source)
     pinned = _pins(target, corpus, options, pins or {})
-    search = Search(corpus.descriptors, allowed, by_tree=options.selection == "kd-tree")
+    search = Search(corpus.rows, allowed, by_tree=options.selection == "kd-tree")
     results = select(target, corpus, search, options, pinned, progress)
     layers = choose_layers(target, corpus, search, options, results)
     layers[:, list(pinned)] = NO_LAYER
+    frames = max(1, round(target.timing.seconds * sound.rate)) if target.is_cut else sound.frames
     return [
         Recipe(
             sound.rate,
-            sound.frames,
-            _steps(target, corpus, units, stacked, sound.seconds),
+            frames,
+            _steps(target, corpus, units, stacked, frames / sound.rate),
             options,
-            target.tempo_bpm,
+            target.timing.tempo_bpm,
             overlap_seconds=options.frame_ms / 1000 if options.target_units == "spectral" else 0,
             dry=None if source is None else Path(source).absolute(),
+            first_beat_seconds=target.timing.first_beat_seconds if target.is_cut else None,
         )
         for units, stacked in zip(results, layers, strict=True)
     ]
@@ -103,10 +107,12 @@ def _steps(
     target: Target, corpus: Corpus, units: Indices, layers: Indices, loop_seconds: float
 ) -> tuple[Step, ...]:
     durations = target.spans[:, 1] - target.spans[:, 0]
-    if (target.times != target.spans[:, 0]).any():
+    if target.is_cut or (target.times != target.spans[:, 0]).any():
         durations = np.diff(target.times, append=loop_seconds)
     # A step's own unit brings the ring of earlier hits with it, so it plays at the level that was heard.
-    itself = distances(corpus.descriptors[units], target.measured, target.weights) < IDENTICAL_DISTANCE
+    itself = (
+        distances(corpus.rows[units], target.measured, without_classes(target.weights)) < IDENTICAL_DISTANCE
+    )
     loudness = COLUMNS["loudness"].start
     levels_db = np.where(itself, target.measured[:, loudness], target.queries[:, loudness] - target.gain_db)
     stacked = (layers != NO_LAYER) & ~itself
@@ -119,6 +125,8 @@ def _steps(
             clear_pitch(target.measured[step]),
             corpus.unit(layers[step]) if stacked[step] else None,
             round(float(target.upper[step, loudness]) - target.gain_db, 2) if stacked[step] else None,
+            tuple(target.drums[step]),
+            round(float(target.spans[step, 0]), 4),
         )
         for step in range(len(target))
     )

@@ -30,9 +30,12 @@ def render(recipe: Recipe, *, dry: Sound | None = None, progress: Progress = sil
         fade = min(lead_frames(recipe), recipe.frames)
         loop[recipe.frames - fade :] *= np.linspace(1, 0, fade, dtype=np.float32)[:, None]
     if (mix := recipe.options.mix) < 1:
-        original = (dry or _dry_file(recipe)).stereo().resampled(recipe.rate).samples[: recipe.frames]
+        original = (1 - mix) * (dry or _dry_file(recipe)).stereo().resampled(recipe.rate).samples
         loop *= mix
-        loop[: len(original)] += (1 - mix) * original
+        if recipe.first_beat_seconds is None:
+            _add(loop, original, 0, wrap=False)
+        else:
+            _add(loop, original, -round(recipe.first_beat_seconds * recipe.rate), wrap=recipe.options.wrap)
     loop *= CEILING / max(CEILING, loop.max(), -loop.min())
     return Sound(loop, recipe.rate)
 

@@ -9,6 +9,7 @@ import numpy as np
 from hemiola.analysis.spectra import TINY
 from hemiola.arrays import Indices, Singles
 from hemiola.progress import Progress
+from hemiola.resynthesis.classes import without_classes
 from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.k_shortest import shortest_paths
 from hemiola.resynthesis.options import STRUCK_UNITS, ResynthOptions
@@ -20,7 +21,7 @@ _AUDIBLE_DISTANCE = 0.6  # units nearer to each other than this pass for the sam
 IDENTICAL_DISTANCE = 0.01  # and these are the same recording, but for resampling
 _CHANGED_SHARE = 1 / 3  # of its steps, by which a result must audibly differ from every other
 # Added to the cost of a sound for each earlier result that used it, and again in each round that falls short.
-_REUSE_PENALTY, _ROUND_PENALTY, _ROUNDS = 0.3, 0.2, 8
+_REUSE_PENALTY, _ROUND_PENALTY, _ROUNDS = 0.3, 0.2, 12
 _EXACT_LISTS = ("k-best", "k-shortest")
 
 
@@ -35,7 +36,12 @@ def select(
     """Unit numbers shaped (count, steps). Results repeat only when the corpus allows no others."""
     width = min(options.candidates, len(search.allowed), math.isqrt(MAX_JOINS // len(target)))
     own = _own_units(target, corpus, replace(search, by_tree=False) if search.by_tree else search, width)
-    target = replace(target, queries=np.where(own[:, None] >= 0, target.measured, target.queries))
+    is_own = own[:, None] >= 0
+    target = replace(
+        target,
+        queries=np.where(is_own, target.measured, target.queries),
+        weights=np.where(is_own, without_classes(target.weights), target.weights),
+    )
     groups = np.arange(len(target))
     if options.repeat and options.selection not in _EXACT_LISTS and options.target_units in STRUCK_UNITS:
         groups = cluster_steps(target, alone=np.union1d(np.flatnonzero(own >= 0), list(pins)).astype(int))
@@ -70,6 +76,7 @@ def select(
 
 def _own_units(target: Target, corpus: Corpus, search: Search, width: int) -> Indices:
     """For each step, the unit that is that very sound, or -1. Among twins, the one at the step's time."""
+    target = replace(target, weights=without_classes(target.weights))
     nearest = search.ranked(target.measured, target.weights, np.tile(np.arange(width), (len(target), 1)))
     costs = target_costs(replace(target, queries=target.measured), corpus, nearest)
     lateness = np.where(
@@ -117,10 +124,8 @@ def _diverse_path(
         return np.asarray(trellis.units[steps, _decode(trellis, groups)])
     alike = np.empty((len(earlier), *trellis.units.shape), bool)
     for step, used in enumerate(np.transpose(earlier)):
-        rows = corpus.descriptors[trellis.units[step]]
-        alike[:, step] = (
-            distances(rows, corpus.descriptors[used, None], target.weights[step]) < _AUDIBLE_DISTANCE
-        )
+        rows = corpus.rows[trellis.units[step]]
+        alike[:, step] = distances(rows, corpus.rows[used, None], target.weights[step]) < _AUDIBLE_DISTANCE
     penalty = _REUSE_PENALTY * alike.sum(axis=0, dtype=np.float32)
     best, most = steps, -1.0
     for _ in range(_ROUNDS):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hemiola.analysis import beats, onsets, with_essentia
+from hemiola.analysis import beats, onsets, tempo, with_essentia
 from hemiola.analysis.envelopes import peak_envelope
 from hemiola.analysis.onsets import SILENCE, Onsets, Seconds
 from hemiola.analysis.spectra import ANALYSIS_RATE, analysis_signal
+from hemiola.resynthesis.listening import heard_hits
 from hemiola.resynthesis.options import NOTE_BEATS, IndexOptions, SliceOptions
 from hemiola.sound import Samples, Sound
 
@@ -18,9 +19,11 @@ _RATTLE_SHARE = 0.15  # of the first attack's strength; later ones below it do n
 
 
 def slice_seconds(sound: Sound, options: SliceOptions | None = None) -> Seconds:
-    """Cut points just ahead of each attack, in order."""
-    options = options or SliceOptions()
-    return _onsets(analysis_signal(sound), options.detector, options.sensitivity).seconds
+    """Cut points just ahead of each attack, in order. In a voice, the smacks of lips are left out."""
+    options, signal = options or SliceOptions(), analysis_signal(sound)
+    return heard_hits(
+        signal, detected(signal, options.detector, options.sensitivity).seconds, options
+    ).seconds
 
 
 def require_essentia(options: IndexOptions) -> None:
@@ -31,9 +34,19 @@ def require_essentia(options: IndexOptions) -> None:
 
 
 def unit_spans(
-    signal: Samples, kind: str, options: IndexOptions, sensitivity: float, tempo_bpm: float | None = None
+    signal: Samples,
+    kind: str,
+    options: IndexOptions,
+    sensitivity: float,
+    tempo_bpm: float | None = None,
+    *,
+    found: Onsets | None = None,
+    timing: tempo.Timing | None = None,
 ) -> Seconds:
-    """(start, stop) seconds of the audible units of a signal at `ANALYSIS_RATE`, shaped (units, 2)."""
+    """(start, stop) seconds of the audible units of a signal at `ANALYSIS_RATE`, shaped (units, 2).
+
+    `found` and `timing` are its onsets and bars, if those are already known.
+    """
     if np.abs(signal).max(initial=0) < SILENCE:
         return np.empty((0, 2))
     envelope = peak_envelope(signal, block=_BLOCK)
@@ -42,7 +55,7 @@ def unit_spans(
     if kind in ("frame", "spectral"):
         starts = np.arange(0, seconds - 1e-9, options.frame_ms / 1000)
     else:
-        found = _onsets(signal, options.detector, sensitivity)
+        found = found or detected(signal, options.detector, sensitivity)
         # A sound that swells has no attack, but must not be lost.
         swell = max(0, np.argmax(envelope >= _SWELL_SHARE * envelope.max()) / 1000 - onsets.LEAD_SECONDS)
         starts = found.seconds[found.seconds < seconds]
@@ -51,7 +64,13 @@ def unit_spans(
         if kind == "whole" or (_is_one_shot(found, envelope) and (kind == "onset" or tempo_bpm is None)):
             starts = starts[:1]
         elif kind != "onset":
-            starts = _on_attacks(_pulses(signal, starts, kind, options, tempo_bpm), starts, seconds)
+            if kind == "beat" and tempo_bpm is None:
+                track = beats.beat_seconds if options.detector == "builtin" else with_essentia.beat_seconds
+                pulses = np.concatenate([starts[:1], track(signal)])
+            else:
+                timing = timing or tempo.loop_timing(found, seconds, tempo_bpm=tempo_bpm)
+                pulses = _grid(timing, 1 if kind == "beat" else NOTE_BEATS[options.unit_note], seconds)
+            starts = _on_attacks(pulses, starts, seconds)
     spans = np.column_stack([starts, np.append(starts[1:], seconds)])
     first, last = np.minimum(
         np.ceil(played_spans(spans, kind, options) * 1000 - 1e-6).astype(int), len(audible)
@@ -66,7 +85,7 @@ def played_spans(spans: Seconds, kind: str, options: IndexOptions) -> Seconds:
     return np.asarray(np.clip(spans + np.array([-reach, reach]), 0, spans.max(initial=0)))
 
 
-def _onsets(signal: Samples, detector: str, sensitivity: float) -> Onsets:
+def detected(signal: Samples, detector: str, sensitivity: float) -> Onsets:
     if detector == "builtin":
         return onsets.find_onsets(signal, sensitivity=sensitivity)
     with_essentia.algorithms(f"The detector {detector}")
@@ -89,16 +108,10 @@ def _is_one_shot(found: Onsets, envelope: Samples) -> bool:
     return bool(faint and envelope[split:].max() < 2 * envelope[:split].max())  # a cymbal may swell
 
 
-def _pulses(
-    signal: Samples, attacks: Seconds, kind: str, options: IndexOptions, bpm: float | None
-) -> Seconds:
-    """The times of beats or grid lines, at the given tempo or else one found from the signal."""
-    seconds = len(signal) / ANALYSIS_RATE
-    if kind == "beat" and bpm is None:
-        track = beats.beat_seconds if options.detector == "builtin" else with_essentia.beat_seconds
-        return np.concatenate([attacks[:1], track(signal)])
-    note_beats = 1 if kind == "beat" else NOTE_BEATS[options.unit_note]
-    return np.arange(0, seconds, note_beats * 60 / (bpm or beats.loop_tempo_bpm(attacks, seconds)))
+def _grid(timing: tempo.Timing, note_beats: float, seconds: float) -> Seconds:
+    """Grid lines through the first beat, from the start of the sound."""
+    cell = note_beats * 60 / timing.tempo_bpm
+    return np.arange(timing.first_beat_seconds % cell, seconds, cell)
 
 
 def _on_attacks(pulses: Seconds, attacks: Seconds, seconds: float) -> Seconds:

@@ -18,11 +18,22 @@ from hemiola.resynthesis.options import IndexOptions
 
 # Raise this whenever slicing or descriptors change. It is in the file's name, so versions live side by side.
 VERSION = 1
+_GRID_REVISION = 2  # the same for grid units alone, whose cuts depend on how a tempo is found
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS files (path BLOB PRIMARY KEY, stamp TEXT, digest BLOB) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS analyses (digest BLOB PRIMARY KEY, spans BLOB, descriptors BLOB, problem TEXT);
 PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+# Raise this when more files can be read. An index from before then forgets its failures, and its MP3s,
+# which may have been cut short. It is kept in SQLite's application_id, which earlier releases leave alone.
+_READER = 1
+_FORGET_MISREAD = f"""
+BEGIN IMMEDIATE;
+DELETE FROM analyses WHERE problem != ''
+    OR digest IN (SELECT digest FROM files WHERE CAST(path AS TEXT) LIKE '%.mp3');
+PRAGMA application_id = {_READER};
 COMMIT;
 """
 
@@ -95,7 +106,29 @@ def index_path(cache: Path, options: IndexOptions) -> Path:
     changed = sorted(
         (name, value) for name, spec in specs if (value := getattr(options, name)) != spec.default
     )
+    if options.corpus_units == "grid":
+        changed.append(("revision", _GRID_REVISION))
     return cache / f"samples-v{VERSION}-{hashlib.sha256(repr(changed).encode()).hexdigest()[:10]}.sqlite"
+
+
+def remembered_paths(cache: Path, digest: bytes) -> list[Path]:
+    """Where any index in the folder `cache` last saw these bytes."""
+    return [
+        Path(os.fsdecode(path))
+        for path in _from_all(cache, "SELECT path FROM files WHERE digest = ?", digest)
+    ]
+
+
+def remembered_digest(cache: Path, path: Path) -> bytes | None:
+    """The digest that a file had when any index last saw it."""
+    key = os.fsencode(Path(os.path.realpath(path)).as_posix())
+    return next(_from_all(cache, "SELECT digest FROM files WHERE path = ?", key), None)
+
+
+def _from_all(cache: Path, query: str, value: bytes) -> Iterator[bytes]:
+    for path in sorted(cache.glob("samples-v*.sqlite")):
+        with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=60)) as database:
+            yield from [found for (found,) in database.execute(query, (value,))]
 
 
 @contextmanager
@@ -105,6 +138,8 @@ def opened(path: Path, folder: Path) -> Iterator[Store]:
         with closing(sqlite3.connect(path, timeout=60)) as database:
             if database.execute("PRAGMA user_version").fetchall() != [(VERSION,)]:
                 database.executescript(_SCHEMA)
+            if database.execute("PRAGMA application_id").fetchone()[0] < _READER:
+                database.executescript(_FORGET_MISREAD)
             yield Store(database, folder)
     except (OSError, sqlite3.OperationalError) as error:
         raise HemiolaError(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Indices, Singles
+from hemiola.resynthesis.classes import widened
 from hemiola.resynthesis.corpus import Corpus
 from hemiola.resynthesis.options import ResynthOptions
 from hemiola.resynthesis.search import distances
@@ -27,7 +28,7 @@ def target_costs(target: Target, corpus: Corpus, units: Indices) -> Singles:
     """The distance from each step's query to each of its candidate `units`, shaped (steps, candidates)."""
     costs = np.empty(units.shape, np.float32)
     for step, candidates in enumerate(units):
-        costs[step] = distances(corpus.descriptors[candidates], target.queries[step], target.weights[step])
+        costs[step] = distances(corpus.rows[candidates], target.queries[step], target.weights[step])
     return costs
 
 
@@ -40,13 +41,13 @@ def join_costs(target: Target, corpus: Corpus, units: Indices, options: ResynthO
     """
     steps, width = units.shape
     joins = np.empty((steps - 1, width, width), np.float32)
-    own_weights = column_weights(options, options.join_on) if options.join_on else None
+    own_weights = widened(column_weights(options, options.join_on)) if options.join_on else None
     for step in range(steps - 1):
         pair = slice(step, step + 2)
         weights = target.weights[pair].min(axis=0) if own_weights is None else own_weights
         centres = target.queries[pair, None] if options.join == "contour" else target.queries[step]
         # In float32 the difference below would leave 0.001 between a unit and itself.
-        before, after = ((corpus.descriptors[units[pair]] - centres) * np.sqrt(weights)).astype(np.float64)
+        before, after = ((corpus.rows[units[pair]] - centres) * np.sqrt(weights)).astype(np.float64)
         squared = (after**2).sum(axis=1)[:, None] + (before**2).sum(axis=1) - 2 * after @ before.T
         joins[step] = rounded(np.sqrt(np.maximum(squared, 0)))
         if options.join == "smooth":

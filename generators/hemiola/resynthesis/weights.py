@@ -67,7 +67,7 @@ def step_weights(rows: Singles, seconds: Seconds, options: ResynthOptions) -> Si
         known = np.sqrt(known**2 + (1 - known**2) * np.clip(-last_db / _DIED_AWAY_DB, 0, 1))
     weights[:, COLUMNS["decay"]] *= known**2
     for name in ("pitch", "harmony"):
-        weights[_is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
+        weights[is_note(rows), COLUMNS[name]] *= _NOTE_EMPHASIS
     return weights
 
 
@@ -81,7 +81,7 @@ def similarity_weights(rows: Singles, weights: Singles) -> Singles:
     return similarity
 
 
-def _is_note(rows: Singles) -> Flags:
+def is_note(rows: Singles) -> Flags:
     """True for rows with a clear pitch above the drums', which is held for a tenth of a second."""
     clear = rows[:, COLUMNS["clarity"].start] > (1 + PITCHED_CLARITY) / 2
     held = rows[:, COLUMNS["decay"].start + _HELD_POINT] > _HELD_DB

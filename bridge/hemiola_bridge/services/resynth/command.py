@@ -1,5 +1,6 @@
 """`hemiola resynth`, `hemiola index` and `hemiola slice`."""
 
+import os
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,10 +9,20 @@ from pathlib import Path
 import hemiola
 from hemiola import resynthesis
 from hemiola.errors import HemiolaError
-from hemiola.resynthesis import IndexOptions, RenderOptions, ResynthOptions, SliceOptions
-from hemiola_bridge.core.command import Command, Invocation, UsageError, add_options, add_output, numbered
+from hemiola.resynthesis import DrumClipOptions, IndexOptions, RenderOptions, ResynthOptions
+from hemiola_bridge.core import home
+from hemiola_bridge.core.command import (
+    Command,
+    Invocation,
+    UsageError,
+    add_options,
+    add_output,
+    check_suffix,
+    numbered,
+)
 from hemiola_bridge.core.inputs import AudioSource
 from hemiola_bridge.services.resynth.service import INDEX, RESYNTH, write_results
+from hemiola_bridge.services.resynth.slicing import SLICE
 
 _LISTED_SKIPS = 10
 
@@ -20,7 +31,12 @@ def _configure_resynth(parser: ArgumentParser) -> None:
     parser.add_argument(
         "target", type=Path, metavar="TARGET", help="the loop to rebuild, or a .json report to render again"
     )
-    parser.add_argument("--corpus", type=Path, metavar="DIR", help="a folder of samples; a loop needs one")
+    parser.add_argument(
+        "--corpus",
+        type=Path,
+        metavar="DIR",
+        help="a folder of samples; for a report, where to look for moved ones",
+    )
     add_output(parser, "OUT.wav", "the result; further results are named OUT-2.wav and so on")
     parser.add_argument("--report", type=Path, metavar="OUT.json", help="also write the result's recipe")
     add_options(parser, ResynthOptions)
@@ -54,7 +70,14 @@ def _replayed(job: Invocation, options: ResynthOptions) -> "resynthesis.Recipe":
     given = {name for name in options.specs() if getattr(job.arguments, name) is not None} - {"export"}
     if unusable := sorted(given - RenderOptions.specs().keys()):
         raise HemiolaError(f"The option {unusable[0]} chooses sounds, and a report's are already chosen.")
-    recipe = resynthesis.read_recipe(job.arguments.target)
+    folders = [job.arguments.corpus] if job.arguments.corpus else []
+    recipe = resynthesis.read_recipe(job.arguments.target, folders=folders, cache=home.cache_folder())
+    units = (unit for step in recipe.steps for unit in (step.unit, step.layer) if unit)
+    if lost := sorted({unit.source for unit in units if not os.path.exists(unit.source)}):  # noqa: PTH110
+        others = f" (nor do {len(lost) - 1:,} more)" if len(lost) > 1 else ""
+        raise HemiolaError(
+            f"{lost[0]} does not exist{others}; if the samples have moved, give their folder with --corpus."
+        )
     return replace(
         recipe, options=replace(recipe.options, **{name: getattr(options, name) for name in given})
     )
@@ -73,12 +96,22 @@ def _index(job: Invocation) -> Iterator[str]:
 
 def _configure_slice(parser: ArgumentParser) -> None:
     parser.add_argument("audio", type=Path, metavar="AUDIO", help="the sound to slice")
-    add_options(parser, SliceOptions)
+    parser.add_argument("--midi", type=Path, metavar="OUT.mid", help="also write the hits as a drum clip")
+    parser.add_argument("--force", action="store_true", help="replace a clip that already exists")
+    add_options(parser, DrumClipOptions)
 
 
 def _slice(job: Invocation) -> Iterator[str]:
-    options = job.options(SliceOptions)
-    for seconds in resynthesis.slice_seconds(hemiola.read_audio(job.arguments.audio), options):
+    options, audio, midi = job.options(DrumClipOptions), job.arguments.audio, job.arguments.midi
+    if midi:
+        check_suffix(midi, ".mid", ".midi")
+        job.claim({"drums.mid": midi}, [audio])
+        reply = job.call(SLICE, options, audio=AudioSource(audio))
+        job.warnings.append(f"Wrote {midi}: {reply.summary}.")
+        onsets = reply.detail["onsets"]
+    else:
+        onsets = resynthesis.slice_seconds(hemiola.read_audio(audio), options)
+    for seconds in onsets:
         yield f"{seconds:.4f}"
 
 
@@ -87,5 +120,7 @@ COMMANDS = (
     Command(
         "index", "index a folder of samples, and list the files that cannot be used", _configure_index, _index
     ),
-    Command("slice", "print the onset times of a sound", _configure_slice, _slice),
+    Command(
+        "slice", "print the onset times of a sound, and write its drums as MIDI", _configure_slice, _slice
+    ),
 )

@@ -59,6 +59,8 @@ def mapped_corpus(request: Request[Any]) -> "resynthesis.Corpus":
 
 def map_reply(request: Request[Any], corpus: "resynthesis.Corpus") -> Reply:
     """A new snapshot, with a column of numbers for each thing that the page knows of a sound."""
+    from hemiola.analysis.drum_hits import DRUMS
+    from hemiola.resynthesis.classes import held_drums
     from hemiola.resynthesis.layout import principal_components
 
     if not len(corpus):
@@ -67,16 +69,18 @@ def map_reply(request: Request[Any], corpus: "resynthesis.Corpus") -> Reply:
     if len(corpus) > _MAX_SOUNDS:
         raise HemiolaError(f"The map shows up to {_MAX_SOUNDS:,} sounds, so choose a folder within this one.")
     snapshot = request.outputs.path(SNAPSHOT_SUFFIX, "corpus")
-    write_bytes(snapshot, pickle.dumps(corpus))
     detail = {
         "contents": corpus_summary(corpus),
         "files": corpus.files,
         "file_numbers": _packed(corpus.file_numbers),
         "starts": _packed(corpus.spans[:, 0]),
         "descriptors": {name: _packed(column) for name, column in corpus.scalars().items()},
+        "drums": DRUMS,
+        "struck": _packed(held_drums(corpus.rows) @ [2**number for number in range(len(DRUMS))]),
         "axes": [_packed(axis) for axis in principal_components(corpus.points(), 2).T],
         "skipped": skip_reasons(corpus)[:_LISTED_SKIPS],
     }
+    write_bytes(snapshot, pickle.dumps(corpus))  # only now, so that it holds the classes
     return Reply(corpus_summary(corpus), files=(snapshot,), detail=detail)
 
 

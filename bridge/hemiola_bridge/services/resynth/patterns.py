@@ -66,7 +66,7 @@ def _list(request: Request[Any], progress: Progress) -> Reply:
 
 
 def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
-    """Save the detail's `loop` and `bans`. Sounds are saved by file and start, which outlast the map."""
+    """Save the detail's `loop` and `bans`. Sounds go by file, digest and start, which outlast the map."""
     options, corpus, path = request.options, mapped_corpus(request), _path(request.options)
     name = options.name.strip()
     if path.exists() and not options.overwrite:
@@ -79,7 +79,8 @@ def _save(request: Request[SaveOptions], progress: Progress) -> Reply:
         if number is None:
             return None
         unit = corpus.unit(int(number))
-        return {"file": unit.source.relative_to(corpus.folder).as_posix(), "start": unit.start_seconds}
+        file = corpus.file_numbers[int(number)]
+        return {"file": corpus.files[file], "start": unit.start_seconds, "digest": corpus.digests[file].hex()}
 
     with well_formed("The loop"):
         loop = with_voices(request.detail["loop"], lambda voice: voice | {"unit": by_file(voice["unit"])})
@@ -104,11 +105,18 @@ def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
     saved = read_json(path, kind=_KIND, version=_VERSION)
     with well_formed(str(path)):
         folder, options = path.parent / saved["library"], ResynthOptions.parse(saved.get("options", {}))
+        if not folder.is_dir():
+            folder = _moved_library(saved["loop"]["steps"]) or folder
     corpus = load_corpus(folder, options, progress)
+    by_digest = dict(zip((digest.hex() for digest in corpus.digests), corpus.files, strict=True))
     reply, locate = map_reply(request, corpus), locator(corpus)
 
     def number(sound: dict[str, Any] | None) -> int | None:
-        return locate(corpus.folder / sound["file"], float(sound["start"])) if sound else None
+        if not sound:
+            return None
+        files = (sound["file"], by_digest.get(sound.get("digest", ""), ""))
+        found = (locate(corpus.folder / file, float(sound["start"])) for file in files)
+        return next((unit for unit in found if unit is not None), None)
 
     with well_formed(str(path)):
         loop = with_voices(saved["loop"], lambda voice: voice | {"unit": number(voice["unit"])})
@@ -126,6 +134,18 @@ def _recall(request: Request[NameOptions], progress: Progress) -> Reply:
     if lost:
         summary += f"; {counted(lost, 'step')} {'is' if lost == 1 else 'are'} silent, since a sample has gone"
     return Reply(summary, files=files, detail={**reply.detail, **recalled})
+
+
+def _moved_library(steps: list[dict[str, Any]]) -> Path | None:
+    """The folder in which an index has since seen one of these steps' files, under the same name."""
+    from hemiola.resynthesis.store import remembered_paths
+
+    for sound in filter(None, (step["unit"] for step in steps)):
+        parts = Path(sound["file"]).parts
+        for path in remembered_paths(home.cache_folder(), bytes.fromhex(sound.get("digest", ""))):
+            if path.parts[-len(parts) :] == parts and path.is_file():
+                return path.parents[len(parts) - 1]
+    return None
 
 
 def _delete(request: Request[NameOptions], progress: Progress) -> Reply:

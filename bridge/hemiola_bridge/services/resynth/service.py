@@ -14,6 +14,7 @@ from hemiola_bridge.core.outputs import Outputs
 from hemiola_bridge.core.service import Facts, Reply, Request, Service, counted
 from hemiola_bridge.services.resynth.corpus import corpus_summary, load_corpus, samples_path, skip_reasons
 from hemiola_bridge.services.resynth.key import SharedKey
+from hemiola_bridge.services.resynth.slicing import SLICE, timed_options
 
 _LISTED_SKIPS = 20  # in facts, which must stay short; the index's detail has them all
 
@@ -50,8 +51,7 @@ def find_recipes(
     **edits: Any,
 ) -> "list[resynthesis.Recipe]":
     """Choose units for the request's sound. `edits` are the `pins` and `bans` made on the page."""
-    options = replace(request.options, tempo=request.options.tempo or request.tempo_bpm)
-    source = request.need_audio().path
+    options, source = timed_options(request), request.need_audio().path
     return resynthesis.rebuild(sound, corpus, options, source=source, progress=progress, **edits)
 
 
@@ -115,4 +115,4 @@ RESYNTH = Service(
     sample="loops/break.flac",
 )
 INDEX = Service("index", "index a folder of samples ahead of time", IndexOptions, _index, paths=RESYNTH.paths)
-SERVICES = (RESYNTH, INDEX)
+SERVICES = (RESYNTH, INDEX, SLICE)

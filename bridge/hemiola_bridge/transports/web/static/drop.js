@@ -9,7 +9,10 @@ import { showError } from "./status.js";
  * @typedef {{ file: File, path: string }} Dropped
  */
 
-export const AUDIO = ".wav,.wave,.aif,.aiff,.aifc,.flac,.ogg,.mp3,.caf";
+export const AUDIO =
+  ".wav,.wave,.w64,.aif,.aiff,.aifc,.au,.caf,.flac,.ogg,.oga,.opus,.mp3,.m4a,.aac,.wma,.mp4,.m4v,.mov";
+// Sent along with a folder of samples, so that they are listed as skipped, with the reason.
+export const UNREADABLE = ".rex,.rx2,.rcy,.alc,.m4p";
 export const MIDI = ".mid,.midi,.rmi,.kar,.smf";
 
 const MAX_FILES = 100_000;

@@ -85,6 +85,8 @@
  * @property {string} starts
  * @property {Record<string, string>} descriptors
  * @property {string[]} axes
+ * @property {string[]} drums
+ * @property {string} struck for each sound, a bit for each of `drums` that it holds
  * @property {string[]} skipped
  */
 
@@ -97,6 +99,8 @@
  * @property {number | null} [level_db]
  * @property {{ unit: number, level_db: number | null } | null} [layer]
  * @property {boolean} [pinned]
+ * @property {string[]} [drums] as heard in the target
+ * @property {number | null} [target_time] where in the target
  */
 
 /** @typedef {{ rate: number, frames: number, tempo: number, steps: Step[] }} Loop */

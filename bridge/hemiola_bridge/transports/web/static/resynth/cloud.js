@@ -36,6 +36,7 @@ export class Cloud {
   #xs = new Float32Array();
   #ys = new Float32Array();
   #colours = null;
+  #shown = null;
   #image = null;
 
   /** @param {HTMLCanvasElement} canvas */
@@ -44,14 +45,19 @@ export class Cloud {
     this.reset();
   }
 
-  /**
-   * `colours` holds red, green and blue for each point.
-   * @param {Float32Array[]} axes
-   * @param {Uint8ClampedArray} colours
-   */
-  show([xs, ys], colours) {
-    [this.#xs, this.#ys, this.#colours] = [normalised(xs), normalised(ys), colours];
+  /** @param {Float32Array[]} axes */
+  show([xs, ys]) {
+    [this.#xs, this.#ys] = [normalised(xs), normalised(ys)];
     this.reset();
+  }
+
+  /**
+   * `colours` holds red, green and blue for each point. One with a 0 in `shown` is neither drawn nor found.
+   * @param {Uint8ClampedArray} colours
+   * @param {Uint8Array | null} shown
+   */
+  paint(colours, shown) {
+    [this.#colours, this.#shown] = [colours, shown];
   }
 
   reset() {
@@ -110,6 +116,7 @@ export class Cloud {
     let best = null,
       least = reach * reach;
     for (let unit = 0; unit < xs.length; unit++) {
+      if (this.#shown?.[unit] === 0) continue;
       const dx = left + across * xs[unit] - x,
         dy = bottom - up * ys[unit] - y,
         squared = dx * dx + dy * dy;
@@ -140,6 +147,7 @@ export class Cloud {
     const { reach, offsets, covers } = stamp(radius * ratio, clamp(radius / 3, 0.55, 0.9), width);
     const pixels = new Int32Array(this.#image.data.buffer).fill(BACKGROUND);
     for (let unit = 0; unit < xs.length; unit++) {
+      if (this.#shown?.[unit] === 0) continue;
       const x = Math.floor(ratio * (left + across * xs[unit])),
         y = Math.floor(ratio * (bottom - up * ys[unit]));
       if (!(x >= reach && y >= reach && x < width - reach && y < height - reach)) continue;

@@ -95,6 +95,12 @@ export class StepEditor {
     if (unit != null) this.#onThisMap((job) => this.#session.ban(job, unit));
   };
 
+  /** @param {string} drum */
+  correct = (drum) => {
+    const seconds = this.step.target_time;
+    this.#queue.add((job) => this.#session.correct(job, seconds, drum));
+  };
+
   liftBans = () => this.#queue.add((job) => this.#session.lift(job, this.#session.state.bans));
 
   /** @param {(loop: Loop) => Loop} change */

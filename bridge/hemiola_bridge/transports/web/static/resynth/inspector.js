@@ -1,8 +1,11 @@
 // The row under the map: the selected step's sound, and the buttons that edit it.
-import { button, el, toggle } from "../dom.js";
+import { button, el, menu, toggle } from "../dom.js";
+import { DRUMS, spelled } from "./drums.js";
 
 /** @import { StepEditor } from "./editor.js" */
 /** @import { State } from "./session.js" */
+
+const STRUCK_UNITS = ["onset", "beat", "grid"];
 
 /**
  * @param {StepEditor} editor
@@ -26,11 +29,19 @@ export function inspector(editor, pager) {
     },
     { title: "Move and pin every step that shares the sound" },
   );
-  const tools = el("span", { class: "row last" }, pager, lift, alike, buttons);
+  const choices = Object.entries(DRUMS).map(([drum, { one }]) =>
+    drum === "other" ? ["none", "This is no drum"] : [drum, `This is a ${one.toLowerCase()}`],
+  );
+  const heard = menu("Drum", [["", ""], ...choices], (drum) => drum && editor.correct(drum));
+  heard.title = "What was heard here. A correction carries to all hits like it.";
+  const tools = el("span", { class: "row last" }, pager, lift, heard, alike, buttons);
 
   /** @param {State} state */
-  function show({ sounds, bans }) {
-    const { unit, pinned, layer } = editor.step;
+  function show({ sounds, bans, target, options }) {
+    const { unit, pinned, layer, drums = [], target_time: seconds } = editor.step;
+    heard.hidden = !target || seconds == null || !STRUCK_UNITS.includes(String(options.target_units));
+    heard.options[0].text = drums.length ? `Heard: ${spelled(drums)}` : "Heard: no drum";
+    heard.selectedIndex = 0;
     number.textContent = `Step ${editor.selected + 1}`;
     name.textContent =
       unit === null

@@ -19,8 +19,8 @@ function weightsIn(options) {
 }
 
 /**
- * `lay(axes, sounds)` is called with each new layout. A slow one has its own queue, so editing goes on.
- * @param {(axes: Float32Array[], sounds: Sounds) => void} lay
+ * `lay(axes)` is called with each new layout. A slow one has its own queue, so editing goes on.
+ * @param {(axes: Float32Array[]) => void} lay
  */
 export function layoutMenus(lay) {
   const queue = new Queue();
@@ -40,7 +40,7 @@ export function layoutMenus(lay) {
     const axes = pair.hidden ? known[method.value] : [across, up].map(({ value }) => sounds.axis(value));
     if (!axes) return queue.add(compute, "layout");
     shown = method.value;
-    lay(axes, sounds);
+    lay(axes);
   }
 
   /** @param {Job} job */
@@ -70,7 +70,7 @@ export function layoutMenus(lay) {
       const weighed = weightsIn(options);
       if (next === sounds && JSON.stringify(weighed) === JSON.stringify(weights)) return;
       if (next !== sounds) {
-        lay(next.principal, next);
+        lay(next.principal);
         shown = "pca";
         if (pair.hidden) method.value = shown;
       }

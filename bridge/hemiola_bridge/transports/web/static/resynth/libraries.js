@@ -1,7 +1,7 @@
 // Choosing a folder of samples: one used before, a typed path, or dropped files.
 import { call, UserError } from "../api.js";
 import { button, el, menu } from "../dom.js";
-import { AUDIO, chooser, hasSuffix } from "../drop.js";
+import { AUDIO, chooser, hasSuffix, UNREADABLE } from "../drop.js";
 
 /** @import { Job } from "../api.js" */
 /** @import { Dropped } from "../drop.js" */
@@ -20,13 +20,13 @@ export const demoLibrary = async () => (await listLibraries()).find(({ kind }) =
 export const libraryAt = (path) => call("POST", "/api/libraries", { path });
 
 /**
- * A browser does not showStatus where dropped files are, so they are copied. A copy that fails is taken back.
+ * A browser does not tell where dropped files are, so they are copied. A copy that fails is taken back.
  * @param {Job} job
  * @param {Dropped[]} dropped
  * @returns {Promise<Library>}
  */
 export async function copied(job, dropped) {
-  const audio = dropped.filter(({ path }) => hasSuffix(path, AUDIO));
+  const audio = dropped.filter(({ path }) => hasSuffix(path, `${AUDIO},${UNREADABLE}`));
   if (!audio.length)
     throw new UserError("There are no audio files among those, so drop a folder of samples.");
   const top = audio[0].path.split("/")[0],

@@ -3,7 +3,6 @@ import { el, follow, svg, within } from "../dom.js";
 import { context } from "../player.js";
 import { Cloud } from "./cloud.js";
 import { pathShapes } from "./path.js";
-import { RAMP } from "./sounds.js";
 
 /** @import { StepEditor } from "./editor.js" */
 /** @import { Scene } from "./path.js" */
@@ -26,8 +25,9 @@ export class SoundMap {
   /**
    * @param {StepEditor} on
    * @param {HTMLElement} corner
+   * @param {HTMLElement} legend
    */
-  constructor(on, corner) {
+  constructor(on, corner, legend) {
     this.on = on;
     this.cloud = new Cloud(el("canvas"));
     this.path = svg("g");
@@ -61,27 +61,20 @@ export class SoundMap {
       },
       { passive: false },
     );
-    const ramp = el("i", {
-      style: { background: `linear-gradient(90deg, ${RAMP.map((rgb) => `rgb(${rgb})`)})` },
-    });
-    this.element = el(
-      "div",
-      { class: "map" },
-      this.surface,
-      corner,
-      this.label,
-      el("div", { class: "legend" }, "dark", ramp, "bright"),
-    );
+    this.element = el("div", { class: "map" }, this.surface, corner, this.label, legend);
     new ResizeObserver(() => this.#redraw(true)).observe(this.surface);
   }
 
-  /**
-   * @param {Float32Array[]} axes
-   * @param {Sounds} sounds
-   */
-  lay(axes, sounds) {
-    this.cloud.show(axes, sounds.colours);
+  /** @param {Float32Array[]} axes */
+  lay(axes) {
+    this.cloud.show(axes);
     this.#point(null);
+    this.#redraw(true);
+  }
+
+  /** @param {Sounds} sounds */
+  paint({ colours, shown }) {
+    this.cloud.paint(colours, shown);
     this.#redraw(true);
   }
 
@@ -182,7 +175,7 @@ export class SoundMap {
         cloud.nearest(...from, Infinity, HEADINGS[event.key]) ?? start ?? cloud.nearest(...from),
         true,
       );
-      const [x, y] = cloud.position(this.cursor);
+      const [x, y] = this.cursor === null ? centre : cloud.position(this.cursor);
       if (Math.abs(x - centre[0]) > centre[0] || Math.abs(y - centre[1]) > centre[1])
         cloud.pan(centre[0] - x, centre[1] - y);
     } else if (event.key === "Enter" && this.cursor !== null) this.on.place(this.cursor);

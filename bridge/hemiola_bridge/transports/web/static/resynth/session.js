@@ -11,7 +11,7 @@ import { Sounds } from "./sounds.js";
 /** @import { OptionPanel } from "../options.js" */
 /** @import { AudioItem } from "../player.js" */
 /** @import { Queue } from "../status.js" */
-/** @import { Item, Library, Loop, Options, Reply } from "../wire.js" */
+/** @import { Item, Library, Loop, Options, Reply, Step } from "../wire.js" */
 
 /** @typedef {Item & { tempo?: number | null }} Target */
 
@@ -26,7 +26,9 @@ import { Sounds } from "./sounds.js";
  */
 
 // These change what the steps are, so a pin's number would point at another.
-const CUTTING = ["grid", "target_units", "sensitivity", "detector", "unit_note", "frame_ms"];
+const CUTTING = ["grid", "length", "tempo", "voice", "correct", "unit_note", "frame_ms"];
+// And these change the hits themselves, so a correction might find none at its time.
+const DETECTING = ["target_units", "sensitivity", "detector"];
 const declares = (service, name) => services[service].options.some((spec) => spec.name === name);
 
 export class Session {
@@ -70,6 +72,7 @@ export class Session {
    */
   async load(job, { library, target }, next = this.state) {
     if (target) {
+      this.panel.set({ correct: [] });
       const { files } = await job.run("studio_listen", { audio: target.id, tempo: target.tempo });
       next = {
         ...next,
@@ -130,7 +133,8 @@ export class Session {
   #redo(job, names) {
     const { sounds, target } = this.state;
     if (!sounds) return;
-    const recut = target && names.some((name) => CUTTING.includes(name));
+    if (names.some((name) => DETECTING.includes(name))) this.panel.set({ correct: [] });
+    const recut = target && names.some((name) => [...CUTTING, ...DETECTING].includes(name));
     const state = recut ? { ...this.state, loops: [], chosen: 0 } : this.state;
     if (names.some((name) => declares("studio_map", name)))
       return this.load(job, { library: sounds.library }, state);
@@ -178,6 +182,44 @@ export class Session {
       );
     else await this.edit(job, (loop) => placed(loop, playing, null), banned);
     return `Banned ${sounds.name(unit)}`;
+  }
+
+  /**
+   * Says which drum the hit at `seconds` is, for it and all like it. Other steps keep their pins.
+   * @param {Job} job
+   * @param {number} seconds
+   * @param {string} drum
+   */
+  async correct(job, seconds, drum) {
+    const { state, loop } = this,
+      given = this.panel.values.correct;
+    const earlier = Array.isArray(given) ? given : String(given).split(",");
+    const correct = [...earlier, `${seconds}=${drum}`];
+    const request = this.#request(state);
+    const { detail } = await job.run("studio_rebuild", {
+      ...request,
+      options: { ...request.options, correct, count: 1 },
+    });
+    // Steps are matched by their place in the target, since those that are no drum have gone.
+    const numbers = new Map(detail.loops[0].steps.map((step, number) => [step.target_time, number]));
+    /** @param {Step} step */
+    const isSame = ({ target_time: time, drums }) =>
+      numbers.has(time) && String(detail.loops[0].steps[numbers.get(time)].drums) === String(drums);
+    /** @type {[number, number][]} */
+    const kept = pins(loop)
+      .filter(([number]) => isSame(loop.steps[number]))
+      .map(([number, unit]) => [numbers.get(loop.steps[number].target_time), unit]);
+    this.panel.set({ correct });
+    await this.rebuild(job, state, kept);
+    const changed = loop.steps.filter((step) => !isSame(step)).length;
+    return `Corrected ${changed} hit${changed === 1 ? "" : "s"}`;
+  }
+
+  /** @param {Job} job */
+  drumClip(job) {
+    const { audio, tempo, options } = this.#request(this.state);
+    const own = Object.entries(options).filter(([name]) => declares("slice", name));
+    return job.run("slice", { audio, tempo, options: Object.fromEntries(own) });
   }
 
   /**

@@ -84,8 +84,20 @@ export class Sounds {
       Object.entries(detail.descriptors).map(([name, text]) => [name, unpacked(text)]),
     );
     this.principal = detail.axes.map(unpacked);
-    this.colours = timbreColours(this.descriptors);
+    this.drums = detail.drums;
+    this.struck = unpacked(detail.struck);
+    this.toneColours = timbreColours(this.descriptors);
+    this.colours = this.toneColours;
+    /** @type {Uint8Array | null} a 1 for each sound that the map shows, or null for all */
+    this.shown = null;
   }
+
+  /**
+   * Whether a sound holds this drum. One that holds none is `other`.
+   * @type {(unit: number, drum: string) => boolean}
+   */
+  holds = (unit, drum) =>
+    drum === "other" ? !this.struck[unit] : Boolean(this.struck[unit] & (1 << this.drums.indexOf(drum)));
 
   /**
    * A sound's file and start, which mean the same on another map.

@@ -57,8 +57,8 @@ export function strip(on) {
     );
     if (focused) [...buttons.querySelectorAll("button")].find((each) => each.ariaCurrent === "true").focus();
     pages.show(numbers[0], numbers.length, steps.length);
-    if ([buffer, from].every((value, index) => value === drawn[index])) return;
-    drawn = [buffer, from];
+    if ([buffer, from, sounds.colours].every((value, index) => value === drawn[index])) return;
+    drawn = [buffer, from, sounds.colours];
     // A tail keeps its colour through the silent steps after it.
     const tints = [];
     for (const { unit } of steps) tints.push(unit === null ? tints.at(-1) : sounds.colour(unit));

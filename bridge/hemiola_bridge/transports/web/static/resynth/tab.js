@@ -3,6 +3,7 @@ import { button, el, group, toggle } from "../dom.js";
 import { AUDIO } from "../drop.js";
 import { Frame } from "../frame.js";
 import { optionPanel } from "../options.js";
+import { drumMenus } from "./drums.js";
 import { StepEditor } from "./editor.js";
 import { inputPanels } from "./inputs.js";
 import { inspector } from "./inspector.js";
@@ -14,7 +15,17 @@ import { Session } from "./session.js";
 import { strip } from "./strip.js";
 import { toolbar } from "./toolbar.js";
 
-const MAIN_OPTIONS = ["variety", "count", "mix", "dynamics", "tail_ms", "grid", "selection", "tonic"];
+const MAIN_OPTIONS = [
+  "variety",
+  "count",
+  "mix",
+  "dynamics",
+  "tail_ms",
+  "grid",
+  "length",
+  "selection",
+  "tonic",
+];
 const EMPTY = {
   title: "Rebuild a loop from your own sounds",
   text: "Drop a loop and a folder of samples here. Every sound gets a place on a map, and the loop becomes a path through it that you can move.",
@@ -39,11 +50,16 @@ export function resynthTab() {
   const session = new Session(queue, panel, show);
   const editor = new StepEditor(session, queue, show);
   const inputs = inputPanels(session, queue);
-  const layouts = layoutMenus((axes, sounds) => map.lay(axes, sounds));
+  const layouts = layoutMenus((axes) => map.lay(axes));
+  const drums = drumMenus(show);
   const hover = toggle("Hover plays", true, (on) => {
     map.auditions = on;
   });
-  const map = new SoundMap(editor, el("div", { class: "row corner" }, layouts.element, hover));
+  const map = new SoundMap(
+    editor,
+    el("div", { class: "row corner" }, layouts.element, drums.element, hover),
+    drums.legend,
+  );
   const steps = strip({
     select: editor.select,
     hear: editor.hear,
@@ -65,6 +81,7 @@ export function resynthTab() {
     const { selected } = editor;
     const numbers = stepsInView(loop, selected);
     frame.fill();
+    if (drums.paint(sounds)) map.paint(sounds);
     layouts.use(sounds, state.options);
     inputs.show();
     map.show({ sounds, steps: loop.steps, numbers, bans, selected });

@@ -1,7 +1,9 @@
 // The tools over the map: playing, comparing with the original, rebuilding and choosing a result.
+import { resultAddress } from "../api.js";
 import { button, el, toggle } from "../dom.js";
 import { Transport, track } from "../player.js";
 
+/** @import { Job } from "../api.js" */
 /** @import { Queue } from "../status.js" */
 /** @import { Session } from "./session.js" */
 
@@ -25,6 +27,9 @@ export function toolbar(session, queue, on) {
     { title: "Hear the loop as it came" },
   );
   const rebuilder = button("Rebuild", rebuild, { title: "Choose again for every step that is not pinned" });
+  const midi = button("Drums as MIDI", () => queue.add(downloadDrums), {
+    title: "Download the loop's own hits as a drum clip",
+  });
   const results = el("span", { class: "row takes", role: "group", "aria-label": "Results" });
 
   function rebuild() {
@@ -33,10 +38,17 @@ export function toolbar(session, queue, on) {
     queue.add((job) => session.rebuild(job), "rebuild");
   }
 
+  /** @param {Job} job */
+  async function downloadDrums(job) {
+    const { files, summary } = await session.drumClip(job);
+    el("a", { href: resultAddress(files[0]), download: true }).click();
+    return summary;
+  }
+
   /** Returns the audio that is now ready to play. */
   function show() {
     const { target, loops, chosen } = session.state;
-    original.hidden = rebuilder.hidden = !target;
+    original.hidden = rebuilder.hidden = midi.hidden = !target;
     results.hidden = loops.length < 2;
     if (results.children.length !== loops.length) {
       results.replaceChildren(
@@ -54,7 +66,7 @@ export function toolbar(session, queue, on) {
   }
 
   return {
-    elements: [transport.element, original, rebuilder, results, ...session.history.buttons],
+    elements: [transport.element, original, rebuilder, results, midi, ...session.history.buttons],
     keys: { ...session.history.keys, " ": () => transport.toggle(), r: rebuild },
     show,
   };

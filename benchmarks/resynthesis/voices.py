@@ -1,0 +1,106 @@
+"""Beatboxing: onsets, the drums meant, breaths, corrections, and whether a voice is noticed."""
+
+from collections import Counter
+from dataclasses import replace
+
+import mir_eval
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.resynthesis import held_out
+from benchmarks.resynthesis.matching import drum_class, metal_merged, through_a_phone
+from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED, SOUNDS, annotated_hits
+from hemiola.analysis.drum_hits import hear_drums
+from hemiola.analysis.onsets import find_onsets
+from hemiola.analysis.spectra import analysis_signal
+from hemiola.files.audio import read_audio
+from hemiola.resynthesis import ResynthOptions, rebuild, slice_seconds
+from hemiola.sound import Sound
+
+EXCERPT_SECONDS = 5
+
+
+def excerpts(sound, seconds):
+    """(start, sound) of each whole stretch of this length."""
+    size = sound.frames if seconds is None else seconds * sound.rate
+    return [
+        (first / sound.rate, Sound(sound.samples[first : first + size], sound.rate))
+        for first in range(0, sound.frames - size + 1, size)
+    ]
+
+
+def outcomes(path, options, colour=lambda sound: sound, seconds=None):
+    """(time, class meant, class played or None) for each annotated hit of a voice."""
+    corpus, found = held_out.one_shot_corpus(options), []
+    for start, sound in excerpts(colour(read_audio(path)), seconds):
+        with held_out.without(path.stem):
+            steps = rebuild(sound, corpus, options)[0].steps
+        for time, classes in annotated_hits(path):
+            if 0 <= time - start < sound.seconds:
+                step = min(steps, key=lambda step: abs(start + step.time_seconds - time))
+                (played,) = metal_merged([drum_class(step.unit.source)])
+                near = abs(start + step.time_seconds - time) <= 0.05
+                found.append((start + step.time_seconds, min(classes), played if near else None))
+    return found
+
+
+def share_right(found):
+    return np.mean([meant == played for _, meant, played in found if meant != "other"])
+
+
+def after_a_correction(path, options):
+    """The middle hit of the commonest mistake is corrected."""
+    wrong = [each for each in outcomes(path, options) if each[2] and each[1] not in ("other", each[2])]
+    ((mistake, _),) = Counter(each[1:] for each in wrong).most_common(1)
+    times = [time for time, *kinds in wrong if tuple(kinds) == mistake]
+    return outcomes(path, replace(options, correct=(f"{times[len(times) // 2]:.3f}={mistake[0]}",)))
+
+
+def voice_onset_f(path):
+    with held_out.without(path.stem):
+        onsets = slice_seconds(read_audio(path))
+    return mir_eval.onset.f_measure(np.array([seconds for seconds, _ in annotated_hits(path)]), onsets)[0]
+
+
+def taken_for_a_voice(paths, seconds=None):
+    found = []
+    for path in paths:
+        for _, sound in excerpts(read_audio(path), seconds):
+            signal = analysis_signal(sound)
+            with held_out.without(path.stem):
+                found.append(hear_drums(signal, find_onsets(signal).seconds).is_voice)
+    return f"{sum(found)} of {len(found)}"
+
+
+def main():
+    options = ResynthOptions()
+    cases = {
+        "Default": lambda path: outcomes(path, options),
+        "After one correction": lambda path: after_a_correction(path, options),
+        f"{EXCERPT_SECONDS} s at a time": lambda path: outcomes(path, options, seconds=EXCERPT_SECONDS),
+        "Band-limited to 200 Hz to 5 kHz": lambda path: outcomes(path, options, through_a_phone),
+        "`--voice off`": lambda path: outcomes(path, replace(options, voice="off")),
+        "By timbre alone": lambda path: outcomes(path, replace(options, drum_class=0, adapt=1)),
+    }
+    rows = []
+    for name, case in cases.items():
+        each = [case(path) for path in BEATBOX]
+        pooled = [outcome for found in each for outcome in found]
+        silent = np.mean([played is None for _, meant, played in pooled if meant == "other"])
+        rows.append([name, *(f"{share:.1%}" for share in (*map(share_right, (pooled, *each)), silent))])
+    names = [path.stem.split("_")[-1] for path in BEATBOX]
+    print_table([f"The drum meant, {held_out.NOTE}", "All", *names, "Other sounds left silent"], rows)
+
+    scores = [voice_onset_f(path) for path in BEATBOX]
+    print_table(
+        ["Onset F", "Mean", *names], [["`hemiola slice`", *(f"{f:.3f}" for f in (np.mean(scores), *scores))]]
+    )
+
+    sets = {"Voices": BEATBOX, "Recordings": RECORDINGS, "Rendered grooves": RENDERED}
+    sets |= {"Produced loops": sorted([*SOUNDS.glob("tempo-loops/*.mp3"), *SOUNDS.glob("loops/*.flac")])}
+    sets |= {"Solo playing": sorted(SOUNDS.glob("solo/*.flac"))}
+    rows = [
+        (name, taken_for_a_voice(each), taken_for_a_voice(each, EXCERPT_SECONDS))
+        for name, each in sets.items()
+    ]
+    print_table(["Taken for beatboxing", "Whole files", f"{EXCERPT_SECONDS} s at a time"], rows)

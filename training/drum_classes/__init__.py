@@ -1,0 +1,1 @@
+"""Fits the model that tells drums apart in samples, loops and voices."""
