@@ -61,6 +61,14 @@ def test_mpe_is_one_part_and_its_channel_10_is_no_drum(set_up):
     assert (part.drums, part.note_channels, len(part.notes)) == (False, True, len(notes))
 
 
+def test_mpe_saved_with_a_track_to_a_channel_is_one_part_but_other_sounds_stay_apart():
+    notes = [Note(pitch, float(n), 1.0, track=n % 4, channel=1 + n % 4) for n, pitch in enumerate(SCALE)]
+    set_up = (Control(0, 101, 0), Control(0, 100, 6), Control(0, 6, 15))
+    assert instruments(notes, controls=set_up) == ["Melody"]
+    flute = Control(0, PROGRAM_CHANGE, 73, track=3, channel=4)
+    assert instruments(notes, controls=(*set_up, flute)) == ["Melody", "Flute"]
+
+
 def test_all_the_evidence_decides_what_is_drums():
     assert instruments(line(length=0.25, channel=9)) == ["Drums"]
     assert instruments(line(length=0.25, channel=9), track_names=("Flute",)) == ["Flute"]
