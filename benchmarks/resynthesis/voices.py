@@ -1,6 +1,5 @@
 """Beatboxing: onsets, the drums meant, breaths, corrections, and whether a voice is noticed."""
 
-from collections import Counter
 from dataclasses import replace
 
 import mir_eval
@@ -10,7 +9,7 @@ from benchmarks.common import print_table
 from benchmarks.resynthesis import held_out
 from benchmarks.resynthesis.matching import drum_class, metal_merged, through_a_phone
 from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED, SOUNDS, annotated_hits
-from hemiola.analysis.drum_hits import hear_drums
+from hemiola.analysis.drum_hits import corrected, hear_drums
 from hemiola.analysis.onsets import find_onsets
 from hemiola.analysis.spectra import analysis_signal
 from hemiola.files.audio import read_audio
@@ -48,12 +47,24 @@ def share_right(found):
     return np.mean([meant == played for _, meant, played in found if meant != "other"])
 
 
-def after_a_correction(path, options):
-    """The middle hit of the commonest mistake is corrected."""
-    wrong = [each for each in outcomes(path, options) if each[2] and each[1] not in ("other", each[2])]
-    ((mistake, _),) = Counter(each[1:] for each in wrong).most_common(1)
-    times = [time for time, *kinds in wrong if tuple(kinds) == mistake]
-    return outcomes(path, replace(options, correct=(f"{times[len(times) // 2]:.3f}={mistake[0]}",)))
+def gains_of_corrections(path):
+    """For each misheard hit, how many more hits are right once that one alone is corrected."""
+    signal = analysis_signal(read_audio(path))
+    with held_out.without(path.stem):
+        hits = hear_drums(signal, find_onsets(signal).seconds)
+    meant = {
+        hit: min(classes)
+        for time, classes in annotated_hits(path)
+        if abs(hits.seconds[hit := np.abs(hits.seconds - time).argmin()] - time) <= 0.05
+        and min(classes) != "other"
+    }
+
+    def wrong(heard):
+        return [hit for hit, name in meant.items() if heard.names(hit) != (name,)]
+
+    errors = wrong(hits)
+    after = (corrected(hits, [f"{hits.seconds[hit]:.3f}={meant[hit]}"]) for hit in errors)
+    return [len(errors) - len(wrong(each)) for each in after]
 
 
 def voice_onset_f(path):
@@ -76,7 +87,6 @@ def main():
     options = ResynthOptions()
     cases = {
         "Default": lambda path: outcomes(path, options),
-        "After one correction": lambda path: after_a_correction(path, options),
         f"{EXCERPT_SECONDS} s at a time": lambda path: outcomes(path, options, seconds=EXCERPT_SECONDS),
         "Band-limited to 200 Hz to 5 kHz": lambda path: outcomes(path, options, through_a_phone),
         "`--voice off`": lambda path: outcomes(path, replace(options, voice="off")),
@@ -90,6 +100,12 @@ def main():
         rows.append([name, *(f"{share:.1%}" for share in (*map(share_right, (pooled, *each)), silent))])
     names = [path.stem.split("_")[-1] for path in BEATBOX]
     print_table([f"The drum meant, {held_out.NOTE}", "All", *names, "Other sounds left silent"], rows)
+
+    gains = np.concatenate([gains_of_corrections(path) for path in BEATBOX])
+    print(
+        f"A correction of one of the {len(gains)} misheard hits mends {gains.mean():.1f} on balance, "
+        f"and does harm in {np.sum(gains < 0)} cases.\n"
+    )
 
     scores = [voice_onset_f(path) for path in BEATBOX]
     print_table(

@@ -9,7 +9,13 @@ from benchmarks.resynthesis.matching import class_kept, class_kept_in_sequence, 
 from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED
 from benchmarks.resynthesis.onsets import onset_f
 from benchmarks.resynthesis.tempo import counts, played_loops, produced_loops
-from benchmarks.resynthesis.voices import outcomes, share_right, taken_for_a_voice, voice_onset_f
+from benchmarks.resynthesis.voices import (
+    gains_of_corrections,
+    outcomes,
+    share_right,
+    taken_for_a_voice,
+    voice_onset_f,
+)
 from hemiola.analysis.onsets import onset_seconds
 from hemiola.resynthesis import ResynthOptions
 
@@ -39,6 +45,12 @@ def test_the_drums_of_the_recordings_are_played():
 def test_a_voice_gets_the_drums_meant(path):
     assert share_right(outcomes(path, ResynthOptions())) > 0.87
     assert voice_onset_f(path) > 0.96
+
+
+def test_corrections_do_good_on_balance_and_seldom_harm():
+    gains = [gain for path in BEATBOX for gain in gains_of_corrections(path)]
+    assert sum(gains) > 0
+    assert sum(gain < 0 for gain in gains) < 0.2 * len(gains)
 
 
 def test_no_drummer_is_taken_for_a_voice():

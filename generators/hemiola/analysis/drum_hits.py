@@ -31,8 +31,9 @@ _NO_DRUM_CHANCE = 0.7  # from which it is a breath or a hum
 _SAME_SAMPLE_DB = 2.5  # hits this alike vote together
 _VOTERS = 512  # hits in a row
 _CORRECTED_SECONDS = 0.06  # a correction names the hit within this
-# A correction reaches hits that are nearer than this share of the way to those heard as something else.
-_REACH_SHARE, _LEAST_REACH_DB, _USUAL_DISTANCE_DB = 0.6, 3.0, 12.0
+# A correction reaches this share of the way to the hits heard as something else, or to a hit's own kind.
+_REACH_SHARE, _NARROW_REACH_SHARE, _USUAL_DISTANCE_DB = 0.6, 0.55, 12.0
+_MISSING_SHARE = 0.1  # of the corrected hit's kind: a drum heard less often than this was missed
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,11 +140,25 @@ def corrected(hits: DrumHits, corrections: Sequence[str]) -> DrumHits:
         distances = rounded(likeness(hits.features, hits.features[[example]])[:, 0])
         distances[example] = -1
         same = (hits.struck == hits.struck[example]).all(axis=1) & (hits.silent == hits.silent[example])
-        apart_db = _USUAL_DISTANCE_DB if same.all() else np.median(distances[~same])
-        reached = same & (distances < max(_REACH_SHARE * apart_db, _LEAST_REACH_DB)) & (distances <= nearest)
+        reached = same & (distances < _reach_db(hits, same, drums, distances)) & (distances <= nearest)
         nearest[reached] = distances[reached]
         struck[reached], silent[reached], chances[reached] = drums, not drums.any(), drums
     return replace(hits, struck=struck, silent=silent, chances=chances, meant=hits.meant | (nearest < np.inf))
+
+
+def _reach_db(hits: DrumHits, same: Flags, drums: Flags, distances: Singles) -> Singles:
+    """How near to a corrected hit each must be to follow it. `same` marks those heard as it was.
+
+    If its `drums` are hardly heard in the take, they were all misheard, so the reach is wide. Otherwise it is
+    an exception, and a hit must be far more like it than like the rest of their kind.
+    """
+    if (hits.struck == drums).all(axis=1).sum() <= _MISSING_SHARE * same.sum():
+        apart_db = _USUAL_DISTANCE_DB if same.all() else np.median(distances[~same])
+        reach_db = np.full(len(same), _REACH_SHARE * apart_db, np.float32)
+    else:
+        kind = hits.features[same][:: same.sum() // _VOTERS + 1]
+        reach_db = _NARROW_REACH_SHARE * np.median(likeness(hits.features, kind), axis=1)
+    return rounded(np.maximum(reach_db, _SAME_SAMPLE_DB))
 
 
 def _parsed(text: str, seconds: Seconds) -> tuple[int, Flags]:
