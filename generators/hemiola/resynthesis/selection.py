@@ -22,6 +22,7 @@ IDENTICAL_DISTANCE = 0.01  # and these are the same recording, but for resamplin
 _CHANGED_SHARE = 1 / 3  # of its steps, by which a result must audibly differ from every other
 # Added to the cost of a sound for each earlier result that used it, and again in each round that falls short.
 _REUSE_PENALTY, _ROUND_PENALTY, _ROUNDS = 0.3, 0.2, 12
+_COPY_PENALTY = 0.1  # more for the very same sound, so that among like ones each result takes another
 _EXACT_LISTS = ("k-best", "k-shortest")
 
 
@@ -122,11 +123,12 @@ def _diverse_path(
     steps = np.arange(len(target))
     if not earlier:
         return np.asarray(trellis.units[steps, _decode(trellis, groups)])
-    alike = np.empty((len(earlier), *trellis.units.shape), bool)
+    away = np.empty((len(earlier), *trellis.units.shape), np.float32)
     for step, used in enumerate(np.transpose(earlier)):
         rows = corpus.rows[trellis.units[step]]
-        alike[:, step] = distances(rows, corpus.rows[used, None], target.weights[step]) < _AUDIBLE_DISTANCE
-    penalty = _REUSE_PENALTY * alike.sum(axis=0, dtype=np.float32)
+        away[:, step] = distances(rows, corpus.rows[used, None], target.weights[step])
+    alike = away < _AUDIBLE_DISTANCE
+    penalty = (_REUSE_PENALTY * alike + _COPY_PENALTY * (away < IDENTICAL_DISTANCE)).sum(0, np.float32)
     best, most = steps, -1.0
     for _ in range(_ROUNDS):
         choices = _decode(trellis._replace(costs=trellis.costs + penalty), groups)
