@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hemiola.analysis.beats import beat_seconds, loop_tempo_bpm
-from hemiola.analysis.onsets import onset_seconds
+from hemiola.analysis.beats import beat_seconds
+from hemiola.analysis.onsets import find_onsets, onset_seconds
 from hemiola.analysis.spectra import analysis_signal
+from hemiola.analysis.tempo import loop_timing
 from hemiola.sound import Sound
 from tests.resynthesis.drums import PATTERN, RATE, hit, loop, note, played
 
@@ -51,5 +52,6 @@ def test_sensitivity_decides_whether_a_ghost_note_counts():
 @pytest.mark.parametrize("bpm", [85, 96, 124, 140])
 def test_tempo_and_beats_of_a_loop(bpm):
     sound = loop(PATTERN * 4, step_seconds=30 / bpm)
-    assert loop_tempo_bpm(onset_seconds(sound), sound.seconds) == pytest.approx(bpm, abs=0.01)
+    timing = loop_timing(find_onsets(analysis_signal(sound)), sound.seconds)
+    assert timing.tempo_bpm == pytest.approx(bpm, abs=0.01)
     assert beat_seconds(analysis_signal(sound))[:15] == pytest.approx(np.arange(15) * 60 / bpm, abs=0.03)

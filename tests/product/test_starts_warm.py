@@ -13,7 +13,11 @@ from hemiola_bridge.core import worker
 from hemiola_bridge.core.service import Reply, Request, Service
 
 ROOT = Path(__file__).parents[2]
-DRUM_FLAGS = ("", "--distance swap --count 1", "--variation 1 --lock kick")
+DRUM_FLAGS = (
+    "", "--distance swap --count 1", "--variation 1 --lock kick", "--evolution parallel --count 1",
+    *(f"--mode {mode} --count 2" for mode in ("fill", "build", "humanise", "accompany", "continue")),
+    *(f"--mode generate --genre {genre} --bars 4 --count 2" for genre in ("trap", "jazz")),
+)  # fmt: skip
 TRANSCRIBE_FLAGS = (
     "--readings 3", "--timing click", "--tempo 100 --metre 7/8 --downbeat 1", "--model merged",
     "--model note", "--model metrical", "--instrument guitar --smallest 1/8",
@@ -59,8 +63,11 @@ def test_after_the_warm_ups_no_press_meets_the_compiler(tmp_path, samples):
     )
     presses = [f"drums {groove} -o drums{n} {flags}" for n, flags in enumerate(DRUM_FLAGS)]
     presses += [f"transcribe {piano} -o {n}.musicxml {flags}" for n, flags in enumerate(TRANSCRIBE_FLAGS)]
-    presses += [f"transcribe {groove} -o kit.mid", f"slice {loop}"]
-    presses += [f"resynth {loop} --corpus {kit} -o loop.wav --count 2"]
+    presses += [f"transcribe {groove} -o kit.mid", f"slice {loop} --midi hits.mid"]
+    presses += [
+        f"resynth {loop} --corpus {kit} -o {selection}.wav --count 2 --selection {selection}"
+        for selection in ("nearest", "viterbi", "k-best")
+    ]
     presses += [
         f"fold {strike} -o fold{n}.wav {flags}" for n, flags in enumerate(("", "--circuit", "--oversample 1"))
     ]

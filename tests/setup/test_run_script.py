@@ -15,7 +15,7 @@ PYTHON = """#!/bin/sh
 case "$1 $2" in
     -c*) exec {real} -c "import sys; sys.version_info = (3, {minor}, 0); $2" ;;
     "-m venv") mkdir -p "$3/{place}" && cp "$0" "$3/{place}/{name}" ;;
-    "-m pip") [ ! -e fail ] ;;
+    "-m pip" | "-m compileall") [ ! -e fail ] ;;
     *) echo 3.{minor} "$@" ;;
 esac
 """

@@ -81,7 +81,7 @@ def test_adapt_renders_the_chosen_preset_and_exports_its_streams(visit, samples)
 
 
 def test_the_keyboard_reaches_every_tab_and_each_offers_its_options(visit):
-    own_controls = {"transcribe": {"engrave", "musicxml"}}
+    own_controls = {"transcribe": {"engrave", "musicxml", "pdf"}}
     own_controls["modal"] = {"drawing", "rows", "object", "frequencies", "dampings", "gains"}
     studio = visit("")
     studio.page.get_by_role("tab").first.focus()

@@ -1,7 +1,8 @@
 """How a service declares its commands. The command line's transport runs them."""
 
 import argparse
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -88,6 +89,17 @@ def check_suffix(path: Path | None, *suffixes: str) -> None:
     """Refuse, before any work, an output whose format cannot be written."""
     if path and path.suffix.lower() not in suffixes:
         raise HemiolaError(f"{path} cannot be written: its name must end in {' or '.join(suffixes)}.")
+
+
+@contextmanager
+def naming(source: Path | None, verb: str) -> Iterator[None]:
+    """Begin any error within the block with its file, as in "a.mid cannot be transcribed"."""
+    try:
+        yield
+    except HemiolaError as error:
+        if source is None:
+            raise
+        raise HemiolaError(f"{source} cannot be {verb}: {str(error)[0].lower()}{str(error)[1:]}") from None
 
 
 def numbered(path: Path, count: int) -> list[Path]:

@@ -10,7 +10,15 @@ from hemiola.drums import DrumOptions
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import legal_name
 from hemiola_bridge.core import home
-from hemiola_bridge.core.command import Command, Invocation, UsageError, add_options, add_output, check_suffix
+from hemiola_bridge.core.command import (
+    Command,
+    Invocation,
+    UsageError,
+    add_options,
+    add_output,
+    check_suffix,
+    naming,
+)
 from hemiola_bridge.services.drums.display import step_grid
 from hemiola_bridge.services.drums.service import DRUMS, KITS
 
@@ -57,9 +65,9 @@ def _run(job: Invocation) -> Iterator[str]:
     job.claim({"preview.wav": arguments.preview, "fitness.png": arguments.plot}, inputs)
     job.claim({path.name: path for path in paths}, inputs)
     clips = tuple(map(_read, inputs))
-    reply = job.call(
-        DRUMS, options, clips=clips, paths={"kit": home.samples_folder() / "kits" / arguments.kit}
-    )
+    kit = home.samples_folder() / "kits" / arguments.kit
+    with naming(arguments.input, "used"):
+        reply = job.call(DRUMS, options, clips=clips, paths={"kit": kit})
     job.warnings += [f"There is no lane {word!r} to lock." for word in reply.detail["idle_locks"]]
     if any(map(any, reply.detail["source"]["cells"])) and options.mode != "continue":
         yield step_grid(arguments.input, reply.detail["source"], reply.detail)

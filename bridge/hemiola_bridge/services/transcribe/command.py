@@ -10,7 +10,15 @@ import hemiola
 from hemiola.errors import HemiolaError
 from hemiola.files.safe import check_outputs, write_bytes
 from hemiola.transcription import TranscribeOptions
-from hemiola_bridge.core.command import Command, Invocation, add_options, add_output, numbered, parse_options
+from hemiola_bridge.core.command import (
+    Command,
+    Invocation,
+    add_options,
+    add_output,
+    naming,
+    numbered,
+    parse_options,
+)
 from hemiola_bridge.core.service import Reply, counted
 from hemiola_bridge.services.transcribe.service import TRANSCRIBE, score_kind
 
@@ -99,15 +107,10 @@ def _run(job: Invocation) -> Iterator[str]:
     )
     if kind in ("musicxml", "pdf"):
         job.claim({score_kind(n, kind): path for n, path in enumerate(targets, 1)}, job.arguments.protected)
-    try:
-        with threadpool_limits(1):
-            reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
+    with naming(source, "transcribed"), threadpool_limits(1):
+        reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
         if "no_score" in reply.facts:  # the score is all that was asked for
             raise HemiolaError(str(reply.facts["no_score"][0]))
-    except HemiolaError as error:
-        raise HemiolaError(
-            f"{source} cannot be transcribed: {str(error)[0].lower()}{str(error)[1:]}"
-        ) from None
     engraved = [reply.detail, *reply.detail.get("alternatives", ())]
     for index, (target, result) in enumerate(zip(targets, reply.clips, strict=False)):
         pages = engraved[index]["pages"] if kind == "svg" else ()
