@@ -9,9 +9,8 @@ from importlib import import_module
 
 import hemiola
 from hemiola_bridge import services, setup
+from hemiola_bridge.core.garbage import collect_seldom
 from hemiola_bridge.transports import cli
-
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentParser:
@@ -31,8 +30,7 @@ def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentPa
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        # Imports make many lasting objects. Looking through them for garbage takes a fifth of a short run.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        collect_seldom()
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     return cli.run(build_parser(words[:1]), words)

@@ -8,11 +8,12 @@ import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property, update_wrapper
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching, event
+from numba.core import caching, codegen, compiler, event
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,14 +23,22 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk and release the GIL. Division follows numpy and never raises."""
-    return cast(Function, update_wrapper(_Kernel(function), function))
+    return cast(Function, update_wrapper(_Kernel(function, counts_references=True), function))
+
+
+def scalar_kernel(function: Function) -> Function:
+    """A kernel that makes no array and returns none, not even a view.
+
+    Inside other kernels it then counts no references, which would cost more than most such functions' work.
+    """
+    return cast(Function, update_wrapper(_Kernel(function, counts_references=False), function))
 
 
 class _Kernel:
     """Called from Python, it is a cached function. Called from a kernel, it becomes part of that one."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.py_func = function
+    def __init__(self, function: Callable[..., Any], *, counts_references: bool) -> None:
+        self.py_func, self._counts_references = function, counts_references
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.outer(*arguments, **named)
@@ -43,11 +52,32 @@ class _Kernel:
     @cached_property
     def _inner(self) -> Any:
         """Without the wrapper that unpacks Python's values, which often takes longer to compile than it."""
-        return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(self.py_func)
+        options = {"no_cpython_wrapper": True, "_nrt": self._counts_references, **_OPTIONS}
+        return numba.njit(pipeline_class=_InnerCompiler, **options)(self.py_func)
 
     @property
     def _numba_type_(self) -> Any:
         return numba.typeof(self._inner)
+
+
+class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that runs only as part of its callers, which optimise it and make its machine code anyway."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """numba would write a pointer into the machine code, and there is none."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _InnerCompiler(compiler.Compiler):  # type: ignore[misc]
+    def __init__(self, typing_context: Any, context: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing_context, context, _LinkedOnly(context.codegen(), "inner"), *others)
 
 
 class _Stored(caching.CompileResultCacheImpl):  # type: ignore[misc]

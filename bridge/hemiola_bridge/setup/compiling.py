@@ -6,6 +6,7 @@ from multiprocessing import get_context
 
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress
+from hemiola_bridge.core.garbage import collect_seldom
 from hemiola_bridge.services import SERVICES
 
 _WORDS = "Compiling for this computer"
@@ -17,7 +18,8 @@ def compile_everything(progress: Progress) -> None:
     """On all cores. The machine code is kept on disk, so a second call only loads it."""
     warm_ups = list(dict.fromkeys(service.warm for service in SERVICES.values() if service.warm))
     progress(0, _WORDS)
-    with futures.ProcessPoolExecutor(min(len(warm_ups), os.cpu_count() or 1), get_context("spawn")) as pool:
+    processes = min(len(warm_ups), os.cpu_count() or 1)
+    with futures.ProcessPoolExecutor(processes, get_context("spawn"), collect_seldom) as pool:
         seconds = {pool.submit(each): 0.0 for each in warm_ups}
         while futures.wait(seconds, _POLL_SECONDS).not_done:
             seconds = {job: spent + _POLL_SECONDS * job.running() for job, spent in seconds.items()}

@@ -7,7 +7,7 @@ adds the log likelihood ratio of the pattern to its origin, and a penalty for co
 import numpy as np
 
 from hemiola.arrays import Floats
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.drums.grid import Cells
 from hemiola.drums.state import CLASHES, DISTANCE, HITS, SYNCOPATION, Problem, SearchState, style_gain, toggle
 
@@ -19,7 +19,7 @@ _STACK_BUCKETS = 509  # a prime above 2**8, so that sets of eight lanes never co
 _LONGEST_GAP_STEPS = 62  # the intervals seen are the bits of an int64
 
 
-@kernel
+@scalar_kernel
 def goal_penalty(stats: Floats, goals: Floats, goal_weights: Floats) -> float:
     """The weighted sum of squared errors of the statistics. Clashes count only above their goal."""
     total = goal_weights[-1, CLASHES] * max(0.0, stats[-1, CLASHES] - goals[-1, CLASHES])
@@ -30,7 +30,7 @@ def goal_penalty(stats: Floats, goals: Floats, goal_weights: Floats) -> float:
     return float(total)
 
 
-@kernel
+@scalar_kernel
 def complexity_penalty(cells: Cells) -> float:
     """Nats for each different interval in a lane and each different set of drums: drummers use few."""
     total = _STACK_NATS * _stack_kinds(cells)
@@ -40,7 +40,7 @@ def complexity_penalty(cells: Cells) -> float:
     return total
 
 
-@kernel
+@scalar_kernel
 def _gap_kinds(row: Cells) -> int:
     """How many different spacings a lane has between its hits, round the loop."""
     last = seen = kinds = 0
@@ -68,7 +68,7 @@ def _stack_kinds(cells: Cells) -> int:
     return kinds
 
 
-@kernel
+@scalar_kernel
 def score_and_revert(problem: Problem, state: SearchState) -> float:
     """The fitness of the state's pattern, less the origin's own complexity penalty. The cells are reverted.
 

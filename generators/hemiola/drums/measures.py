@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from hemiola.arrays import Floats
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.drums.grid import Cells, Grid
 
 _CLOSENESS, _TO_NEXT_PULSE, _TO_SECOND_PULSE = range(3)
@@ -29,8 +29,11 @@ def directed_swap(first: Cells, second: Cells) -> int:
 
         travel[j] = min(travel[j], travel[j']) + |i - j|
     """
-    fuller, sparser = (first, second) if first.sum() >= second.sum() else (second, first)
-    travel = np.full(len(sparser), _UNREACHED)
+    travel, surplus = np.empty(len(first), np.int64), 0
+    for step in range(len(first)):
+        travel[step] = _UNREACHED
+        surplus += (first[step] > 0) - (second[step] > 0)
+    fuller, sparser = (first, second) if surplus >= 0 else (second, first)
     before_first = off_ends = 0
     least = _UNREACHED
     for step in range(len(fuller)):
@@ -64,7 +67,7 @@ def pulse_table(grid: Grid) -> Floats:
     return np.stack([closeness, pulses[following] - steps, pulses[following + 1] - steps], axis=1)
 
 
-@kernel
+@scalar_kernel
 def note_syncopation(cells: Cells, lane: int, step: int, pulses: Floats) -> float:
     """One hit's share of the WNBD. It lasts until the lane's next, and doubles if it crosses one pulse."""
     if pulses[step, _CLOSENESS] == 0:
@@ -77,7 +80,7 @@ def note_syncopation(cells: Cells, lane: int, step: int, pulses: Floats) -> floa
     return float(pulses[step, _CLOSENESS])
 
 
-@kernel
+@scalar_kernel
 def wnbd(cells: Cells, pulses: Floats) -> float:
     """The weighted note-to-beat distance (Gómez et al. 2005) of (lanes, steps), and 0 for silence."""
     total, hits = 0.0, 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Floats, Ints
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.drums.fitness import goal_penalty
 from hemiola.drums.grid import Cells
 from hemiola.drums.state import Problem, SearchState, flip, initial_state, style_gain, undo
@@ -83,7 +83,7 @@ def _gains(problem: Problem, state: SearchState, moves: Ints) -> Floats:
     return found
 
 
-@kernel
+@scalar_kernel
 def list_flips(origin: Cells, free: Cells, cells: Cells, move: Ints, flipped: Ints) -> int:
     """Write the (lane, step) of each cell that a move would flip to `flipped`, and return their number.
 
@@ -103,7 +103,7 @@ def list_flips(origin: Cells, free: Cells, cells: Cells, move: Ints, flipped: In
     return flips
 
 
-@kernel
+@scalar_kernel
 def apply_flips(problem: Problem, state: SearchState, flips: int) -> float:
     """Flip the first `flips` cells of `state.flipped`, and return their style gain and bonus in nats."""
     gain = 0.0

@@ -7,7 +7,7 @@ So every individual stays at the requested distance from the source, and none co
 import numpy as np
 
 from hemiola.arrays import Floats
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.drums.fitness import complexity_penalty, goal_penalty, score_and_revert
 from hemiola.drums.grid import Cells
 from hemiola.drums.moves import MoveTable, apply_flips, list_flips
@@ -44,7 +44,7 @@ def mutate_and_score(
     return scores
 
 
-@kernel
+@scalar_kernel
 def _revert_a_change(problem: Problem, cells: Cells) -> None:
     """Revert one changed cell, chosen uniformly by reservoir sampling.
 
@@ -101,7 +101,7 @@ def _apply_best_move(problem: Problem, state: SearchState, table: MoveTable) -> 
     return best >= 0
 
 
-@kernel
+@scalar_kernel
 def _draw(chances: Floats) -> int:
     """A row by its chance. `np.searchsorted` would take seconds longer to compile."""
     low, high, mark = 0, len(chances) - 1, np.random.random() * chances[-1]

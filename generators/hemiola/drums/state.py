@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Floats, Ints, Singles
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.drums.grid import Cells
 from hemiola.drums.measures import directed_swap, note_syncopation
 from hemiola.drums.style_model import (
@@ -103,7 +103,7 @@ def initial_state(problem: Problem) -> SearchState:
     return state
 
 
-@kernel
+@scalar_kernel
 def copy_into(target: Cells | Floats, source: Cells | Floats) -> None:
     """Copy a table, which compiles and runs far faster than numba's slice assignment."""
     for row in range(source.shape[0]):
@@ -111,7 +111,7 @@ def copy_into(target: Cells | Floats, source: Cells | Floats) -> None:
             target[row, column] = source[row, column]
 
 
-@kernel
+@scalar_kernel
 def undo(context: PatternContext, state: SearchState, flips: int, stats: Floats) -> None:
     """Undo the first `flips` cells of `state.flipped`, and restore `stats` as they were before."""
     for index in range(flips):
@@ -119,7 +119,7 @@ def undo(context: PatternContext, state: SearchState, flips: int, stats: Floats)
     copy_into(state.stats, stats)
 
 
-@kernel
+@scalar_kernel
 def set_cells(problem: Problem, state: SearchState, cells: Cells) -> None:
     """Make the state hold `cells`, by flipping each cell that differs."""
     for lane in range(cells.shape[0]):
@@ -128,14 +128,14 @@ def set_cells(problem: Problem, state: SearchState, cells: Cells) -> None:
                 flip(problem, state, lane, step)
 
 
-@kernel
+@scalar_kernel
 def toggle(context: PatternContext, state: SearchState, lane: int, step: int) -> None:
     """Turn one cell on or off without updating the statistics."""
     state.cells[lane, step] ^= 1
     state.families[step] = families_at(context, state.cells, step)
 
 
-@kernel
+@scalar_kernel
 def flip(problem: Problem, state: SearchState, lane: int, step: int) -> None:
     """Turn one cell on or off, and add its effect to the statistics of its lane and of the kit.
 
@@ -167,7 +167,7 @@ def flip(problem: Problem, state: SearchState, lane: int, step: int) -> None:
     stats[-1, CLASHES] += sign * clashes
 
 
-@kernel
+@scalar_kernel
 def _previous_hit(cells: Cells, lane: int, step: int, reach: int) -> int:
     """The step of the lane's last hit within `reach` steps before, round the loop, or -1."""
     for back in range(1, min(reach + 1, cells.shape[1])):
@@ -176,14 +176,14 @@ def _previous_hit(cells: Cells, lane: int, step: int, reach: int) -> int:
     return -1
 
 
-@kernel
+@scalar_kernel
 def _syncopation_near(cells: Cells, lane: int, step: int, previous: int, pulses: Floats) -> float:
     """The WNBD of the hit at `step`, if there is one, plus that of the hit at `previous`."""
     own = note_syncopation(cells, lane, step, pulses) if cells[lane, step] else 0.0
     return own + (note_syncopation(cells, lane, previous, pulses) if previous >= 0 else 0.0)
 
 
-@kernel
+@scalar_kernel
 def _distance_near(origin: Cells, cells: Cells, lane: int, step: int, by_swap: bool, bar_steps: int) -> int:
     """The part of the distance that a cell can change: its own, or its lane's in that bar."""
     if not by_swap:
@@ -192,7 +192,7 @@ def _distance_near(origin: Cells, cells: Cells, lane: int, step: int, by_swap: b
     return directed_swap(origin[lane, start : start + bar_steps], cells[lane, start : start + bar_steps])
 
 
-@kernel
+@scalar_kernel
 def _mismatches_made(cells: Cells, lane: int, step: int, lag: int) -> int:
     """How many more pairs of cells `lag` apart differ with a hit here than without."""
     if lag >= cells.shape[1]:
@@ -200,7 +200,7 @@ def _mismatches_made(cells: Cells, lane: int, step: int, lag: int) -> int:
     return int(2 - 2 * cells[lane, step - lag] - 2 * cells[lane, step + lag - cells.shape[1]])
 
 
-@kernel
+@scalar_kernel
 def _simultaneous_hits(cells: Cells, lane: int, step: int, conflicts: Cells, hands: int) -> tuple[int, int]:
     """How many other hits are at a step, and how many clashes a hit in this lane makes with them."""
     others = clashes = hands_busy = 0
@@ -212,7 +212,7 @@ def _simultaneous_hits(cells: Cells, lane: int, step: int, conflicts: Cells, han
     return others, clashes + conflicts[lane, lane] * (hands_busy >= hands)
 
 
-@kernel
+@scalar_kernel
 def style_gain(problem: Problem, state: SearchState, lane: int, step: int) -> float:
     """How much likelier, in nats, flipping a cell would make the pattern, times the style weight."""
     if problem.style == 0:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Floats, Ints, Singles
-from hemiola.compiled import kernel
+from hemiola.compiled import scalar_kernel
 from hemiola.drums.grid import Cells, Grid
 from hemiola.drums.lanes import ROLES
 from hemiola.drums.pattern import Pattern
@@ -110,7 +110,7 @@ def context_of(pattern: Pattern, *, fill_steps: int = 0) -> PatternContext:
     )
 
 
-@kernel
+@scalar_kernel
 def families_at(context: PatternContext, cells: Cells, step: int) -> int:
     """The families that play at a step, as a set of bits."""
     found = 0
@@ -119,7 +119,7 @@ def families_at(context: PatternContext, cells: Cells, step: int) -> int:
     return found
 
 
-@kernel
+@scalar_kernel
 def active_features(
     context: PatternContext,
     cells: Cells,
@@ -165,7 +165,7 @@ def active_features(
     return int(count)
 
 
-@kernel
+@scalar_kernel
 def log_odds(network: Layers, features: Ints, count: int, scratch: Singles) -> float:
     """The log odds of a hit, given the first `count` of `features`. `scratch` has a row for each layer.
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hemiola.arrays import Floats, Ints
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import Progress
 
 Records = NDArray[Any]
@@ -59,7 +59,7 @@ def search(advance: Advance, beam: Records, steps: int, width: int, progress: Pr
     return Path(float(beam[0]["score"]), choices, labels, np.diff(best["score"].astype(float), prepend=0))
 
 
-@kernel
+@scalar_kernel
 def offer(
     successors: Successors, beam: Records, parent: int, state: int, score: float, choice: int, label: int
 ) -> int:
@@ -110,7 +110,7 @@ def survivors(successors: Successors, steps: Records) -> Records:
     return beam
 
 
-@kernel
+@scalar_kernel
 def _sift_down(heap: Ints, size: int, place: int, costs: Floats) -> None:
     """Restore a binary heap of rows, with the least cost on top and the earlier row first among equals."""
     row, gap = heap[place], int(place)
@@ -124,7 +124,7 @@ def _sift_down(heap: Ints, size: int, place: int, costs: Floats) -> None:
     heap[gap] = row
 
 
-@kernel
+@scalar_kernel
 def _precedes(row: int, other: int, costs: Floats) -> bool:
     return bool(costs[row] < costs[other] or (costs[row] == costs[other] and row < other))
 

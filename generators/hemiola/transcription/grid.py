@@ -8,7 +8,7 @@ import numpy as np
 
 from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
-from hemiola.compiled import kernel
+from hemiola.compiled import scalar_kernel
 
 QUARTER = 48
 CELL = QUARTER // 2
@@ -48,7 +48,7 @@ def open_places(metre: Metre, smallest: str = "1/64", triplets: bool = True, fin
     return np.asarray(places)
 
 
-@kernel
+@scalar_kernel
 def breaks_tuplet(before: int, after: int) -> bool:
     """Whether successive onsets of one hand would divide a cell both by two and by three."""
     same_cell = before // CELL == after // CELL

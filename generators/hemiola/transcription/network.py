@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import Progress, silent
 
 from .features import features
@@ -101,12 +101,12 @@ def _recur(gates: Singles, feedback: Singles) -> Singles:
     return outputs[1:]
 
 
-@kernel
+@scalar_kernel
 def _sigmoid(value: float) -> float:
     return 1 / (1 + math.exp(-value))
 
 
-@kernel
+@scalar_kernel
 def _tanh(value: float) -> float:
     """Several times quicker than the C library's."""
     return 2 * _sigmoid(2 * value) - 1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Flags, Floats, Ints
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import silent
 
 from ..beam import COMMON, Record, Records, Successors, offer, search, survivors
@@ -117,7 +117,7 @@ def _advance(
     return beam
 
 
-@kernel
+@scalar_kernel
 def _offer_in_time(
     successors: Successors, beam: Records, parent: int, evidence: Floats, noise: float, floor: float
 ) -> float:
@@ -136,7 +136,7 @@ def _offer_in_time(
     return floor
 
 
-@kernel
+@scalar_kernel
 def _offer_breaks(
     successors: Successors,
     beam: Records,
@@ -162,13 +162,13 @@ def _offer_breaks(
                 new["position"], new["position_variance"], new["covariance"] = place / BINS, noise, 0.0
 
 
-@kernel
+@scalar_kernel
 def _state(old: Record, place: int, bar: int) -> int:
     """Hypotheses at one place of the bar, with much the same tempo, are merged."""
     return int(math.floor(math.log(max(old["tempo"], 0.01)) / _MERGED_TEMPO_STEP) * bar + place % bar)
 
 
-@kernel
+@scalar_kernel
 def _predict(state: Record, gap: float, usual_tempo: float, steadiness: Steadiness) -> None:
     """The Kalman prediction, `gap` seconds on. Tempo and phase each take a random walk."""
     drift = (steadiness.tempo_sigma * usual_tempo) ** 2 * gap
@@ -181,14 +181,14 @@ def _predict(state: Record, gap: float, usual_tempo: float, steadiness: Steadine
     state["tempo_variance"] += drift
 
 
-@kernel
+@scalar_kernel
 def _break_size(elapsed_bins: int, written_bins: int) -> float:
     """The cost of the log ratio of the time that passed to the time that is written."""
     error = math.log((max(elapsed_bins, 0) + BINS / 2) / (written_bins + BINS / 2))
     return _WAITING_COST * error if error > 0 else -_HURRYING_COST * error
 
 
-@kernel
+@scalar_kernel
 def _correct(state: Record, position: float, noise: float) -> None:
     """The Kalman correction for an onset at `position`, observed with the variance `noise`."""
     spread, error = state["position_variance"] + noise, position - state["position"]

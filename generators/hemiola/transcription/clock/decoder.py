@@ -13,7 +13,7 @@ import numpy as np
 
 from hemiola.arrays import Flags, Floats, Ints
 from hemiola.clip import Metre
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import Progress
 
 from ..beam import COMMON, Record, Records, Successors, offer, search, survivors
@@ -178,7 +178,7 @@ def _advance(
     return beam
 
 
-@kernel
+@scalar_kernel
 def _offer_places(
     successors: Successors,
     beam: Records,
@@ -225,7 +225,7 @@ def _offer_places(
     return floor
 
 
-@kernel
+@scalar_kernel
 def _clock_fit(old: Record, tick: int, changes: Floats, steps: Floats, rhythms: Floats) -> float:
     """The evidence for the interval from the clock to `tick`, whichever hand plays it."""
     interval = tick - old["tick"][BOTH_HANDS]
@@ -235,7 +235,7 @@ def _clock_fit(old: Record, tick: int, changes: Floats, steps: Floats, rhythms: 
     return float(_line_fit(old, BOTH_HANDS, tick, changes, rhythms) + step)
 
 
-@kernel
+@scalar_kernel
 def _tempo_fit(evidence: Floats, tempo: float) -> float:
     """The evidence for a log tempo, interpolated between those of `TEMPO_LOG_SECONDS`."""
     place = min(max((tempo - _FIRST_TEMPO) / _TEMPO_SPACING, 0.0), len(evidence) - 1.001)
@@ -243,7 +243,7 @@ def _tempo_fit(evidence: Floats, tempo: float) -> float:
     return float(evidence[below] + (place - below) * (evidence[below + 1] - evidence[below]))
 
 
-@kernel
+@scalar_kernel
 def _reach(
     clock: int, gap_seconds: float, tick_seconds: float, click: float, timing: Timing
 ) -> tuple[int, int]:
@@ -255,7 +255,7 @@ def _reach(
     return clock - behind, clock + min(ahead, LONGEST_REST_TICKS)
 
 
-@kernel
+@scalar_kernel
 def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Floats) -> float:
     """The network's evidence and the score model's log probability for a line's next interval."""
     last, before = old["tick"][line], old["interval"][line]
@@ -266,7 +266,7 @@ def _line_fit(old: Record, line: int, tick: int, changes: Floats, rhythms: Float
     return float(changes[CHANGE_CLASSES[before, interval]] + rhythm)
 
 
-@kernel
+@scalar_kernel
 def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float, timing: Timing) -> float:
     """How well a hand's own interval fits if the other played in between, with 0 for a usual error."""
     last = old["tick"][hand]
@@ -276,7 +276,7 @@ def _evenness(old: Record, hand: int, now: float, tick: int, tick_seconds: float
     return timing.own_weight * (student(error, timing.sigma**2, timing.freedom) - _USUAL_EVENNESS)
 
 
-@kernel
+@scalar_kernel
 def _state(old: Record, hand: int, tick: int, bar: int) -> int:
     """What merged hypotheses share, as one even number; an ornament adds 1.
 
@@ -294,7 +294,7 @@ def _state(old: Record, hand: int, tick: int, bar: int) -> int:
     return int(2 * state)
 
 
-@kernel
+@scalar_kernel
 def _play(
     new: Record, note: int, hand: int, now: float, tick: int, tick_seconds: float, timing: Timing
 ) -> None:

@@ -7,7 +7,7 @@ has a floor for short intervals, grows in proportion for long ones, and favours 
 import math
 from typing import NamedTuple
 
-from hemiola.compiled import kernel
+from hemiola.compiled import scalar_kernel
 
 
 class Timing(NamedTuple):
@@ -25,19 +25,19 @@ class Timing(NamedTuple):
     click_sigma_ticks: float = 0.0  # 0 in free time
 
 
-@kernel
+@scalar_kernel
 def interval_error(played_seconds: float, due_seconds: float, timing: Timing) -> float:
     floor = timing.floor_seconds
     return math.log(max(played_seconds + floor, 0.2 * floor) / (due_seconds + floor))
 
 
-@kernel
+@scalar_kernel
 def student(error: float, variance: float, freedom: float) -> float:
     """Log density, but for a constant."""
     return -0.5 * (freedom + 1) * math.log(1 + error * error / (freedom * variance))
 
 
-@kernel
+@scalar_kernel
 def chord_fit(gap_seconds: float, timing: Timing) -> float:
     """Log density of the gap between two notes of a chord, which is either struck or rolled."""
     struck = (1 - timing.rolled_share) * math.exp(-gap_seconds / timing.chord_seconds) / timing.chord_seconds
@@ -45,7 +45,7 @@ def chord_fit(gap_seconds: float, timing: Timing) -> float:
     return math.log(struck + rolled)
 
 
-@kernel
+@scalar_kernel
 def interval_fit(played_seconds: float, due_seconds: float, tempo_variance: float, timing: Timing) -> float:
     """Log density of the time since the clock's place. A note behind the clock is due at a negative time."""
     if due_seconds < 0:
@@ -60,7 +60,7 @@ def interval_fit(played_seconds: float, due_seconds: float, tempo_variance: floa
     )
 
 
-@kernel
+@scalar_kernel
 def kalman_step(
     played_seconds: float, due_seconds: float, tempo: float, variance: float, timing: Timing
 ) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Floats, Ints
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import Progress, silent
 
 from ..beam import COMMON, Path, Record, Records, Successors, offer, search, survivors
@@ -127,7 +127,7 @@ def _advance(
     return beam
 
 
-@kernel
+@scalar_kernel
 def _gap_fit(
     old: Record, voice: int, choice: int, gap: float, score: ScoreModel, performance: PerformanceModel
 ) -> float:
@@ -139,7 +139,7 @@ def _gap_fit(
     return _onset(gap, due, performance.onset_sigma_seconds, performance.onset_sigma_share)
 
 
-@kernel
+@scalar_kernel
 def _offer_tempi(
     successors: Successors,
     beam: Records,
@@ -162,20 +162,20 @@ def _offer_tempi(
     return floor
 
 
-@kernel
+@scalar_kernel
 def _onset(gap_seconds: float, due_seconds: float, sigma_seconds: float, sigma_share: float) -> float:
     """Equation 5, as a log density."""
     variance = sigma_seconds**2 + (sigma_share * due_seconds) ** 2
     return -0.5 * ((gap_seconds - due_seconds) ** 2 / variance + math.log(2 * math.pi * variance))
 
 
-@kernel
+@scalar_kernel
 def _chord(gap_seconds: float, scale_seconds: float) -> float:
     """Equation 4, as a log density."""
     return -gap_seconds / scale_seconds - math.log(scale_seconds)
 
 
-@kernel
+@scalar_kernel
 def _state(old: Record, voice: int, choice: int, tempo: int) -> int:
     """Section 3.3: the other voice's pitch and time both follow from the index of its latest note."""
     rhythm = choice if choice >= 0 else old["rhythm"][voice]
@@ -183,7 +183,7 @@ def _state(old: Record, voice: int, choice: int, tempo: int) -> int:
     return int(((other * _RHYTHM_STATES + rhythm) * _TEMPI + tempo) * 2 + voice)
 
 
-@kernel
+@scalar_kernel
 def _play(new: Record, note: int, voice: int, choice: int, tempo: int) -> None:
     """Update a successor's voice. A voice's first note is given its starting state as its choice."""
     new["tempo"] = tempo

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hemiola.arrays import Flags, Floats, Ints
-from hemiola.compiled import kernel
+from hemiola.compiled import kernel, scalar_kernel
 from hemiola.progress import Progress
 
 from ..beam import COMMON, Path, Records, Successors, offer, search, survivors
@@ -82,7 +82,7 @@ def _advance(
     return beam
 
 
-@kernel
+@scalar_kernel
 def _tick_cost(tick: int, decoded: int, last: int) -> float:
     """For a weak place, and for changing the interval from `last`, the more so the greater the ratio."""
     cost = _OFF_BEAT_COST * ((tick % QUARTER > 0) + (tick % CELL > 0) + (tick % (CELL // 2) > 0))
@@ -99,7 +99,7 @@ def _worth_trying(decoded: int, timed: int) -> Ints:
     return ticks
 
 
-@kernel
+@scalar_kernel
 def _drift_cost(played_seconds: float, due_seconds: float) -> float:
     """Minus the log density of Student's t with two degrees of freedom."""
     sigma = _TOGETHER_SECONDS + _LOOSENESS * played_seconds
