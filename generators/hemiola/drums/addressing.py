@@ -22,25 +22,28 @@ class Laned(Protocol):
 
 def addresses(kit: Laned) -> list[str]:
     """The shortest word that names each lane alone: `60`, or `60@2` on track 2, or `60@2.10` on a channel."""
-    return [
-        next((word for word in _spellings(pads[0]) if _rows_at(word, kit) == [row]), _spellings(pads[0])[-1])
-        for row, pads in enumerate(kit.pads)
-    ]
+    rows = _rows_by_spelling(kit.pads)
+    spelled = (_spellings(pads[0]) for pads in kit.pads)
+    return [next((word for word in words if len(rows[word]) == 1), words[-1]) for words in spelled]
 
 
-@lru_cache(maxsize=1024)
 def _spellings(pad: Pad) -> tuple[str, ...]:
     return str(pad.pitch), f"{pad.pitch}@{pad.track + 1}", f"{pad.pitch}@{pad.track + 1}.{pad.channel + 1}"
 
 
-def _rows_at(word: str, kit: Laned) -> list[int]:
-    return [row for row, pads in enumerate(kit.pads) if any(word in _spellings(pad) for pad in pads)]
+@lru_cache(maxsize=16)
+def _rows_by_spelling(lanes: tuple[tuple[Pad, ...], ...]) -> dict[str, list[int]]:
+    rows: dict[str, list[int]] = {}
+    for row, pads in enumerate(lanes):
+        for word in {word for pad in pads for word in _spellings(pad)}:
+            rows.setdefault(word, []).append(row)
+    return rows
 
 
 def rows_named(word: str, kit: Laned) -> list[int]:
     """The rows that a word names. A real drum that the clip lacks names none."""
     word, roles = word.strip(), roles_of(word)
-    by_key = _rows_at(word.lstrip("0") or word, kit)
+    by_key = _rows_by_spelling(kit.pads).get(word.lstrip("0") or word, [])
     rows = [
         row
         for row, lane in enumerate(kit.lanes)

@@ -12,6 +12,7 @@ from hemiola.drums.state import Problem, SearchState, flip, initial_state, style
 
 # A move flips a cell, and a second one unless its TO_LANE is -1, again every PERIOD steps.
 _LANE, _STEP, _TO_LANE, _TO_STEP, _PERIOD = range(5)
+_SHIFTS = np.array([-2, -1, 1, 2])  # in steps
 _INVERSE_TEMPERATURE = 1.1  # how strongly the draw favours moves that gain much for each cell
 _LEAST_GAIN_NATS = -30  # for each cell, so that no move's chance underflows to zero
 
@@ -59,13 +60,13 @@ def _displacements(problem: Problem) -> Ints:
     lanes, starts = np.nonzero(problem.free & problem.origin)
     vacant = problem.free > problem.origin
     roles, steps = problem.context.lanes[:, 0], problem.origin.shape[1]
-    found = [np.column_stack([lanes, starts, lanes, (starts + shift) % steps]) for shift in (-2, -1, 1, 2)]
-    for role in np.unique(roles):  # the busiest lane of each role takes it, which bounds the list
-        receiver = np.argmax((roles == role) * (1 + problem.origin.sum(axis=1)))
-        found.append(
-            np.column_stack([lanes, starts, np.full_like(lanes, receiver), starts])[roles[lanes] != role]
-        )
-    moves = np.concatenate(found)
+    # The busiest lane of each role takes the hit, which bounds the list.
+    receivers = ((roles == np.unique(roles)[:, None]) * (1 + problem.origin.sum(axis=1))).argmax(axis=1)
+    moves = np.tile(np.column_stack([lanes, starts, lanes, starts]), (len(_SHIFTS) + len(receivers), 1, 1))
+    shifted, handed = moves[: len(_SHIFTS)], moves[len(_SHIFTS) :]
+    shifted[..., _TO_STEP] = (starts + _SHIFTS[:, None]) % steps
+    handed[..., _TO_LANE] = receivers[:, None]
+    moves = np.concatenate([*shifted, handed[roles[handed[..., _TO_LANE]] != roles[lanes]]])
     return np.asarray(moves[vacant[moves[:, _TO_LANE], moves[:, _TO_STEP]]])
 
 
