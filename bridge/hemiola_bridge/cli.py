@@ -9,7 +9,7 @@ from importlib import import_module
 
 import hemiola
 from hemiola_bridge import services, setup
-from hemiola_bridge.core.garbage import collect_seldom
+from hemiola_bridge.core import runtime
 from hemiola_bridge.transports import cli
 
 
@@ -30,7 +30,7 @@ def build_parser(named: Collection[str] = setup.COMMANDS) -> argparse.ArgumentPa
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        collect_seldom()
+        runtime.tune()
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     return cli.run(build_parser(words[:1]), words)

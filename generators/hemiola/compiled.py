@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import binding
 from numba.core import caching, codegen, compiler, event
-from numba.core.runtime import rtsys
+from numba.core.runtime import _nrt_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -98,8 +98,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Stored
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # numba would first import all that it can compile, where machine code needs only its allocator.
-        rtsys.initialize(context)
+        # numba would first import all that it can compile, and compile a runtime that the code already holds.
+        for name, address in _nrt_python.c_helpers.items():
+            binding.add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
         try:
             return self._load_overload(signature, context)
         except (ImportError, AttributeError):  # the cache outlived an update that moved one of its types

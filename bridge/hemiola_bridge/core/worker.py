@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from hemiola.errors import HemiolaError
-from hemiola_bridge.core import logs
-from hemiola_bridge.core.garbage import collect_seldom
+from hemiola_bridge.core import logs, runtime
 from hemiola_bridge.core.service import Reply, Request, Service, explain
 
 log = logging.getLogger(__name__)
@@ -44,9 +43,7 @@ class _Cancelled(BaseException):
 
 def work(pipe: Pipe, to_warm: list[Service[Any]], log_file: Path | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the daemon, which then stops its workers
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ.setdefault(variable, "1")  # leave the other cores to Live
-    collect_seldom()
+    runtime.tune()
     logging.basicConfig(format="%(message)s")
     logging.getLogger("hemiola").setLevel(logging.INFO)
     if log_file:

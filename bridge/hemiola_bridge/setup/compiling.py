@@ -6,7 +6,7 @@ from multiprocessing import get_context
 
 from hemiola.errors import HemiolaError
 from hemiola.progress import Progress
-from hemiola_bridge.core.garbage import collect_seldom
+from hemiola_bridge.core import runtime
 from hemiola_bridge.services import SERVICES
 
 _WORDS = "Compiling for this computer"
@@ -19,7 +19,7 @@ def compile_everything(progress: Progress) -> None:
     warm_ups = list(dict.fromkeys(service.warm for service in SERVICES.values() if service.warm))
     progress(0, _WORDS)
     processes = min(len(warm_ups), os.cpu_count() or 1)
-    with futures.ProcessPoolExecutor(processes, get_context("spawn"), collect_seldom) as pool:
+    with futures.ProcessPoolExecutor(processes, get_context("spawn"), runtime.tune) as pool:
         seconds = {pool.submit(each): 0.0 for each in warm_ups}
         while futures.wait(seconds, _POLL_SECONDS).not_done:
             seconds = {job: spent + _POLL_SECONDS * job.running() for job, spent in seconds.items()}

@@ -131,7 +131,12 @@ def _precedes(row: int, other: int, costs: Floats) -> bool:
 
 def _trace_back(trail: Records) -> Records:
     """The steps of the best path, by following the parents in (steps, width) from the last step's best."""
-    parents, rows = trail["parent"], [0]
-    for index in range(len(trail) - 1, 0, -1):
-        rows.append(parents[index, rows[-1]])
-    return trail[np.arange(len(trail)), rows[::-1]]
+    rows = np.zeros(len(trail), np.int64)
+    _follow_parents(np.ascontiguousarray(trail["parent"]), rows)
+    return trail[np.arange(len(trail)), rows]
+
+
+@scalar_kernel
+def _follow_parents(parents: NDArray[np.int16], rows: Ints) -> None:
+    for step in range(len(rows) - 1, 0, -1):
+        rows[step - 1] = parents[step, rows[step]]

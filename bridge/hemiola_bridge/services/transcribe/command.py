@@ -98,8 +98,6 @@ def _targets(inputs: list[Path], output: Path, kind: str | None) -> list[Path]:
 
 
 def _run(job: Invocation) -> Iterator[str]:
-    from threadpoolctl import threadpool_limits
-
     source, targets, taps = job.arguments.source, job.arguments.targets, job.arguments.tapped
     kind, clip = _format(targets[0]), hemiola.read_midi(source)
     options = job.options(
@@ -107,7 +105,7 @@ def _run(job: Invocation) -> Iterator[str]:
     )
     if kind in ("musicxml", "pdf"):
         job.claim({score_kind(n, kind): path for n, path in enumerate(targets, 1)}, job.arguments.protected)
-    with naming(source, "transcribed"), threadpool_limits(1):
+    with naming(source, "transcribed"):
         reply = job.call(TRANSCRIBE, options, clips=(clip,) if taps is None else (clip, taps))
         if "no_score" in reply.facts:  # the score is all that was asked for
             raise HemiolaError(str(reply.facts["no_score"][0]))

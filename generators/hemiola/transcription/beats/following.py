@@ -12,7 +12,7 @@ from ..timeline import Timeline
 from .hints import Hints, anchor_evidence, corrections
 from .metres import beat_quarters, beats_a_bar
 from .smoothing import smoothed
-from .tracker import Observations, Steadiness, track
+from .tracker import Observations, Steadiness, tracks
 
 # From a player who could have had a click to one who bends every beat.
 METRONOMIC = Steadiness(0.003, 0.004, 0.022, break_cost=12.0)
@@ -94,12 +94,12 @@ def _best_player(
     order = np.argsort(times, kind="stable")
     order = order[np.abs(times - times.clip(seconds[0], seconds[-1]))[order] <= _ANCHOR_REACH_SECONDS]
     observed = Observations(times[order], tempo[order], evidence[order])
-    tracks = []
-    for steadiness in PLAYERS:
-        tracks.append((track(observed, steadiness), steadiness))
-        if len(tracks) > 1 and tracks[-1][0].score < tracks[-2][0].score:
+    found = []
+    for track, steadiness in zip(tracks(observed, PLAYERS), PLAYERS, strict=True):
+        found.append((track, steadiness))
+        if len(found) > 1 and track.score < found[-2][0].score:
             break  # the scores rise to the player's own steadiness, and then fall
-    path, steadiness = max(tracks, key=lambda pair: pair[0].score)
+    path, steadiness = max(found, key=lambda pair: pair[0].score)
     positions, tempi = (values[order < len(seconds)] for values in smoothed(observed, path, steadiness))
     tempi = tempi.clip(0.5 / beat_seconds, 2 / beat_seconds)
     return Beats(metre, steadiness, seconds, positions, tempi, probabilities, int(path.breaks.sum()))

@@ -6,6 +6,7 @@ rotated too, which turns one onset's estimate of its phase into the phase that i
 Each head's attention decays with distance (ALiBi: O. Press, N. Smith and M. Lewis, 2022).
 """
 
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -52,10 +53,12 @@ def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles
     """Logits (onsets, classes) from inputs (onsets, inputs) and positions (onsets)."""
 
     def linear(name: str, values: Singles) -> Singles:
-        return values @ weights[f"{name}.weight"] + weights.get(f"{name}.bias", np.float32(0))
+        outputs = values @ weights[f"{name}.weight"]
+        outputs += weights.get(f"{name}.bias", np.float32(0))
+        return outputs
 
     turns = np.exp(2j * np.pi * beats[:, None] / PERIODS_BEATS).astype(np.complex64)
-    bias = np.multiply.outer(DECAYS_A_BEAT, -np.abs(beats[:, None] - beats)).astype(np.float32)
+    bias = np.multiply.outer(np.float32(DECAYS_A_BEAT), -np.abs(beats[:, None] - beats).astype(np.float32))
     state = linear("entry", rows.astype(np.float32))
     for block in (name.removesuffix(".taps") for name in weights if name.endswith(".taps")):
         projected = linear(f"{block}.project", _normalised(state))
@@ -67,8 +70,21 @@ def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles
 
 @cache
 def _weights(seed: int) -> dict[str, Singles]:
-    """By their PyTorch names, with matrices transposed to (inputs, outputs)."""
-    return {name: array.astype(np.float32).T for name, array in stored_arrays(f"beats-{seed}").items()}
+    return arranged(stored_arrays(f"beats-{seed}"))
+
+
+def arranged(arrays: Mapping[str, Floats]) -> dict[str, Singles]:
+    """PyTorch's weights by name, with matrices transposed to (inputs, outputs).
+
+    There a head has its real parts and then its imaginary ones. Here they alternate, as in numpy.
+    """
+    weights = {name: array.astype(np.float32).T for name, array in arrays.items()}
+    for name, array in weights.items():
+        if ".project." in name or name.endswith(".merge.weight"):
+            axis = -1 if ".project." in name else 0
+            order = np.arange(array.shape[axis]).reshape(-1, 2, len(PERIODS_BEATS)).mT.ravel()
+            weights[name] = array.take(order, axis)
+    return weights
 
 
 def _normalised(state: Singles) -> Singles:
@@ -76,15 +92,17 @@ def _normalised(state: Singles) -> Singles:
 
 
 def _attention(projected: Singles, turns: NDArray[np.complex64], bias: Singles) -> Singles:
-    """Each head's query, key and value is a complex number for each period: real parts, then imaginary."""
+    """Each head's query, key and value is a complex number for each period."""
     count, heads = len(projected), len(bias)
-    halves = projected.reshape(count, 3, heads, 2, -1).transpose(1, 2, 0, 4, 3)
-    query, key, value = (np.ascontiguousarray(halves).view(np.complex64)[..., 0] * turns).view(np.float32)
-    logits = query * query.shape[-1] ** -0.5 @ key.mT + bias
-    logits -= logits.max(axis=2, keepdims=True)
+    turned = projected.view(np.complex64).reshape(count, 3, heads, -1) * turns[:, None, None]
+    query, key, value = turned.view(np.float32).transpose(1, 2, 0, 3)
+    # Shaped (heads, keys, queries), since numpy reduces over a middle axis several times faster.
+    logits = key @ (query * query.shape[-1] ** -0.5).mT
+    logits += bias
+    logits -= logits.max(axis=1, keepdims=True)
     odds = np.exp(np.maximum(logits, _LEAST_LOGIT, out=logits), out=logits)
-    heard = (odds @ value / odds.sum(axis=2, keepdims=True)).view(np.complex64) * turns.conj()
-    return np.asarray(np.concatenate([heard.real, heard.imag], axis=2).transpose(1, 0, 2).reshape(count, -1))
+    heard = (odds.mT @ value / odds.sum(axis=1)[..., None]).view(np.complex64) * turns.conj()
+    return np.asarray(heard.transpose(1, 0, 2).reshape(count, -1).view(np.float32))
 
 
 def _convolved(state: Singles, taps: Singles) -> Singles:

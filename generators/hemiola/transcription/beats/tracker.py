@@ -6,6 +6,7 @@ is each onset's place, in bins of a beat. Given the places, position and tempo a
 """
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -65,13 +66,18 @@ class Track(NamedTuple):
     breaks: Flags  # where the player did not keep time from the onset before
 
 
-def track(onsets: Observations, steadiness: Steadiness) -> Track:
+def tracks(onsets: Observations, players: Iterable[Steadiness]) -> Iterator[Track]:
+    """The best path under each steadiness in turn."""
+    peaks = _peaks(onsets.evidence)
+    return (_track(onsets, peaks, steadiness) for steadiness in players)
+
+
+def _track(onsets: Observations, peaks: Ints, steadiness: Steadiness) -> Track:
     first = np.argsort(-onsets.evidence[0], kind="stable")
     beam = np.zeros(len(first), _HYPOTHESIS)
     beam["choice"], beam["position"], beam["tempo"] = first, first / BINS, onsets.tempo[0]
     beam["position_variance"] = 1e-6
     beam["tempo_variance"] = (_FIRST_TEMPO_SIGMA * onsets.tempo[0]) ** 2
-    peaks = _peaks(onsets.evidence)
 
     def advance(beam: Records, first: int, trail: Records, successors: Successors) -> Records:
         return _advance(beam, first, trail, successors, onsets, peaks, steadiness)
@@ -126,11 +132,18 @@ def _offer_in_time(
     due, spread = old["position"] * BINS, old["position_variance"] + noise
     reach = min(_REACH_SIGMAS * math.sqrt(spread), _MOST_REACH_BEATS) * BINS
     base = old["score"] - 0.5 * math.log(2 * math.pi * spread)
-    for place in range(max(int(due - reach), old["choice"] - 1), max(int(due + reach), old["choice"]) + 2):
-        score = base + evidence[place % bar] - 0.5 * ((place - due) / BINS) ** 2 / spread
+    first, states, steepness = (
+        max(int(due - reach), old["choice"] - 1),
+        _states(old, bar),
+        0.5 / BINS**2 / spread,
+    )
+    in_bar = (first - 1) % bar
+    for place in range(first, max(int(due + reach), old["choice"]) + 2):
+        in_bar = in_bar + 1 if in_bar + 1 < bar else 0
+        score = base + evidence[in_bar] - steepness * (place - due) ** 2
         if score > floor:
             floor = max(floor, score - _MARGIN)
-            row = offer(successors, beam, parent, _state(old, place, bar), score, place, 0)
+            row = offer(successors, beam, parent, states + in_bar, score, place, 0)
             if row >= 0:
                 _correct(successors.rows[row], place / BINS, noise)
     return floor
@@ -152,20 +165,22 @@ def _offer_breaks(
     due = int(old["position"] * BINS)
     for peak in peaks:
         base = old["score"] + evidence[peak] - steadiness.break_cost
+        if base < floor:
+            continue
         for place in range(due - (due - peak) % bar, due + bar + 1, bar):
-            if base < floor or place <= old["choice"]:
+            if place <= old["choice"]:
                 continue
             score = base - _break_size(due - old["choice"], place - old["choice"])
-            row = offer(successors, beam, parent, _state(old, place, bar), score, place, 1)
+            row = offer(successors, beam, parent, _states(old, bar) + peak, score, place, 1)
             if row >= 0:
                 new = successors.rows[row]
                 new["position"], new["position_variance"], new["covariance"] = place / BINS, noise, 0.0
 
 
 @scalar_kernel
-def _state(old: Record, place: int, bar: int) -> int:
-    """Hypotheses at one place of the bar, with much the same tempo, are merged."""
-    return int(math.floor(math.log(max(old["tempo"], 0.01)) / _MERGED_TEMPO_STEP) * bar + place % bar)
+def _states(old: Record, bar: int) -> int:
+    """The state at the bar line. Hypotheses at one place of the bar, with much the same tempo, are merged."""
+    return int(math.floor(math.log(max(old["tempo"], 0.01)) / _MERGED_TEMPO_STEP) * bar)
 
 
 @scalar_kernel
