@@ -58,7 +58,9 @@ def forward(rows: Floats, beats: Floats, weights: dict[str, Singles]) -> Singles
         return outputs
 
     turns = np.exp(2j * np.pi * beats[:, None] / PERIODS_BEATS).astype(np.complex64)
-    bias = np.multiply.outer(np.float32(DECAYS_A_BEAT), -np.abs(beats[:, None] - beats).astype(np.float32))
+    bias = np.multiply.outer(
+        np.array(DECAYS_A_BEAT, np.float32), -np.abs(beats[:, None] - beats).astype(np.float32)
+    )
     state = linear("entry", rows.astype(np.float32))
     for block in (name.removesuffix(".taps") for name in weights if name.endswith(".taps")):
         projected = linear(f"{block}.project", _normalised(state))
