@@ -8,7 +8,7 @@ import pytest
 from benchmarks.drums.new_modes import is_written
 from hemiola.clip import Clip, Control, Metre, MetreChange, Note
 from hemiola.drums import DrumOptions, vary
-from hemiola.drums.genres import is_known
+from hemiola.drums.genres import SOUNDS, is_known, loops_of
 from hemiola.drums.options import GENRES
 from hemiola.drums.pattern import rolls_of
 from hemiola.errors import HemiolaError
@@ -52,6 +52,12 @@ def test_a_genre_has_its_figure(genre, kicks, snares):
     for result in generated(genre=genre):
         assert set(kicks) <= steps(result.clip, KICK)
         assert set(snares) <= steps(result.clip, SNARE, CLAP, 37)
+
+
+@pytest.mark.parametrize("genre", GENRES)
+def test_every_loop_of_a_genre_keeps_time(genre):
+    rows = [row for row, role in enumerate(SOUNDS.values()) if role.startswith(("hat", "ride", "percussion"))]
+    assert loops_of(genre).velocities[:, rows].any(axis=1).sum(axis=(1, 2)).min() >= 8
 
 
 def test_jazz_and_garage_swing_and_trap_rolls():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hemiola.clip import Note
+from hemiola.clip import Clip, Note
 from hemiola.drums import DrumOptions
 from hemiola.files.audio import read_audio
 from hemiola.files.midi import read_midi, write_midi
@@ -129,6 +129,15 @@ def test_the_command_reaches_each_mode_and_keeps_the_other_track(flags, tmp_path
 def test_a_lock_that_holds_only_some_lanes_says_so(capsys):
     assert main(["drums", "song.mid", "-o", "out", "--count", "1", "--lock", "kick,ride"]) == 0
     assert "no lane 'ride' to lock" in capsys.readouterr().err
+
+
+def test_a_lone_bass_line_is_varied_with_a_word_of_advice(capsys):
+    notes = tuple(Note(pitch, beat, 0.8) for beat, pitch in enumerate((36, 36, 39, 43)))
+    write_midi("bass.mid", Clip(notes, track_names=("Bass",)))
+    assert main(["drums", "bass.mid", "-o", "out", "--count", "1"]) == 0
+    assert "the mode accompany" in capsys.readouterr().err
+    assert main(["drums", "song.mid", "-o", "out", "--count", "1"]) == 0
+    assert "the mode accompany" not in capsys.readouterr().err
 
 
 def test_osc_generates_from_no_clip(daemon_port):

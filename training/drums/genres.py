@@ -34,6 +34,7 @@ TURNS = 4  # of two bars, in most of which a steady hit is played
 SOFTEST_VELOCITY = 18
 LEAST_CONFIDENCE = (0.45, 0.28, 0.3, 0.3)  # of each classifier
 BACKBEAT_GENRES = ("hip-hop", "rock", "funk")
+MOST_HIP_HOP_KICKS = 10  # in two bars
 TOMS = [ROWS["tom_low"], ROWS["tom_high"]]
 # The 16ths that a written bar must have a snare or clap on, where they are not the second and fourth beats.
 BACKBEATS = {"techno": [], "trap": [8], "drum-and-bass": [4], "reggaeton": [3, 6, 11, 14]}
@@ -129,6 +130,11 @@ def tidied(velocities, genre):
     return velocities.round().clip(0, 127)
 
 
+def leaves_room(velocities, genre):
+    """The classifiers know hip-hop by a busy kick, and would pick none that a producer could rap over."""
+    return genre != "hip-hop" or np.count_nonzero(velocities[KICK]) <= MOST_HIP_HOP_KICKS
+
+
 def is_a_beat(velocities, genre):
     """Whether a producer would take it for one: it keeps time, and has the kick and backbeat of its kind."""
     hits = velocities > 0
@@ -143,6 +149,7 @@ def is_a_beat(velocities, genre):
     whole = keeps_time and hits[KICK].sum() >= 3 and hits[SNARES].sum() >= 2 and hits.sum() <= 64
     if genre not in BACKBEAT_GENRES:
         return whole
+    whole &= leaves_room(velocities, genre)
     one_cymbal = not (hits[ROWS["ride"]].any() and hits[ROWS["hat_closed"]].any())
     tight = genre == "rock" or hits[ROWS["hat_open"]].sum() <= 4
     even = genre == "funk" or cymbals[::4].all()
@@ -187,7 +194,8 @@ def written_loops(genre, count, rng):
         velocities[ROWS["crash"]] = 0
         snares = velocities[SNARES].max(axis=0).reshape(2, 16)
         backbeat = (snares[:, BACKBEATS.get(genre, [4, 12])] == patterns.VELOCITIES["X"]).all()
-        if backbeat and velocities[[*CYMBALS, ROWS["percussion"]]].any() and (velocities > 0).sum() <= 60:
+        keeps_time = velocities[[*CYMBALS, ROWS["percussion"]]].any(axis=0).sum() >= LOOP_PULSES
+        if backbeat and keeps_time and leaves_room(velocities, genre) and (velocities > 0).sum() <= 60:
             swing = rng.choice(patterns.SWINGS.get(genre, (0,))) * (np.arange(4) % 2)
             yield velocities, swing, clip.tempo_bpm
 
@@ -221,13 +229,16 @@ def fit(loops=160, seed=0):
     played = takes.in_common_time(takes.read_takes(excerpted=True))
     models = classifiers(played, rng)
     found = {genre: played_loops(genre, played, models, loops, rng) for genre in PLAYED.values()}
+    any_models = next(iter(models.values()))
     for genre in (genre for genre in patterns.STYLES if genre in GENRES):
-        written = typical(
-            list(written_loops(genre, (60 if genre in found else 3) * loops, rng)),
-            genre,
-            next(iter(models.values())),
-        )
-        found[genre] = [*found.get(genre, ()), *written][: loops // 2 if genre in found else loops]
+        written = list(written_loops(genre, (200 if genre in found else 3) * loops, rng))
+        if genre in found:
+            # The classifiers also know hip-hop by running 16ths, so a few plain loops are added unasked.
+            plain = [loop for loop in written if not loop[0][CYMBALS, 1::2].any()][: loops // 16]
+            usual = [loop for loop in written if not loop[0][ROWS["percussion"]].any()]
+            found[genre] = [*found[genre], *plain, *typical(usual, genre, any_models)][: loops // 2]
+        else:
+            found[genre] = typical(written, genre, any_models)[:loops]
         print(f"{genre}: {len(found[genre])} loops with the written ones")
     every = [*takes.read_takes(excerpted=True), *takes.read_takes("fill", excerpted=True)]
     arrays = {"known": np.unique(np.fromiter(known(every, chain(*found.values())), np.uint32))}

@@ -20,7 +20,7 @@ from hemiola_bridge.core.command import (
     naming,
 )
 from hemiola_bridge.services.drums.display import step_grid
-from hemiola_bridge.services.drums.service import DRUMS, KITS
+from hemiola_bridge.services.drums.service import DRUMS, KITS, LINE_WARNING
 
 # How many --other clips a mode takes, at least and at most.
 _OTHERS = {"morph": (1, 1), "like": (1, None), "humanise": (0, 1), "accompany": (0, 1)}
@@ -69,6 +69,7 @@ def _run(job: Invocation) -> Iterator[str]:
     with naming(arguments.input, "used"):
         reply = job.call(DRUMS, options, clips=clips, paths={"kit": kit})
     job.warnings += [f"There is no lane {word!r} to lock." for word in reply.detail["idle_locks"]]
+    job.warnings += [LINE_WARNING] * reply.detail["line"]
     if any(map(any, reply.detail["source"]["cells"])) and options.mode != "continue":
         yield step_grid(arguments.input, reply.detail["source"], reply.detail)
     for path, clip, pattern in zip(paths, reply.clips, reply.detail["results"], strict=True):

@@ -10,6 +10,7 @@ from hemiola.progress import Progress, silent
 from hemiola_bridge.core.service import Reply, Request, Service, counted
 
 KITS = ("acoustic", "analog", "toy")
+LINE_WARNING = "This looks like bass or chords; the mode accompany writes drums for it."
 _NOUNS = {
     "fill": "fill",
     "build": "build-up stage",
@@ -28,13 +29,15 @@ def vary(
     generator: "Callable[..., Sequence[drums.Variation]] | None" = None,
 ) -> Reply:
     """`generator` stands in for `drums.vary`. A preview and a plot are made if their paths are chosen."""
+    from hemiola.drums.following import is_a_line
     from hemiola.drums.variations import idle_locks
 
-    options, outputs = request.options, request.outputs
-    results = (generator or drums.vary)(
-        _source(request), options, others=request.clips[1:], progress=progress
-    )
+    options, outputs, clip = request.options, request.outputs, _source(request)
+    results = (generator or drums.vary)(clip, options, others=request.clips[1:], progress=progress)
     source = results[0].source
+    # A lone part is taken for drums whatever it looks like, since it may be an 808 or a rack of chops.
+    as_drums = options.mode not in ("generate", "accompany") and not options.roles
+    line = bool(as_drums and clip and is_a_line(clip))
     if "preview.wav" in outputs.chosen:
         sound = drums.audition(
             [source] * bool(source.hits) + [result.pattern for result in results], request.paths["kit"]
@@ -47,13 +50,14 @@ def vary(
     drawn = [pattern_data(result.pattern, result.distance) for result in results]
     measures = ("distance", "density", "syncopation")
     return Reply(
-        _summary(options, results),
+        _summary(options, results) + f". {LINE_WARNING}" * line,
         clips=tuple(result.clip for result in results),
         facts={name: tuple(round(each[name], 4) for each in drawn) for name in measures},
         detail=grid_data(source)
         | {
             "source": pattern_data(source, 0.0),
             "results": drawn,
+            "line": line,
             "idle_locks": idle_locks(options.lock, source),
         },
     )
