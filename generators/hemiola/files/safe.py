@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import secrets
 import stat
 import sys
 import time
@@ -59,7 +58,7 @@ def read_bytes(path: PathLike, *, limit: int) -> bytes:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` only once the block has succeeded."""
     path = Path(path)
-    temporary = path.parent / f".{secrets.token_hex(6)}.part"
+    temporary = path.parent / f".{os.urandom(6).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary

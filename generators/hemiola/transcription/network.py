@@ -26,15 +26,14 @@ _WINDOW_NOTES, _CONTEXT_NOTES = 384, 64
 def predict(take: Take, progress: Progress = silent) -> Posteriors:
     count = len(take.pitch)
     posteriors = {name: np.empty((count, classes), np.float32) for name, classes in HEADS.items()}
-    for first in range(0, count, _WINDOW_NOTES):
+    # Each window overwrites the context of the one before, and the last one's context ends the take.
+    for first in range(0, max(count - _CONTEXT_NOTES, min(count, 1)), _WINDOW_NOTES):
         progress(first / count, "Finding the hands")
         start = max(0, first - _CONTEXT_NOTES)
         logits = _forward(features(take.passage(start, first + _WINDOW_NOTES + _CONTEXT_NOTES)))
-        parts = np.split(
-            logits[first - start :][:_WINDOW_NOTES], np.cumsum(list(HEADS.values()))[:-1], axis=1
-        )
+        parts = np.split(logits[first - start :], np.cumsum(list(HEADS.values()))[:-1], axis=1)
         for name, part in zip(HEADS, parts, strict=True):
-            posteriors[name][first : first + _WINDOW_NOTES] = softmax(part)
+            posteriors[name][first : first + len(part)] = softmax(part)
     return posteriors
 
 
