@@ -49,7 +49,7 @@ def test_a_training_pattern_is_known_for_one():
     ],
 )  # fmt: skip
 def test_a_genre_has_its_figure(genre, kicks, snares):
-    for result in generated(genre=genre):
+    for result in generated(genre=genre, count=16):
         assert set(kicks) <= steps(result.clip, KICK)
         assert set(snares) <= steps(result.clip, SNARE, CLAP, 37)
 
@@ -200,3 +200,19 @@ def test_an_early_downbeat_controllers_and_metres_repeat():
 def test_a_clip_that_is_long_enough_is_explained():
     with pytest.raises(HemiolaError, match="ask for more bars"):
         continued(rock(4), bars=4)
+
+
+def test_the_last_cell_of_an_odd_budget_is_not_the_first_kick():
+    """Where all likely moves are made in both bars, none of them fits that cell."""
+    rows = {
+        KICK: "x...x...x...x...", 37: ".x.....x.x...x..", CLAP: "....x.......x...",
+        HAT: ".x...x...x...xx.", 43: "..x..x....x..x..", 46: "..x...x...x.....",
+    }  # fmt: skip
+    notes = [
+        Note(pitch, step / 4, 0.125, channel=9)
+        for pitch, row in rows.items()
+        for step, mark in enumerate(2 * row)
+        if mark == "x"
+    ]
+    for result in vary(Clip(tuple(notes), 8), DrumOptions(variation=5 / len(notes), count=16)):
+        assert set(range(0, 32, 4)) <= steps(result.clip, KICK)

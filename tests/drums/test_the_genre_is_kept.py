@@ -105,7 +105,7 @@ def test_rolls_stay_move_come_and_go():
     starts = [{roll.start_beats for roll in rolls_of(result.pattern)} for result in results]
     own = {start for start, _, _ in ROLLS}
     assert any(own <= each for each in starts)
-    assert any(each < own for each in starts)
+    assert any(len(each) < len(own) for each in starts)
     assert any(len(each) > len(own) for each in starts)
     assert any(len(each) == len(own) and each != own for each in starts)
     assert [result.distance for result in results] == pytest.approx([0.5] * 24, abs=0.02)

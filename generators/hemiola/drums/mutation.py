@@ -16,6 +16,7 @@ from hemiola.drums.state import DISTANCE, Problem, SearchState, copy_into, flip,
 _TRIALS = 3  # moves compared for each one made; the style model is most of the cost
 _NOISE_NATS = 0.3  # the scale of the noise on that comparison, which keeps a population varied
 _DRAWS = 40  # draws without a move that fits, before the likely moves are taken to be used up
+_STRIDE = 1_000_003  # a prime, so that a walk by it meets every move, and favours none for its place
 
 
 @kernel
@@ -72,7 +73,7 @@ def _apply_best_move(problem: Problem, state: SearchState, table: MoveTable) -> 
     """Make the best of a few moves that fit the budget, and return whether there was one.
 
     A move's value is its gain in nats for each unit of distance, plus Gumbel noise. Moves are drawn by their
-    chances. If `_DRAWS` draws find none that fits, every move is tried in turn.
+    chances. If `_DRAWS` draws find none that fits, the rest are tried in a scattered order.
     """
     stats, (moves, chances) = state.stats.copy(), table
     room = problem.budget - stats[-1, DISTANCE]
@@ -82,7 +83,7 @@ def _apply_best_move(problem: Problem, state: SearchState, table: MoveTable) -> 
     for draw in range(_DRAWS + len(moves)):
         if trials == 0 or (draw >= _DRAWS and best >= 0):
             break
-        row = _draw(chances) if draw < _DRAWS else (start + draw) % len(moves)
+        row = _draw(chances) if draw < _DRAWS else (start + draw * _STRIDE) % len(moves)
         flips = list_flips(problem.origin, problem.free, state.cells, moves[row], state.flipped)
         if flips == 0 or flips > (2 * room if problem.by_swap else room):
             continue
