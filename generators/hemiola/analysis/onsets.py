@@ -4,6 +4,7 @@ Attacks are peaks of log spectral flux. As in SuperFlux (Böck and Widmer, 2013)
 maximum of earlier ones, here taken over time. A change in variance then places each attack exactly.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from hemiola.analysis.spectra import (
     flux,
     magnitudes,
     mel_bank,
-    padded,
 )
 from hemiola.arrays import Floats, Indices, Singles
 from hemiola.sound import Samples, Sound
@@ -84,8 +84,8 @@ def onset_curve(signal: Samples) -> Singles:
     bands = np.sqrt(np.concatenate([magnitudes(frames) ** 2 @ bank for frames in batches]))
     levels = np.log10(1 + bands / (_FLOOR * bands.max() + TINY))
     # A band must pass its recent maximum, which the beating of a ringing cymbal does not.
-    recent = maximum_filter1d(levels, _MEMORY_FRAMES, axis=0, origin=(_MEMORY_FRAMES - 1) // 2)
-    curve = flux(levels, padded(recent.T, _LAG_FRAMES, 0).T[: len(levels)])
+    earlier = np.concatenate([np.zeros((_LAG_FRAMES + _MEMORY_FRAMES - 1, _BANDS), np.float32), levels])
+    curve = flux(levels, reduce(np.maximum, (earlier[n : n + len(levels)] for n in range(_MEMORY_FRAMES))))
     # A sound that is cut off splashes across the spectrum, which is no attack.
     curve[max(_LAG_FRAMES, len(curve) - _SIZE // 2 // _HOP - 1) :] = 0
     return curve
@@ -97,7 +97,7 @@ def _refined(signal: Samples, peaks: Indices, strengths: Singles) -> Onsets:
     cuts = peaks * _HOP
     for first in range(0, len(cuts), 512):
         at = cuts[first : first + 512, None] + offsets
-        windows = np.where(at >= 0, signal[np.clip(at, 0, len(signal) - 1)], 0)
+        windows = np.where(at >= 0, signal.take(at, mode="clip"), 0)
         # Differences show a hi-hat over a ringing kick, and the plain signal a kick under a cymbal.
         both = np.stack([np.diff(windows), windows[:, 1:]]).reshape(2, len(at), -1, _BLOCK)
         energies = np.einsum("...i,...i", both, both)

@@ -19,7 +19,7 @@ from hemiola.resynthesis.options import IndexOptions
 from hemiola.resynthesis.scanning import file_digest
 from hemiola.resynthesis.slicing import played_spans, unit_spans
 from hemiola.resynthesis.store import Analysis
-from hemiola.sound import Samples
+from hemiola.sound import Samples, Sound
 
 Batch = dict[str, Analysis | bytes]
 
@@ -68,19 +68,23 @@ def _batched(sizes: Mapping[str, int]) -> Iterator[list[str]]:
 
 
 def _extract(folder: Path, names: list[str], known: Set[bytes], options: IndexOptions) -> Batch:
+    """Each stage runs for all files before the next, which keeps its code in the processor's cache."""
     batch: Batch = {}
-    cut: dict[str, tuple[bytes, Samples, Seconds]] = {}
+    sounds: dict[str, tuple[bytes, Sound]] = {}
     for name in names:
         path, digest = folder / name, b""
         try:
             digest = file_digest(path)
             if digest in known:
                 batch[name] = digest
-                continue
-            signal = analysis_signal(read_audio(path))
+            else:
+                sounds[name] = digest, read_audio(path)
         except HemiolaError as error:
             batch[name] = _failure(path, digest, error)
-            continue
+    signals = [(name, digest, analysis_signal(sound)) for name, (digest, sound) in sounds.items()]
+    sounds.clear()
+    cut: dict[str, tuple[bytes, Samples, Seconds]] = {}
+    for name, digest, signal in signals:
         if len(spans := unit_spans(signal, options.corpus_units, options, options.corpus_sensitivity)):
             cut[name] = digest, signal, spans
         else:
