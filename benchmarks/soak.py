@@ -111,17 +111,19 @@ def soak(clients, jobs_each, kill_every):
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen(command, env=os.environ | {"HEMIOLA_HOME": folder}) as started,
     ):
-        daemon, watchdog = psutil.Process(started.pid), threading.Timer(LIMIT_SECONDS, started.kill)
+        launcher, watchdog = psutil.Process(started.pid), threading.Timer(LIMIT_SECONDS, started.kill)
         watchdog.start()
 
         def workers():
-            return [child for child in daemon.children() if "--multiprocessing-fork" in child.cmdline()]
+            family = launcher.children(recursive=True)  # on Windows, the daemon is the launcher's child
+            return [child for child in family if "--multiprocessing-fork" in child.cmdline()]
 
         def finished():
             with lock, suppress(psutil.Error):
                 number = next(done)
                 if number % (clients * jobs_each // 10) == 0:
-                    sizes = [each.memory_info().rss / 2**20 for each in (daemon, *workers())]
+                    running = workers()
+                    sizes = [each.memory_info().rss / 2**20 for each in (running[0].parent(), *running)]
                     memory.append((sizes[0], max(sizes[1:])))
                 # The second half is left in peace, so that a leak in a worker would show.
                 if number % kill_every == 0 and number <= clients * jobs_each / 2:

@@ -146,7 +146,10 @@ class Host:
         hosts = (self, *others)
         while not condition():
             assert time.monotonic() < deadline, f"still waiting, at {self.status!r}"
-            select.select([host._listener for host in hosts if host._listener], [], [], STEP_SECONDS / 5)
+            if listeners := [host._listener for host in hosts if host._listener]:  # Windows needs one
+                select.select(listeners, [], [], STEP_SECONDS / 5)
+            else:
+                time.sleep(STEP_SECONDS / 5)
             due = time.monotonic() - stepped_at >= STEP_SECONDS
             stepped_at = time.monotonic() if due else stepped_at
             for host in hosts:

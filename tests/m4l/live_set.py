@@ -101,7 +101,8 @@ class LiveObject:
         require(name not in self.song.doubts.refused, f"{name} is refused")
         if name == "create_audio_clip":
             path = arguments[0].removeprefix('"').removesuffix('"')
-            is_split = " " in path and path == arguments[0] and self.song.doubts.refuses_spaces
+            ending = "".join(path.split("/")[-2:])  # the tests' own folder may hold a space
+            is_split = " " in ending and path == arguments[0] and self.song.doubts.refuses_spaces
             require(not is_split, "Invalid syntax")
             return self.create_audio_clip(path, *arguments[1:]).start_analysis()
         return getattr(self, name)(*arguments)

@@ -66,6 +66,7 @@ def test_windows_gets_its_tilde_expanded_and_a_stray_quote_dropped(monkeypatch):
     monkeypatch.setattr(shell, "PLATFORM", "win32")
     arguments = expanded("drums", "~draft.mid", "-o", '~/My Takes"')
     assert (arguments.input, arguments.output) == (Path("~draft.mid"), Path.home() / "My Takes")
+    assert expanded("adapt", "in.wav", "--plot").plot is True
 
 
 @pytest.mark.parametrize(

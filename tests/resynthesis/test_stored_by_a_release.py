@@ -25,7 +25,7 @@ def sounds_as_it_did(recipe):
 
 def test_a_recipe_sounds_the_same_and_again_once_it_is_saved(home):
     path = home / "recipe.json"
-    path.write_text(path.read_text().replace("/Users/me", home.as_posix()))
+    path.write_text(path.read_text().replace("/Users/me", home.as_posix()), encoding="utf-8")
     assert sounds_as_it_did(read_recipe(path))
     write_recipe(path, read_recipe(path))
     assert sounds_as_it_did(read_recipe(path))
@@ -39,6 +39,11 @@ def test_a_recipe_without_digests_takes_them_from_the_index(home, tmp_path):
     (home / "Samples" / "kit").rename(renamed := tmp_path / "renamed")
     for number, path in enumerate(sorted(renamed.iterdir())):
         path.rename(path.with_stem(str(number)))
+    with (
+        closing(sqlite3.connect(*home.glob("*.sqlite"))) as database,
+        database,
+    ):  # Windows' paths have a drive
+        database.execute("UPDATE files SET path = CAST(? || path AS BLOB)", (Path.cwd().drive,))
     assert sounds_as_it_did(read_recipe(home / "recipe.json", folders=[renamed], cache=home))
 
 

@@ -99,7 +99,7 @@ def test_install_upgrade_and_uninstall_with_the_real_uv(tmp_path, port):
     (saved := user / "Hemiola" / "data" / "presets" / "mine.toml").parent.mkdir(parents=True)
     saved.write_text("mine")
     folders = {"HOME": "", "APPDATA": "Roaming", "LOCALAPPDATA": "Local", "HEMIOLA_HOME": "Hemiola"}
-    folders |= {"UV_TOOL_DIR": "tools", "UV_TOOL_BIN_DIR": "bin"}
+    folders |= {"UV_TOOL_DIR": "tools", "UV_TOOL_BIN_DIR": "bin", "USERPROFILE": ""}
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {
         **{name: str(user / folder) for name, folder in folders.items()},
         "PATH": os.pathsep.join([str(user / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]),

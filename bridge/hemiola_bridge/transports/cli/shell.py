@@ -23,7 +23,8 @@ def keep_names_whole() -> None:
 def expand_paths(parser: ArgumentParser, arguments: Namespace) -> None:
     """Expand `*` and `?` in the inputs, which are the paths given without a flag, and `~` in any path."""
     for action in parser._actions:
-        if action.type is not Path or not (given := getattr(arguments, action.dest)):
+        given = getattr(arguments, action.dest, None)  # a flag whose path is left out may hold True
+        if action.type is not Path or not isinstance(given, Path | list):
             continue
         many = isinstance(given, list)
         paths = [_as_meant(path) for path in (given if many else [given])]
