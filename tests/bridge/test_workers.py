@@ -1,12 +1,16 @@
+import multiprocessing.connection
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
 
 from hemiola.errors import HemiolaError
+from hemiola_bridge.core import pool, worker
+from hemiola_bridge.core.service import Request
 from hemiola_bridge.transports.osc.client import Client
-from tests.bridge.rig import TRIAL_SERVICES, Peer, free_port, serving
+from tests.bridge.rig import TRIAL_SERVICES, Peer, TrialOptions, free_port, random_clip, serving
 
 
 @pytest.fixture(scope="module")
@@ -126,3 +130,23 @@ def test_workers_end_with_the_daemon(ending):
         # Each child holds the pipe, so it closes only when all of them are gone.
         assert "Traceback" not in daemon.communicate(timeout=120)[1]
     assert children
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_worker_that_ends_before_it_has_its_pipe_is_not_waited_for(monkeypatch, closed):
+    """Windows keeps the worker's end open in the daemon until the worker takes it."""
+    ends = multiprocessing.connection.Pipe()
+    with monkeypatch.context() as patch:
+        patch.setattr(ends[1], "close", lambda: None)
+        patch.setattr(multiprocessing.connection, "Pipe", lambda duplex: ends)
+        one = pool._Worker([])
+    one.close() if closed else one._process.kill()
+    job = worker.Job(TRIAL_SERVICES["trial"], Request(TrialOptions(), clips=(random_clip(10_000),)))
+    outcomes = []
+    thread = threading.Thread(
+        target=lambda: outcomes.append(one.perform(job, lambda _: None, threading.Event())), daemon=True
+    )
+    thread.start()
+    thread.join(60)
+    one.close()
+    assert [isinstance(outcome, HemiolaError) for outcome in outcomes] == [closed]

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing.connection import wait
 from typing import Any
 
 from hemiola.errors import HemiolaError
@@ -18,6 +19,7 @@ from hemiola_bridge.core.service import Reply, Request, Service, Table
 # A cancelled job that has not stopped by itself after this long loses its process.
 _GRACE_SECONDS = 2.0
 _POLL_SECONDS = 0.05
+_PATIENCE_SECONDS = 0.5  # before a user is told why nothing has begun
 
 
 class WorkerPool:
@@ -111,20 +113,29 @@ class _Worker:
             self._closed = True
             self._stop()
 
-    def _hand_over(self, job: worker.Job, forward: Callable[[worker.Report], None]) -> None:
-        self._pipe.send(job)
-        if not self._pipe.poll(0.5):
-            forward(worker.Report(0.0, "warming up, which is slow only the first time"))
-        self._pipe.recv()  # STARTED. Until then the worker is compiling, which is never worth killing.
-
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         self._pipe: worker.Pipe = ours
+        self._ready = False
         arguments = (theirs, self._to_warm, logs.kept_in())
         self._process = context.Process(target=worker.work, args=arguments, daemon=False)
         self._process.start()
         theirs.close()
+
+    def _hand_over(self, job: worker.Job, forward: Callable[[worker.Report], None]) -> None:
+        warming = worker.Report(0.0, "warming up, which is slow only the first time")
+        if not self._ready:
+            # On Windows, a pipe never breaks if the process ends before it has taken its end.
+            while not self._pipe.poll(_PATIENCE_SECONDS):
+                if wait([self._process.sentinel], 0):
+                    raise EOFError
+                forward(warming)
+            self._ready = self._pipe.recv() == worker.READY
+        self._pipe.send(job)
+        if not self._pipe.poll(_PATIENCE_SECONDS):
+            forward(warming)
+        self._pipe.recv()  # STARTED. Until then the worker is compiling, which is never worth killing.
 
     def _stop(self) -> None:
         with suppress(OSError):

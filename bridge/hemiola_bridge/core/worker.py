@@ -16,8 +16,9 @@ from hemiola_bridge.core.service import Reply, Request, Service, explain
 
 log = logging.getLogger(__name__)
 
-STARTED, CANCEL = "started", "cancel"
+READY, STARTED, CANCEL = "ready", "started", "cancel"
 _REPORT_SECONDS = 0.1
+_FIRST_JOB_SECONDS = 0.05  # for a job that waited for READY to arrive, before warming up begins
 
 
 class Pipe(Protocol):
@@ -49,6 +50,9 @@ def work(pipe: Pipe, to_warm: list[Service[Any]], log_file: Path | None) -> None
     if log_file:
         logs.keep_in(log_file)
     threading.Thread(target=_exit_with_daemon, daemon=True).start()
+    with suppress(OSError):
+        pipe.send(READY)
+        pipe.poll(_FIRST_JOB_SECONDS)
     answer_jobs(pipe, to_warm)
 
 

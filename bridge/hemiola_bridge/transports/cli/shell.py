@@ -27,7 +27,7 @@ def expand_paths(parser: ArgumentParser, arguments: Namespace) -> None:
         if action.type is not Path or not isinstance(given, Path | list):
             continue
         many = isinstance(given, list)
-        paths = [_as_meant(path) for path in (given if many else [given])]
+        paths = [_as_meant(path) for path in (given if isinstance(given, list) else [given])]
         if not action.option_strings:
             paths = [match for path in paths for match in _matches(path)]
         if not many and len(paths) > 1:
