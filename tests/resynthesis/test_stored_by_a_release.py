@@ -39,11 +39,9 @@ def test_a_recipe_without_digests_takes_them_from_the_index(home, tmp_path):
     (home / "Samples" / "kit").rename(renamed := tmp_path / "renamed")
     for number, path in enumerate(sorted(renamed.iterdir())):
         path.rename(path.with_stem(str(number)))
-    with (
-        closing(sqlite3.connect(*home.glob("*.sqlite"))) as database,
-        database,
-    ):  # Windows' paths have a drive
-        database.execute("UPDATE files SET path = CAST(? || path AS BLOB)", (Path.cwd().drive,))
+    users = Path("/Users").resolve().as_posix()  # as this system would have stored it
+    with closing(sqlite3.connect(*home.glob("*.sqlite"))) as database, database:
+        database.execute("UPDATE files SET path = CAST(replace(path, '/Users', ?) AS BLOB)", (users,))
     assert sounds_as_it_did(read_recipe(home / "recipe.json", folders=[renamed], cache=home))
 
 
