@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -26,6 +27,7 @@ from hemiola_bridge.services.resynth.service import SERVICES
 from tests.bridge.rig import run_here
 
 LOOP = RENDERED[4]  # two bars, with 32 hits
+TURNS = 5
 
 
 def essentia_pipeline(paths, *, hop):
@@ -56,24 +58,32 @@ def essentia_pipeline(paths, *, hop):
     return rows
 
 
-def index_afresh(folder):
-    with tempfile.TemporaryDirectory() as cache:
+def index_afresh(folder, *, threads):
+    with tempfile.TemporaryDirectory() as cache, mock.patch.object(extraction, "_THREADS", threads):
         index_folder(folder, cache=cache)
 
 
 def indexing_rows():
+    """The sides take turns, so that a change in the machine's speed meets them all."""
     for folder, paths in ((SOUNDS / "oneshots", ONE_SHOTS), (RECORDINGS[0].parent, RECORDINGS)):
-        ours = cpu_seconds(lambda folder=folder: index_afresh(folder), repeats=3)
-        peers = [
-            cpu_seconds(lambda p=paths, h=hop: essentia_pipeline(p, hop=h), repeats=3) for hop in (512, 1024)
-        ]
+        sides = [partial(index_afresh, folder, threads=threads) for threads in (1, 2)]
+        sides += [partial(essentia_pipeline, paths, hop=hop) for hop in (512, 1024)]
+        turns = [[cpu_seconds(side, repeats=1) for side in sides] for _ in range(TURNS)]
+        one_thread, two_threads, *peers = np.min(turns, axis=0)
         with tempfile.TemporaryDirectory() as cache:
             index_folder(folder, cache=cache)
             with mock.patch.object(extraction, "read_audio", wraps=read_audio) as decoder:
                 index_folder(folder, cache=cache)
         seconds = sum(soundfile.info(path).duration for path in paths)
-        ratios = (f"{peer:.2f} s ({peer / ours:.1f}×)" for peer in peers)
-        yield f"{len(paths)} files, {seconds:.0f} s", f"{ours:.2f} s", *ratios, decoder.call_count
+        for threads, ours in ((1, one_thread), (2, two_threads)):
+            ratios = (f"{peer:.2f} s ({peer / ours:.1f}×)" for peer in peers)
+            yield (
+                f"{len(paths)} files, {seconds:.0f} s",
+                threads,
+                f"{ours:.2f} s",
+                *ratios,
+                decoder.call_count,
+            )
 
 
 def argpartition_decode(costs, joins, wanted):
@@ -158,6 +168,7 @@ def request_rows():
 def main():
     header = [
         "Indexing",
+        "Threads",
         "Hemiola",
         "essentia, hop 512",
         "essentia, hop 1024",
