@@ -124,18 +124,21 @@ class _Worker:
         theirs.close()
 
     def _hand_over(self, job: worker.Job, forward: Callable[[worker.Report], None]) -> None:
-        warming = worker.Report(0.0, "warming up, which is slow only the first time")
         if not self._ready:
-            # On Windows, a pipe never breaks if the process ends before it has taken its end.
-            while not self._pipe.poll(_PATIENCE_SECONDS):
-                if wait([self._process.sentinel], 0):
-                    raise EOFError
-                forward(warming)
-            self._ready = self._pipe.recv() == worker.READY
+            self._await_answer(forward)  # READY. A long job sent before it could block for good.
+            self._ready = True
         self._pipe.send(job)
+        # STARTED. Until then the worker is compiling, which is never worth killing.
+        self._await_answer(forward)
+
+    def _await_answer(self, forward: Callable[[worker.Report], None]) -> None:
         if not self._pipe.poll(_PATIENCE_SECONDS):
-            forward(warming)
-        self._pipe.recv()  # STARTED. Until then the worker is compiling, which is never worth killing.
+            forward(worker.Report(0.0, "warming up, which is slow only the first time"))
+        # On Windows, a pipe never breaks if the process ends before it has taken its end.
+        while not self._pipe.poll(_POLL_SECONDS):
+            if wait([self._process.sentinel], 0):
+                raise EOFError
+        self._pipe.recv()
 
     def _stop(self) -> None:
         with suppress(OSError):
