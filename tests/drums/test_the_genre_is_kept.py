@@ -111,6 +111,12 @@ def test_rolls_stay_move_come_and_go():
     assert [result.distance for result in results] == pytest.approx([0.5] * 24, abs=0.02)
 
 
+def test_a_roll_can_go_while_the_others_stay():
+    results = vary(trap(), DrumOptions(count=24))
+    own = {start for start, _, _ in ROLLS}
+    assert any({roll.start_beats for roll in rolls_of(result.pattern)} < own for result in results)
+
+
 def test_rolls_are_made_in_trap_but_not_in_rock_or_in_a_locked_lane():
     def rolled(clip, **options):
         return sum(bool(rolls_of(result.pattern)) for result in vary(clip, DrumOptions(count=16, **options)))

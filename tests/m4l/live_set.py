@@ -5,6 +5,7 @@ As in Max, a refusal prints to the console and the script goes on. `Host.close` 
 
 import copy
 import json
+import os
 from itertools import count, pairwise
 from pathlib import Path
 
@@ -37,6 +38,11 @@ class RefusedError(AssertionError):
 
 class MaxDict(dict):
     """What a script's `new Dict()` arrives as."""
+
+
+def past_home(path):
+    """Without the tests' own home, which holds a space where the user's name does."""
+    return path.removeprefix(Path(os.environ["HEMIOLA_HOME"]).as_posix())
 
 
 def require(condition, fault):
@@ -101,8 +107,7 @@ class LiveObject:
         require(name not in self.song.doubts.refused, f"{name} is refused")
         if name == "create_audio_clip":
             path = arguments[0].removeprefix('"').removesuffix('"')
-            ending = "".join(path.split("/")[-2:])  # the tests' own folder may hold a space
-            is_split = " " in ending and path == arguments[0] and self.song.doubts.refuses_spaces
+            is_split = " " in past_home(path) and path == arguments[0] and self.song.doubts.refuses_spaces
             require(not is_split, "Invalid syntax")
             return self.create_audio_clip(path, *arguments[1:]).start_analysis()
         return getattr(self, name)(*arguments)

@@ -1,12 +1,10 @@
 """A render becomes a clip that plays in time, however Live treats a new file."""
 
-from pathlib import Path
-
 import pytest
 
 from tests.m4l import doubts
 from tests.m4l.clips import audio_clip
-from tests.m4l.live_set import Song
+from tests.m4l.live_set import Song, past_home
 
 
 @pytest.fixture
@@ -34,7 +32,7 @@ def test_the_render_loops_in_time(ready, setting, arranged_at):
     (clip,) = song.tracks[1].session_clips + song.tracks[1].arrangement_clips
     assert_loops_at_100_bpm(clip)
     assert (clip.name, clip.start_time) == ("Loop Fold", arranged_at or 0)
-    assert " " not in Path(clip.file_path).name
+    assert " " not in past_home(clip.file_path)
 
 
 def test_a_scene_made_for_settling_is_removed_again(load, samples):
