@@ -12,10 +12,12 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.fixture(scope="session", autouse=True)
-def private_home(tmp_path_factory):
-    """No test touches the user's own caches or renders."""
-    os.environ["HEMIOLA_HOME"] = str(tmp_path_factory.mktemp("home"))
+@pytest.fixture(scope="module", autouse=True)
+def home(tmp_path_factory):
+    """A home for each file of tests, which so meets neither the user's data nor another file's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HEMIOLA_HOME", str(folder := tmp_path_factory.mktemp("home")))
+        yield folder
 
 
 @pytest.fixture(scope="session")
@@ -32,9 +34,9 @@ def samples():
     return ROOT / "samples"
 
 
-@pytest.fixture(scope="session")
-def daemon_port(private_home):
-    """A real daemon with every service, shared by the tests that only send it jobs."""
+@pytest.fixture(scope="module")
+def daemon_port(home):
+    """A real daemon with every service, shared by a file's tests that only send it jobs."""
     from tests.bridge.rig import serving
 
     with serving() as (up, _):

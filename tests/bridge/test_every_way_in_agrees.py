@@ -97,11 +97,9 @@ COMMANDS = (Command("toy", TOY.help, configure, run),)
 
 
 @pytest.fixture(scope="module")
-def daemon(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HEMIOLA_HOME", str(tmp_path_factory.mktemp("ways")))
-        with serving(web_port=0) as (up, _):
-            yield up
+def daemon(home):
+    with serving(web_port=0) as (up, _):
+        yield up
 
 
 @pytest.fixture

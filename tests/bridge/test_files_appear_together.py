@@ -42,23 +42,16 @@ def write_around_a_trial(request, progress):
 
 
 @pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    return tmp_path_factory.mktemp("staging")
-
-
-@pytest.fixture(scope="module")
 def port(home):
     services = {name: replace(COLD_SERVICES[name], run=pause_once_written) for name in ("resynth", "adapt")}
     services |= {
         "echo": COLD_SERVICES["echo"],
         "trial": Service("trial", "", TrialOptions, write_around_a_trial),
     }
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HEMIOLA_HOME", str(home))
-        (home / "renders" / ".abandoned.part").mkdir(parents=True)
-        os.utime(home / "renders" / ".abandoned.part", (0, 0))
-        with serving(services) as (up, _):
-            yield up.port
+    (home / "renders" / ".abandoned.part").mkdir(parents=True)
+    os.utime(home / "renders" / ".abandoned.part", (0, 0))
+    with serving(services) as (up, _):
+        yield up.port
 
 
 def left_once_idle(peer, home):

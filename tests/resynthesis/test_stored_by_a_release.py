@@ -15,7 +15,7 @@ FROZEN = Path(__file__).parents[1] / "frozen" / "resynth-1b86ca5"
 
 
 @pytest.fixture
-def home(tmp_path):
+def stored(tmp_path):
     return Path(shutil.copytree(FROZEN, tmp_path.resolve() / "me"))
 
 
@@ -23,30 +23,30 @@ def sounds_as_it_did(recipe):
     return render(recipe).samples == pytest.approx(read_audio(FROZEN / "rendered.flac").samples, abs=1e-6)
 
 
-def test_a_recipe_sounds_the_same_and_again_once_it_is_saved(home):
-    path = home / "recipe.json"
-    path.write_text(path.read_text().replace("/Users/me", home.as_posix()), encoding="utf-8")
+def test_a_recipe_sounds_the_same_and_again_once_it_is_saved(stored):
+    path = stored / "recipe.json"
+    path.write_text(path.read_text().replace("/Users/me", stored.as_posix()), encoding="utf-8")
     assert sounds_as_it_did(read_recipe(path))
     write_recipe(path, read_recipe(path))
     assert sounds_as_it_did(read_recipe(path))
 
 
-def test_a_recipe_without_digests_finds_samples_that_moved_with_it(home):
-    assert sounds_as_it_did(read_recipe(home / "recipe.json"))
+def test_a_recipe_without_digests_finds_samples_that_moved_with_it(stored):
+    assert sounds_as_it_did(read_recipe(stored / "recipe.json"))
 
 
-def test_a_recipe_without_digests_takes_them_from_the_index(home, tmp_path):
-    (home / "Samples" / "kit").rename(renamed := tmp_path / "renamed")
+def test_a_recipe_without_digests_takes_them_from_the_index(stored, tmp_path):
+    (stored / "Samples" / "kit").rename(renamed := tmp_path / "renamed")
     for number, path in enumerate(sorted(renamed.iterdir())):
         path.rename(path.with_stem(str(number)))
     users = Path("/Users").resolve().as_posix()  # as this system would have stored it
-    with closing(sqlite3.connect(*home.glob("*.sqlite"))) as database, database:
+    with closing(sqlite3.connect(*stored.glob("*.sqlite"))) as database, database:
         database.execute("UPDATE files SET path = CAST(replace(path, '/Users', ?) AS BLOB)", (users,))
-    assert sounds_as_it_did(read_recipe(home / "recipe.json", folders=[renamed], cache=home))
+    assert sounds_as_it_did(read_recipe(stored / "recipe.json", folders=[renamed], cache=stored))
 
 
-def test_an_index_is_kept_but_for_what_was_misread(home, monkeypatch):
-    folder, (index,) = home / "Samples" / "kit", home.glob("*.sqlite")
+def test_an_index_is_kept_but_for_what_was_misread(stored, monkeypatch):
+    folder, (index,) = stored / "Samples" / "kit", stored.glob("*.sqlite")
     with closing(sqlite3.connect(index)) as database, database:  # as if nothing had been copied
         for name, stamp in scan(folder, lambda *_: None).stamps.items():
             values = (folder / name).as_posix().encode(), stamp, f"/Users/me/Samples/kit/{name}".encode()
@@ -54,7 +54,7 @@ def test_an_index_is_kept_but_for_what_was_misread(home, monkeypatch):
     decoded = []
     monkeypatch.setattr(extraction, "read_audio", lambda path: decoded.append(path.name) or read_audio(path))
     for _ in range(2):
-        corpus = index_folder(folder, cache=home)
+        corpus = index_folder(folder, cache=stored)
         assert sorted(decoded) == ["cut.mp3", "memo.m4a"]
     assert not corpus.skipped
     assert corpus.spans[corpus.find("cut.mp3")].max() > 1.6  # the release heard only its first hit

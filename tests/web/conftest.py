@@ -1,5 +1,3 @@
-from contextlib import ExitStack
-
 import pytest
 
 from tests.bridge.rig import serving
@@ -7,24 +5,14 @@ from tests.web.browser import CHROMIUM, Studio, chromium
 from tests.web.client import Client
 
 
-@pytest.fixture(scope="session")
-def home(tmp_path_factory):
-    """A home of their own, since these tests count its files and teach its modal network."""
-    return tmp_path_factory.mktemp("studio")
-
-
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def running(home):
-    with ExitStack() as stack:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("HEMIOLA_HOME", str(home))
-            up, _ = stack.enter_context(serving(web_port=0))
+    with serving(web_port=0) as (up, _):
         yield up
 
 
 @pytest.fixture
-def daemon(running, home, monkeypatch):
-    monkeypatch.setenv("HEMIOLA_HOME", str(home))
+def daemon(running):
     running.handoff.latest.clear()
     return running
 
