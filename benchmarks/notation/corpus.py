@@ -28,6 +28,7 @@ FOLDER = Path(tempfile.gettempdir(), "hemiola-corpus")
 NOT_PIECES = ("demos", "theoryExercises")
 FOLK = ("ryansMammoth",)
 EACH_FOLDER, EACH_LARGE_FOLDER, MOST_NOTES = 3, 6, 3000
+SEEDS = range(1, 7)  # one draw of 50 pieces moves the shares by several points
 GRID = 48  # places a quarter note, since some originals round their triplets
 JUMPS = ("dacapo", "dalsegno", "tocoda", "fine", "segno", "coda")
 
@@ -142,9 +143,10 @@ def has_overfull_bars(path):
     return max(bar.length_beats for bar in clip.bars()) > max(4 * Fraction(metre) for metre in true.metres)
 
 
-def corpus(seed=1):
-    paths = [path for path in exported(seed) if path.exists()]
-    rows, ours = [], []
+def corpus():
+    draws = [[path for path in exported(seed) if path.exists()] for seed in SEEDS]
+    paths = sorted({path for draw in draws for path in draw})
+    rows, ours, missed = [], [], set()
     for name, write in (("Hemiola", by_hemiola), ("MuseScore 3", by_musescore), ("partitura", by_partitura)):
         results = []
         for path in paths:
@@ -155,12 +157,17 @@ def corpus(seed=1):
                 if write is by_hemiola:
                     raise
                 continue
-            ours += [xml] * (write is by_hemiola)
             results.append(compared(found, read_score(root_of(path.with_suffix(".musicxml")))))
+            if write is by_hemiola:
+                ours.append(xml)
+                missed |= set() if all(results[-1][:4]) else {path}
         columns = [*list(zip(*results, strict=True))[:4], [all(row[:4]) for row in results]]
         columns += list(zip(*results, strict=True))[4:]
         rows.append([name, len(results), *(f"{sum(column) / len(column):.1%}" for column in columns)])
     heads = ["Parts", "Metres", "Keys", "Pickup", "All four", "Notes in place", "Lengths", "Spelling"]
     print_table([f"Of {len(paths)} pieces", "Read", *heads], rows)
-    print(f"In {sum(map(has_overfull_bars, paths))} originals, a bar is longer than its signature.\n")
+    shares = [f"{1 - len(missed.intersection(draw)) / len(draw):.0%}" for draw in draws]
+    overfull = sum(map(has_overfull_bars, missed))
+    print(f"Hemiola's all four, by draw: {', '.join(shares)}.")
+    print(f"In {overfull} of its {len(missed)} misses, a bar of the original is longer than its signature.\n")
     return readers.report([path.stem for path in paths], ours)

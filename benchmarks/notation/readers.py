@@ -130,7 +130,11 @@ def report(names, scores):
 
 
 def spoiled(xml):
-    """The score with its second bar's first note written twice, which every check must notice."""
+    """The score with the first note after its first bar written twice, which every check must notice."""
     return re.sub(
-        r"(<measure (?:.*?<measure ).*?)(<note>(?!<grace).*?</note>)", r"\1\2\2", xml, count=1, flags=re.S
+        r"(<measure (?:.*?<measure ).*?)(<note>(?!<grace|<rest).*?</note>)",
+        r"\1\2\2",
+        xml,
+        count=1,
+        flags=re.S,
     )

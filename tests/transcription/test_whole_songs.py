@@ -133,6 +133,23 @@ def test_a_bar_that_was_split_at_a_repeat_sign_is_written_whole():
     assert len(list(score_of(result.score, result.marks).iter("time"))) == 1
 
 
+def signatures(result):
+    times = score_of(result.score, result.marks).find("part").iter("time")
+    return [f"{time.findtext('beats')}/{time.findtext('beat-type')}" for time in times]
+
+
+@pytest.mark.parametrize(("again", "shown"), [(67, ["4/4"]), (69, ["4/4", "1/4", "4/4"])])
+def test_a_pickup_that_comes_again_needs_no_signature(again, shown):
+    tune = [Note(pitch, beat, 1) for beat, pitch in enumerate([67, *[72] * 8, again, *[72] * 8])]
+    bass = [Note(48, beat, 4, track=1) for beat in (1, 5, 10, 14)]
+    changes = (MetreChange(1, Metre()), MetreChange(9, Metre(1, 4)), MetreChange(10, Metre()))
+    result = transcribe(Clip((*tune, *bass), metre_changes=changes, track_names=("Violin", "Cello")))
+    xml = musicxml(result.score, result.marks)
+    assert signatures(result) == shown
+    assert readers.bar_lengths(xml) == [1, 4, 4, 1, 4, 4]
+    assert readers.music21_faults(xml) + readers.verovio_faults(xml) == []
+
+
 def test_a_stated_metre_holds_in_free_time_and_the_options_override_the_clip():
     clip = played(accompanied(3), metre=Metre(6, 4), keys=(KeyChange(0, Key(-3)),))
     assert transcribe(clip).metre == (6, 4)

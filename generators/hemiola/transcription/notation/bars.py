@@ -58,7 +58,7 @@ def _voices(
     measure: Measure, upper: list[Chord], lower: list[Chord], tuplets: tuple[Span, ...]
 ) -> tuple[list[Entry], list[Entry]]:
     metre = measure.metre
-    above = _entries(measure, upper, tuplets) if upper or lower or measure.begin else []
+    above = _entries(measure, upper, tuplets) if upper or lower or measure.is_pickup else []
     below = _entries(measure, lower, tuplets) if lower else []
     if below:
         passing, main = sorted((below, above), key=_sounding_ticks)

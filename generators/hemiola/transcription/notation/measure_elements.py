@@ -21,7 +21,7 @@ def measure_elements(
     placed = _by_bar(score.measures, around)
     for index, measure in enumerate(score.measures):
         name = f' id="bar-{measure.number}"' * (written is score.parts[0])
-        implicit = ' implicit="yes"' * bool(measure.begin)
+        implicit = ' implicit="yes"' * measure.is_pickup
         yield f'<measure number="{measure.number}"{name}{implicit}>'
         yield from _attributes(score, written, index, signs.scale)
         for number, bars in enumerate(written.staves):
@@ -33,10 +33,14 @@ def measure_elements(
             yield from _staff(bars[index], measure, number, signs, shown, placed[index, number])
             yield from _octave_line(bars, index, number, opens=False)
         last = index + 1 == len(score.measures)
-        if last or score.keys[index + 1].fifths != score.keys[index].fifths:
+        if last or _starts_a_section(score, index + 1):
             style = "light-heavy" if last else "light-light"
             yield f'<barline location="right"><bar-style>{style}</bar-style></barline>'
         yield "</measure>"
+
+
+def _starts_a_section(score: Score, index: int) -> bool:
+    return score.measures[index].repeats_pickup or score.keys[index].fifths != score.keys[index - 1].fifths
 
 
 def _by_bar(
@@ -81,7 +85,8 @@ def _attributes(score: Score, written: Written, index: int, scale: int) -> Itera
     if not written.hits and (first or key.fifths != score.keys[index - 1].fifths):
         mode = f"<mode>{'minor' if key.minor else 'major'}</mode>" * bool(score.clip.keys)
         changes += f"<key><fifths>{key.fifths}</fifths>{mode}</key>"
-    if first or metre != score.measures[index - 1].metre:
+    measure, previous = score.measures[index], score.measures[index - 1]
+    if first or (metre != previous.metre and not (measure.repeats_pickup or previous.repeats_pickup)):
         changes += f"<time><beats>{metre.numerator}</beats><beat-type>{metre.denominator}</beat-type></time>"
     changes += f"<staves>{len(written.staves)}</staves>" * first
     for number, bars in enumerate(written.staves):

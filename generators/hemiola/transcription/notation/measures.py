@@ -1,5 +1,6 @@
 """The bars of a score, in ticks."""
 
+from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,12 +12,20 @@ MAX_BARS = 100_000
 
 
 class Measure(NamedTuple):
-    """`number` is 1 for the bar at beat zero. A pickup starts `begin` ticks after its bar `line`."""
+    """`number` is 1 for the bar at beat zero. A pickup starts `begin` ticks after its bar `line`.
+
+    A bar that `repeats_pickup` has a `metre` of its own length, which is not shown.
+    """
 
     number: int
     line: int
     metre: Metre
     begin: int = 0
+    repeats_pickup: bool = False
+
+    @property
+    def is_pickup(self) -> bool:
+        return bool(self.begin) or self.repeats_pickup
 
     @property
     def length(self) -> int:
@@ -58,9 +67,25 @@ class Measures:
         first = found[0]
         if self._clip.pickup_beats and first.line < 0 <= opening:
             found[0] = first._replace(begin=-first.line)
+            found = self._with_repeated_pickups(found)
         elif len(found) > 1 and not opening_rests:
             found[0] = first._replace(begin=_pickup(first.metre, opening - first.line))
         return found
+
+    def _with_repeated_pickups(self, measures: list[Measure]) -> list[Measure]:
+        """A lone short bar with the very notes of the pickup is a repeat from the start, written out."""
+        notes: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
+        for note in self._clip.notes:
+            measure = self.at(tick := round(note.start_beats * QUARTER))
+            notes[measure.end].add((measure.end - tick, note.pitch))
+        first, *_ = marked = list(measures)
+        for index, (before, measure, after) in enumerate(
+            zip(measures, measures[1:], measures[2:], strict=False), 1
+        ):
+            lone = before.metre == after.metre == first.metre and measure.length == first.length - first.begin
+            if lone and notes[measure.end] == notes[first.end]:
+                marked[index] = measure._replace(repeats_pickup=True)
+        return marked
 
     def _number(self, tick: int) -> int:
         if tick < 0 or not self._clip.metre_changes:
