@@ -4,5 +4,5 @@ from importlib import import_module
 
 
 def main(parts=()):
-    for part in parts or ("onsets", "tempo", "voices", "matching", "speed"):
+    for part in parts or ("onsets", "tempo", "voices", "matching", "other_kits", "speed"):
         import_module(f"{__name__}.{part}").main()

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.resynthesis [onsets] [tempo] [voices] [matching] [speed]`"""
+"""`python -m benchmarks.resynthesis [onsets] [tempo] [voices] [matching] [other_kits] [speed]`"""
 
 import sys
 

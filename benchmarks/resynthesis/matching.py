@@ -63,20 +63,23 @@ def class_kept_in_sequence(options, *, corpus_known=False):
             with held_out.without(kit.name, unit_classes):
                 corpus = replace(corpus)
                 corpus.rows  # noqa: B018 (computed on first use)
-        paths = np.random.default_rng(0).permutation(sorted(kit.glob("*.flac")))
-        track = np.zeros((len(paths), 22_050), np.float32)
-        for slot, path in zip(track, paths, strict=True):
-            hit = read_audio(path).resampled(44_100).mono()[: len(slot)]
-            slot[: len(hit)] = hit
-        track[:, -441:] *= np.linspace(1, 0, 441)
         with held_out.without(kit.name):
-            steps = rebuild(Sound(track.ravel(), 44_100), corpus, options, bans=corpus.find(kit.name))[
-                0
-            ].steps
-        for slot, path in enumerate(paths):
-            step = min(steps, key=lambda step: abs(step.time_seconds - slot / 2))
-            kept.append(drum_class(step.unit.source) == drum_class(path))
+            kept += [meant == chosen for meant, chosen in classes_in_sequence(kit, corpus, options)]
     return np.mean(kept)
+
+
+def classes_in_sequence(kit, corpus, options):
+    """The class of each hit in a kit's folder, and that of its stand-in."""
+    paths = np.random.default_rng(0).permutation(sorted(kit.glob("*.flac")))
+    track = np.zeros((len(paths), 22_050), np.float32)
+    for slot, path in zip(track, paths, strict=True):
+        hit = read_audio(path).resampled(44_100).mono()[: len(slot)]
+        slot[: len(hit)] = hit
+    track[:, -441:] *= np.linspace(1, 0, 441)
+    steps = rebuild(Sound(track.ravel(), 44_100), corpus, options, bans=corpus.find(kit.name))[0].steps
+    for slot, path in enumerate(paths):
+        step = min(steps, key=lambda step: abs(step.time_seconds - slot / 2))
+        yield drum_class(path), drum_class(step.unit.source)
 
 
 def librosa_mfccs(signal, rate):
@@ -92,15 +95,15 @@ def essentia_mfccs(signal, rate):
     return np.array([mfcc(spectrum(window(frame)))[1] for frame in frames])
 
 
-def class_kept_by_mean_mfccs(mfccs, rate, seconds):
+def class_kept_by_mean_mfccs(mfccs, rate, seconds, paths=ONE_SHOTS):
     """The peer, at the better of coefficients 1 to 12 as they are and standardised."""
-    signals = [read_audio(path).resampled(rate).mono() for path in ONE_SHOTS]
+    signals = [read_audio(path).resampled(rate).mono() for path in paths]
     rows, queries = (
         np.array([mfccs(signal[:stop], rate)[:, 1:].mean(axis=0) for signal in signals])
         for stop in (None, seconds and round(seconds * rate))
     )
-    kits = np.array([path.parent.name for path in ONE_SHOTS])
-    classes = np.array([drum_class(path) for path in ONE_SHOTS])
+    kits = np.array([path.parent.name for path in paths])
+    classes = np.array([drum_class(path) for path in paths])
     scores = []
     for scale in (1, rows.std(axis=0)):
         distances = np.linalg.norm((queries[:, None] - rows) / scale, axis=2)
