@@ -22,7 +22,7 @@ def folds(material):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--takes", type=int, default=5000, help="how many takes to synthesise")
+    parser.add_argument("--takes", type=int, default=6000, help="how many takes to synthesise")
     parser.add_argument("--effort", type=float, default=1.0, help="scales the number of steps")
     parser.add_argument("--output", type=Path, default=SHIPPED_PATH)
     parser.add_argument("--folds", type=Path, metavar="DIR", help="also write the benchmarks' models here")

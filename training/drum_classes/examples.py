@@ -11,10 +11,11 @@ from training.drum_classes import takes
 from training.drum_classes.synthesis import RATE
 
 LABELS = ("kick", "snare", "hat", "tom", "cymbal", "clap", "other", "breath")
-# Each kind of take, with how many of every twenty are of it.
+# Each kind of take, with how many of every 24 are of it.
 KINDS = (
     (takes.groove,) * 8
     + (takes.one_shots,) * 7
+    + (takes.whole_samples,) * 4
     + (takes.beatboxing,) * 2
     + (takes.rearranged_beatboxing,) * 3
 )
@@ -27,6 +28,7 @@ class Example(NamedTuple):
     """One take. `labels` is shaped (hits, LABELS), and is all false at an onset where nothing was played.
 
     `rows` are the hits' descriptors as an index holds them, for the takes that stand for samples.
+    They `are_whole` if no hit is cut short by the next.
     """
 
     features: np.ndarray
@@ -34,6 +36,7 @@ class Example(NamedTuple):
     rows: np.ndarray | None
     sources: frozenset[str]
     is_voice: bool
+    are_whole: bool = False
 
 
 def examples(material, count, seed):
@@ -44,6 +47,9 @@ def examples(material, count, seed):
         labels = labelled(onsets, take)
         real = labels.any(axis=1)
         if not real.any():
+            continue
+        if kind is takes.whole_samples:
+            yield example(take, onsets[real], labels[real], described=True)._replace(are_whole=True)
             continue
         if kind is not takes.one_shots or random.random() < 0.5:
             yield example(take, onsets, labels, described=kind is takes.groove and number % 4 == 0)

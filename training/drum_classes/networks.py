@@ -44,14 +44,15 @@ class Units(nn.Module):
         scale[COLUMNS["harmony"]] = scale[COLUMNS["loudness"]] = 0  # neither says which drum it is
         self.register_buffer("mean", rows.mean(dim=0))
         self.register_buffer("scale", scale)
-        self.first, self.second = nn.Linear(rows.shape[1], 96), nn.Linear(96, 48)
-        self.exit = nn.Linear(48, len(CLASSES))
+        self.first, self.second = nn.Linear(rows.shape[1] + 1, 192), nn.Linear(192, 96)
+        self.exit = nn.Linear(96, len(CLASSES))
 
-    def forward(self, rows):
+    def forward(self, rows, are_whole):
         inputs = (rows - self.mean) * self.scale
-        inputs += 0.2 * torch.randn_like(inputs) * (self.scale > 0)
+        inputs += 0.3 * torch.randn_like(inputs) * (self.scale > 0)
         inputs[:, COLUMNS["timbre"]] *= torch.rand(len(rows), 1) > WITHOUT_TIMBRE_SHARE
-        return self.exit(self.second(self.first(inputs).relu()).relu())
+        hidden = functional.dropout(self.first(torch.column_stack([inputs, are_whole])).relu(), 0.4)
+        return self.exit(self.second(hidden).relu())
 
 
 def optimised(network, loss, steps, weight_decay):
@@ -86,7 +87,7 @@ def class_targets(example):
     return targets
 
 
-def fit_drums(examples, steps, *, widths=(128, 64), noise=0.2, weight_decay=0.1):
+def fit_drums(examples, steps, *, widths=(128, 64), noise=0.2, weight_decay=0.4):
     """Voices are among its examples, so that one that goes unnoticed still gets likely drums."""
     targets = [
         torch.tensor(np.column_stack([class_targets(each), np.full(len(each.labels), each.is_voice)])).float()
@@ -155,22 +156,25 @@ def fit_units(examples, steps):
     described = [each for each in examples if each.rows is not None]
     rows = torch.tensor(np.concatenate([each.rows for each in described]))
     targets = torch.tensor(np.concatenate([class_targets(each) for each in described])).float()
+    are_whole = torch.tensor([float(each.are_whole) for each in described for _ in each.rows])
     kept = ~without_wires(rows, targets)
-    rows, targets = rows[kept], targets[kept]
+    rows, targets, are_whole = rows[kept], targets[kept], are_whole[kept]
     network = Units(rows)
 
     def loss():
         chosen = torch.randint(len(rows), (ROWS_PER_BATCH,))
-        return functional.binary_cross_entropy_with_logits(network(rows[chosen]), targets[chosen])
+        return functional.binary_cross_entropy_with_logits(
+            network(rows[chosen], are_whole[chosen]), targets[chosen]
+        )
 
-    return optimised(network, loss, steps, 0.05)
+    return optimised(network, loss, steps, 0.4)
 
 
 def fit(examples, seed, effort=1.0):
     """The arrays of a `DrumModel`."""
     torch.set_num_threads(1)
     arrays = {}
-    fitters = {"units": (fit_units, 2000), "drums": (fit_drums, 2000), "voice": (fit_voice, 500)}
+    fitters = {"units": (fit_units, 6000), "drums": (fit_drums, 4000), "voice": (fit_voice, 500)}
     for name, (fitter, steps) in (fitters | {"contrasts": (fit_contrasts, 500)}).items():
         torch.manual_seed(seed)
         fitted = fitter(examples, max(20, round(effort * steps)))

@@ -96,6 +96,20 @@ def tom(random):
     return sound + between(random, 0.02, 0.6) * stick * decay(between(random, 0.004, 0.05), TIME)
 
 
+def machine_tom(random):
+    """A falling sine, perhaps short, over noise that darkens as it dies away."""
+    hertz, seconds = between(random, 80, 260), between(random, 0.035, 0.25)
+    sound = swept(hertz, between(random, 1.02, 2.2), between(random, 0.02, 0.25), TIME)
+    sound *= decay(seconds, TIME, random.uniform(1, 2))
+    skin = noise(random, 100, between(random, 250, 1500), TIME) * decay(
+        seconds * random.uniform(0.5, 1.2), TIME
+    )
+    top = noise(random, 800, between(random, 2000, 9000), TIME, order=1) * decay(
+        seconds * random.uniform(0.1, 0.5), TIME
+    )
+    return sound + between(random, 0.005, 0.4) * skin + between(random, 0.003, 0.2) * top
+
+
 def snare(random):
     hertz, seconds = between(random, 125, 360), between(random, 0.015, 0.09)
     sound = swept(hertz, 1 + between(random, 0.02, 4), between(random, 0.004, 0.025)) * decay(seconds)
@@ -104,6 +118,14 @@ def snare(random):
     return sound + between(random, 0.12, 4) * wires * decay(
         between(random, 0.025, 0.22), shape=between(random, 0.9, 3)
     )
+
+
+def machine_snare(random):
+    """A quick, deep sweep under noise, which may be gated like a reverb."""
+    sweep = swept(between(random, 90, 220), between(random, 1.5, 10), between(random, 0.004, 0.03))
+    wash = noise(random, between(random, 100, 1500), between(random, 3000, 14_000), order=1)
+    wash *= decay(between(random, 0.03, 0.4), shape=between(random, 1, 6))
+    return sweep * decay(between(random, 0.015, 0.07)) + between(random, 0.2, 2) * wash
 
 
 def rim(random):
@@ -151,13 +173,21 @@ def hat(random, seconds=(0.007, 0.06), shape=(0.8, 1.4)):
 def open_hat(random):
     """A machine's dies away evenly. Two real cymbals sizzle against each other, over a low clang."""
     if random.random() < 0.5:
-        return hat(random, (0.07, 0.3), (1, 2))
-    seconds, centre = between(random, 0.12, 0.5), between(random, 350, 800)
-    sizzle = noise(random, between(random, 1500, 5000), 14_000, TIME, order=1)
-    clang = between(random, 0.05, 0.6) * metal(random, centre, centre * 1.3, 4)
-    return (sizzle + 0.5 * metal(random, 2500, 12_000, 2) + clang) * decay(
-        seconds, TIME, random.uniform(1, 1.6)
-    )
+        return hat(random, (0.07, 0.35), (1, 4))
+    seconds, centre = between(random, 0.12, 0.9), between(random, 350, 800)
+    sizzle = noise(random, between(random, 1000, 5000), 14_000, TIME, order=1)
+    clang = between(random, 0.1, 1.2) * metal(random, centre, centre * 1.3, 4)
+    sound = sizzle + between(random, 0.3, 1.5) * metal(random, between(random, 700, 3000), 12_000, 2) + clang
+    rattle = 1 + random.uniform(0, 0.5) * swept(between(random, 4, 14), 1, 1, TIME)
+    return sound * rattle * decay(seconds, TIME, random.uniform(1, 2))
+
+
+def pedal_hat(random):
+    """The cymbals close on each other, and the stand thumps."""
+    chick = metal(random, between(random, 400, 3000), between(random, 6000, 14_000), 1)
+    chick *= decay(between(random, 0.01, 0.05), TIME) * (1 - decay(between(random, 0.001, 0.01), TIME))
+    thump = noise(random, 40, between(random, 100, 500), TIME) * decay(between(random, 0.02, 0.1), TIME)
+    return chick + between(random, 0.02, 0.4) * thump
 
 
 def cymbal(random):
@@ -229,9 +259,9 @@ def breath(random):
 
 DRUMS = {
     "kick": (kick,),
-    "snare": (snare, snare, snare, snare, snare, rim),
-    "hat": (hat, hat, open_hat),
-    "tom": (tom,),
+    "snare": (snare, snare, snare, snare, machine_snare, rim),
+    "hat": (hat, hat, hat, open_hat, open_hat, open_hat, pedal_hat),
+    "tom": (tom, tom, machine_tom),
     "cymbal": (cymbal,),
     "clap": (clap,),
     "other": (note,),

@@ -169,11 +169,11 @@ def groove(random, material):
     return Take(signal, [(time, lanes[lane]) for time, lane, _ in notes], frozenset(kit.sources))
 
 
-def one_shots(random, material):
-    """From one to twelve different sounds in a row, of one class or of any."""
+def one_shots(random, material, gap=None):
+    """From one to twelve different sounds in a row, of one class or of any, `gap` seconds apart."""
     kit, names = Kit(random, material), list(synthesis.DRUMS)
     names = [pick(random, names)] if random.random() < 0.2 else [*names, *names[:-2]]
-    gap, rings = between(random, 0.22, 0.9), random.random() < 0.2
+    gap, rings = gap or between(random, 0.22, 0.9), random.random() < 0.2
     hits = [(number * gap, pick(random, names)) for number in range(pick(random, [1, 3, 8, 12, 12]))]
     events = [
         (time, between(random, 0.15, 1) * faded(kit.sound(name), None if rings else gap))
@@ -181,6 +181,11 @@ def one_shots(random, material):
     ]
     signal = recorded(random, mixed(events, len(hits) * gap), roughness=0.05)
     return Take(signal, hits, frozenset(kit.sources))
+
+
+def whole_samples(random, material):
+    """One-shots as a library holds them, each to its own end."""
+    return one_shots(random, material, len(synthesis.TIME) / RATE)
 
 
 def beatboxing(random, material):

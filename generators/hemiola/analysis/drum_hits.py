@@ -24,6 +24,7 @@ FAMILY_MEMBERS = np.array([[name in family for name in DRUMS] for family in FAMI
 # From which each family is heard beside a likelier one.
 _STRUCK_CHANCES = np.array([0.55, 0.4, 0.8, 0.4], np.float32)
 WHOLE_SECONDS = 0.35  # a hit that rings this long undisturbed is as good as a sample
+_UNITS_SHARE = 2 / 3  # of the say on such a hit, since that network names a lone drum better
 _LOGIT_SCALE = 1.5  # the networks are surer than they are right
 _RESTING_SHARE, _SURE_CHANCE = 0.5, 0.95
 _NOTHING_CHANCE = 0.5  # from which an onset in a voice is no sound of its own
@@ -71,12 +72,22 @@ def hear_drums(signal: Samples, onsets: Seconds, *, is_voice: bool | None = None
     logits = logits[:, :-1]
     spans = np.column_stack([onsets, np.append(onsets[1:], len(signal) / ANALYSIS_RATE)])
     whole = spans[:, 1] - onsets > WHOLE_SECONDS
-    logits[whole] = (logits[whole] + shipped_model().units(describe(signal, spans[whole]))) / 2
+    as_slices = shipped_model().units(describe(signal, spans[whole]), np.zeros(whole.sum(), bool))
+    logits[whole] = _blended(logits[whole], as_slices)
     chances = _voted(expit(logits), features)
     shares = _voted(softmax(logits[:, :-1] / _LOGIT_SCALE, axis=1), features)
     struck = _without_guessed_metal(likeliest_drums(chances, _STRUCK_CHANCES), chances[:, :-1])
     none = np.zeros(len(onsets), bool)
     return DrumHits(onsets, struck, shares, none, none, features, False)
+
+
+def _blended(in_take: Singles, alone: Singles) -> Singles:
+    """Two networks' logits as one. That for units seldom hears a second drum, so it cannot overrule one."""
+    blend = in_take + _UNITS_SHARE * (alone - in_take)
+    families = FAMILY_MEMBERS.argmax(axis=0)
+    follows = families > families[rounded(blend[:, :-1]).argmax(axis=1), None]
+    blend[:, :-1] = np.where(follows, np.maximum(blend, in_take)[:, :-1], blend[:, :-1])
+    return blend
 
 
 def likeliest_drums(chances: Singles, least: Singles | float) -> Flags:

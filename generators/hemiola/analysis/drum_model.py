@@ -8,7 +8,7 @@ import numpy as np
 
 from hemiola.analysis.descriptors import COLUMNS
 from hemiola.analysis.hit_features import contrasts, standardised
-from hemiola.arrays import Singles
+from hemiola.arrays import Flags, Singles
 
 SHIPPED_PATH = Path(__file__).with_name("drum_model.npz")
 # `other` is a note or a breath: a sound that is no drum.
@@ -37,9 +37,10 @@ class DrumModel:
         with np.load(path) as arrays:
             return cls(arrays)
 
-    def units(self, rows: Singles, *, with_timbre: bool = True) -> Singles:
+    def units(self, rows: Singles, are_whole: Flags, *, with_timbre: bool = True) -> Singles:
         """Whether each of `CLASSES` sounds, from rows of descriptors as an index holds them.
 
+        A whole sample that ends soon is no cymbal, whereas a slice may have been cut short.
         The network knows only the default cepstrum, and can do without.
         """
         logits = np.empty((len(rows), len(CLASSES)), np.float32)
@@ -47,6 +48,7 @@ class DrumModel:
             part = slice(first, first + _ROWS_PER_BATCH)
             inputs = (rows[part] - self._arrays["units.mean"]) * self._arrays["units.scale"]
             inputs[:, COLUMNS["timbre"]] *= with_timbre
+            inputs = np.column_stack([inputs, are_whole[part]])
             hidden = self._hidden("units.second", self._hidden("units.first", inputs))
             logits[part] = self._linear("units.exit", hidden)
         return logits

@@ -18,13 +18,13 @@ from hemiola.ties import rounded
 DRUM_COLUMNS, CLASS_COLUMNS = slice(WIDTH, WIDTH + len(DRUMS)), slice(WIDTH, None)
 ROW_WIDTH = WIDTH + len(DRUMS) + 1
 _WEIGHT = 1.0  # so that another drum is about as far away as it is in timbre
-_UNIT_STRUCK_CHANCE = 0.6
+_UNIT_STRUCK_CHANCE = 0.7
 _OWN_SHARE = 0.3  # of a mouth sound's distance from the typical sample of its drum, that is kept
 
 
 def with_classes(descriptors: Singles, cepstrum: str, is_slice: Flags) -> Singles:
     """Rows of `ROW_WIDTH` for units. A one-shot is one drum, so a kick's click is not taken for a hi-hat."""
-    logits = shipped_model().units(descriptors, with_timbre=cepstrum == "root")
+    logits = shipped_model().units(descriptors, ~is_slice, with_timbre=cepstrum == "root")
     struck = likeliest_drums(expit(logits), _UNIT_STRUCK_CHANCE)
     leading = FAMILY_MEMBERS[(struck @ FAMILY_MEMBERS.T).argmax(axis=1)]
     doubled = (~is_slice & (struck.sum(axis=1) > 1))[:, None]
