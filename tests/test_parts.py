@@ -1,8 +1,9 @@
 import pytest
 
 from hemiola.clip import PROGRAM_CHANGE, Clip, Control, Note
+from hemiola.drums.kit import read_kit
 from hemiola.instruments import drum_key, instrument_named
-from hemiola.parts import parts
+from hemiola.parts import kit_key, parts
 
 SCALE = [60, 62, 64, 65, 67, 69, 71, 72] * 4
 
@@ -36,7 +37,8 @@ def instruments(notes, **rest):
         ("Perc Loop", "Drums"), ("Steel Drums", "Steel drums"), ("Tom's guitar", "Guitar"),
         ("Drum & Bass Reese", "Bass"), ("Bass Guitar", "Bass"), ("Alto Sax", "Saxophone"),
         ("Bassoon", "Bassoon"), ("Violoncello", "Cello"), ("Lead Vocal", "Voice"), ("Flöte", "Flute"),
-        ("Beat 2 melody", "Melody"), ("That one", None), ("1-MIDI", None),
+        ("Beat 2 melody", "Melody"), ("That one", None), ("1-MIDI", None), ("MIDI Ch. 2", None),
+        ("ch10", None), ("CH", "Drums"), ("CH 808", "Drums"), ("Ch 3 Kick", "Drums"),
     ],
 )  # fmt: skip
 def test_names_are_read_by_the_word(name, instrument):
@@ -81,6 +83,23 @@ def test_all_the_evidence_decides_what_is_drums():
     assert instruments(beat(), instruments=("piano",)) == ["Piano"]
     tracks = [Note(n.pitch, n.start_beats, 0.1, track=(36, 38, 42).index(n.pitch)) for n in beat()]
     assert set(instruments(tracks)) == {"Drums"}
+
+
+@pytest.mark.parametrize("name", ["MIDI Ch. 1", "Last Ride", "Oh Susanna"])
+def test_short_chords_are_no_drum_whatever_the_track_is_called(name):
+    stabs = [Note(pitch + n, n, 0.4) for n in range(8) for pitch in (48, 55, 64)]
+    assert instruments(stabs, track_names=(name,)) == ["Piano"]
+
+
+def test_a_hi_hat_on_many_keys_is_still_a_drum():
+    assert instruments(line(range(60, 76), 0.1), track_names=("Hat",)) == ["Drums"]
+
+
+def test_a_kit_on_a_track_named_for_its_channel_keeps_its_drums():
+    keys = (36, 38, 42, 45, 49, 50)
+    clip = Clip(tuple(line(keys * 4, 0.1, channel=9)), track_names=("Ch. 10",))
+    assert tuple(kit_key(clip, *parts(clip), key) for key in keys) == keys
+    assert tuple(lane.pitch for lane in read_kit(clip).lanes) == keys
 
 
 def test_a_file_of_one_track_has_a_part_on_each_channel():

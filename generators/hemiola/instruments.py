@@ -99,6 +99,12 @@ _DRUM_KEYS = (
 )
 _KIT = r"\w*drum\w*|kits?|perc\w*|beats?|breakbeat|batterie|bateria|batteria|schlagzeug|ドラム\w*"
 _STYLE = re.compile(r"\bdrum ?(and|n)? ?n? bass\b")  # names a style, and no instrument
+_CHANNEL = re.compile(r"(?<![a-z])ch[\W_]*(1[0-6]|0?[1-9])(?!\d)", re.IGNORECASE)
+
+
+def without_channel(track_name: str) -> str:
+    """Sequencers name tracks like "Ch. 2", which is no closed hi-hat."""
+    return _CHANNEL.sub(" ", track_name)
 
 
 def _words(text: str) -> str:
@@ -121,6 +127,7 @@ def drum_key(name: str) -> int | None:
 
 def instrument_named(name: str) -> Instrument | None:
     """What a track's name says that it holds. "Bass Drum" is drums, but "Tom's guitar" is not."""
+    name = without_channel(name)
     if not (words := _words(name).strip()):
         return None
     pitched = next((instrument for instrument, pattern, _ in _TABLE if _has(pattern, words)), None)

@@ -15,6 +15,7 @@ from hemiola.drums.lanes import ROLE_OF_PITCH, ROLES, Lane, Pad, in_words, pad_o
 from hemiola.drums.roles import identify
 from hemiola.drums.sounds import is_bass, sounds_of
 from hemiola.errors import HemiolaError
+from hemiola.instruments import without_channel
 from hemiola.parts import DRUM_CHANNEL, Part, parts
 from hemiola.playing import kit_evidence
 
@@ -161,7 +162,9 @@ def _sounds(clip: Clip, part: Part, grid: Grid, stated: str | None, *, alone: bo
     if not heard:
         return []
     on_rack = any(pitch in clip.lane_names for pitch in by_pitch)
-    named = None if on_rack or kit_evidence(heard) >= _WHOLE_KIT_NATS else _one_drum(part.name)
+    named = (
+        None if on_rack or kit_evidence(heard) >= _WHOLE_KIT_NATS else _one_drum(without_channel(part.name))
+    )
     groups = [[pitch] for pitch in by_pitch] if on_rack else sounds_of(heard, grid, named)
     if stated and not on_rack:
         named, groups = stated, [[pitch for pitch, _ in Counter(note.pitch for note in heard).most_common()]]

@@ -13,6 +13,7 @@ from hemiola.instruments import (
     STRINGS,
     SYNTH,
     Instrument,
+    drum_key,
     instrument_named,
     instrument_of_program,
 )
@@ -22,6 +23,7 @@ from hemiola.playing import is_played_like_a_guitar, is_single_line, kit_evidenc
 _BANK = 0
 _DRUM_BANKS = (120, 127)  # of General MIDI 2 and of XG
 _UNTUNED_PROGRAMS = range(115, 120)
+_MOST_KEYS_OF_A_DRUM = 9
 _HIGHEST_BASS_MEDIAN = 43
 _WIDEST_LINE = 40  # semitones, beyond which an unnamed line takes two staves
 
@@ -42,10 +44,18 @@ def identified(
     part = Part(track, name, PIANO, tuple(indices), program, note_channels=note_channels)
     stated = None if shared else instrument_named(stated_for(clip.instruments, track))
     named = instrument_named(name)
+    if named == DRUMS and drum_key(name) and _is_more_than_a_drum(clip, notes):
+        named = None  # a title, such as "Last Ride"
     if stated == DRUMS or (not stated and _drum_evidence(clip, part, notes, controls, named) > 0):
         return replace(part, instrument=DRUMS)
     part = replace(part, single_line=is_single_line(clip, notes))
     return replace(part, instrument=stated or _pitched_instrument(clip, part, notes, controls, named))
+
+
+def _is_more_than_a_drum(clip: Clip, notes: list[Note]) -> bool:
+    """Chords on many keys. A re-pitched sample has as many, but plays one at a time."""
+    many = len({note.pitch for note in notes}) > _MOST_KEYS_OF_A_DRUM
+    return many and kit_evidence(notes) <= 0 and not is_single_line(clip, notes, double_stops=0.3)
 
 
 def _drum_evidence(

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from hemiola.clip import Clip, Control
-from hemiola.instruments import (
-    Instrument,
-    drum_key,
-)
+from hemiola.instruments import Instrument, drum_key, without_channel
 
 DRUM_CHANNEL = 9
 _DRUM_FAMILIES = (
@@ -59,7 +56,7 @@ def controls_of(clip: Clip, part: Part) -> tuple[Control, ...]:
 def kit_key(clip: Clip, part: Part, pitch: int) -> int:
     """The General MIDI key of the drum that a pitch of a drum part plays, as far as names tell."""
     by_pad = drum_key(clip.lane_names.get(pitch, ""))
-    by_track = drum_key(part.name)
+    by_track = drum_key(without_channel(part.name))
     # A track of hi-hats or toms on their usual keys says more by its pitches than by its name.
     usual = by_track and any({pitch, by_track} <= family for family in _DRUM_FAMILIES)
     return by_pad or (by_track if by_track and not usual else pitch)
