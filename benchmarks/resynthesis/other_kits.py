@@ -23,8 +23,8 @@ PACKAGES = "hydrogen-drumkits hydrogen-data lmms-common fluidsynth fluid-soundfo
 PACKAGES += " csound-soundfont avldrums.lv2-soundfont"
 HYDROGEN, LMMS = Path("/usr/share/hydrogen/data/drumkits"), Path("/usr/share/lmms/samples/drums")
 FONTS = Path("/usr/share/sounds/sf2")
-# Not Pacific or an 808, which the model has heard, nor hand drums, nor a kit that shares samples with another.
-# Nor Rumpf's, which has slices of loops under the names of other drums.
+# Not Pacific or an 808, which the model has heard, nor hand drums, nor a kit that shares samples with
+# another. Nor Rumpf's, which has slices of loops under the names of other drums.
 HYDROGEN_KITS = ("Audiophob", "ColomboAcousticDrumkit", "ElectricEmpireKit", "ForzeeStereo")
 HYDROGEN_KITS += ("HardElectro1", "Millo_MultiLayered3", "The Black Pearl 1.0", "VariBreaks")
 STANDARD, POWER, ELECTRONIC = 0, 16, 24

@@ -17,6 +17,13 @@ from hemiola.resynthesis import ResynthOptions, rebuild, slice_seconds
 from hemiola.sound import Sound
 
 EXCERPT_SECONDS = 5
+# Those of the "other" sounds that beatboxset1's annotators mark as breaths, in seconds.
+BREATHS = {
+    "callout_adiao": (8.179, 12.399, 20.637, 28.727),
+    "callout_luckeymonkey": (23.194,),
+    "callout_mouss": (21.878, 22.245),
+    "putfile_william": (0.016,),
+}
 
 
 def excerpts(sound, seconds):
@@ -67,6 +74,20 @@ def gains_of_corrections(path):
     return [len(errors) - len(wrong(each)) for each in after]
 
 
+def breaths_and_silences(path):
+    """How many breaths get no drum before the next hit, and how many drums are taken for breaths."""
+    signal, annotated = analysis_signal(read_audio(path)), annotated_hits(path)
+    with held_out.without(path.stem):
+        hits = hear_drums(signal, find_onsets(signal).seconds)
+    played, times = hits.seconds[~hits.silent] + 0.05, np.array([time for time, _ in annotated])
+    spans = [(start, times[times > start + 0.01][0]) for start in BREATHS[path.stem]]
+    drums = np.array([time for time, classes in annotated if "other" not in classes])
+    return (
+        sum(not ((played > start) & (played < stop)).any() for start, stop in spans),
+        sum(np.abs(drums - time).min() <= 0.05 for time in hits.seconds[hits.silent]),
+    )
+
+
 def voice_onset_f(path):
     with held_out.without(path.stem):
         onsets = slice_seconds(read_audio(path))
@@ -96,10 +117,13 @@ def main():
     for name, case in cases.items():
         each = [case(path) for path in BEATBOX]
         pooled = [outcome for found in each for outcome in found]
-        silent = np.mean([played is None for _, meant, played in pooled if meant == "other"])
-        rows.append([name, *(f"{share:.1%}" for share in (*map(share_right, (pooled, *each)), silent))])
+        rows.append([name, *(f"{share_right(found):.1%}" for found in (pooled, *each))])
     names = [path.stem.split("_")[-1] for path in BEATBOX]
-    print_table([f"The drum meant, {held_out.NOTE}", "All", *names, "Other sounds left silent"], rows)
+    print_table([f"The drum meant, {held_out.NOTE}", "All", *names], rows)
+
+    quiet, lost = np.sum([breaths_and_silences(path) for path in BEATBOX], axis=0)
+    breaths = sum(map(len, BREATHS.values()))
+    print(f"{quiet} of {breaths} breaths get no drum, and {lost} drums are taken for breaths.\n")
 
     gains = np.concatenate([gains_of_corrections(path) for path in BEATBOX])
     print(

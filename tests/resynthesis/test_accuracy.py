@@ -5,11 +5,17 @@ The shipped model was fitted to these kits and voices, so its limits here say no
 
 import pytest
 
-from benchmarks.resynthesis.matching import class_kept, class_kept_in_sequence, loops_from_one_shots
+from benchmarks.resynthesis.matching import (
+    class_kept,
+    class_kept_in_sequence,
+    loops_from_one_shots,
+    retrieval,
+)
 from benchmarks.resynthesis.material import BEATBOX, RECORDINGS, RENDERED
 from benchmarks.resynthesis.onsets import onset_f
 from benchmarks.resynthesis.tempo import counts, played_loops, produced_loops
 from benchmarks.resynthesis.voices import (
+    breaths_and_silences,
     gains_of_corrections,
     outcomes,
     share_right,
@@ -38,7 +44,16 @@ def test_a_hit_rebuilt_from_other_kits_keeps_its_class():
 
 def test_the_drums_of_the_recordings_are_played():
     precision, recall = loops_from_one_shots(RECORDINGS, ResynthOptions())
-    assert precision > 0.92 and recall > 0.9
+    assert precision > 0.92 and recall > 0.95
+
+
+def test_slices_of_other_recordings_carry_the_drums_of_each_step():
+    assert retrieval(ResynthOptions()) > 0.96
+
+
+def test_half_the_real_breaths_get_no_drum_and_hardly_a_drum_is_taken_for_one():
+    quiet, lost = map(sum, zip(*map(breaths_and_silences, BEATBOX), strict=True))
+    assert quiet >= 4 and lost <= 1
 
 
 @pytest.mark.parametrize("path", BEATBOX, ids=lambda path: path.stem)

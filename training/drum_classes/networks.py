@@ -106,17 +106,27 @@ def fit_drums(examples, steps, *, widths=(128, 64), noise=0.2, weight_decay=0.4)
     )
 
 
-def fit_voice(examples, steps, *, widths=(64, 32), noise=0.8, weight_decay=0.3):
-    voices, columns = (
-        [each for each in examples if each.is_voice],
-        [CLASSES.index(n) for n in VOICE_CLASSES[:-1]],
+def allowed_classes(example):
+    """Which of `VOICE_CLASSES` each hit may be. What annotators call "other" may be any real sound."""
+    known = example.labels[:, [LABELS.index(name) for name in VOICE_CLASSES[:-1]]]
+    is_other = example.labels[:, LABELS.index("other")] & ~known.any(axis=1)
+    return np.column_stack([known | is_other[:, None], ~example.labels.any(axis=1)])
+
+
+def any_allowed_loss(logits, allowed, smoothing=0.02):
+    logs = logits.log_softmax(dim=1)
+    return (
+        -(1 - smoothing) * logs.masked_fill(~allowed, -torch.inf).logsumexp(dim=1).mean()
+        - smoothing * logs.mean()
     )
-    targets = [class_targets(each)[:, columns] for each in voices]
-    targets = [torch.tensor(np.column_stack([each, ~each.any(axis=1)]).argmax(axis=1)) for each in targets]
+
+
+def fit_voice(examples, steps, *, widths=(64, 32), noise=0.8, weight_decay=0.3):
+    voices = [each for each in examples if each.is_voice]
     return fit_in_context(
         [torch.tensor(voice_inputs(each.features)) for each in voices],
-        targets,
-        nn.CrossEntropyLoss(label_smoothing=0.02),
+        [torch.tensor(allowed_classes(each)) for each in voices],
+        any_allowed_loss,
         outputs=len(VOICE_CLASSES),
         widths=widths,
         steps=steps,

@@ -253,8 +253,20 @@ def mouth_hat(random):
 
 
 def breath(random):
-    low, high = between(random, 300, 1200), between(random, 1800, 5000)
-    return hiss(random, low, high, between(random, 0.02, 0.12), between(random, 0.1, 0.35), rough_db=6)
+    """Air drawn through an open mouth. It has no burst, and holds or swells until it stops."""
+    low, high = between(random, 300, 1400), between(random, 2000, 9000)
+    seconds = between(random, 0.15, 0.5)
+    swell = (1 - decay(between(random, 0.005, 0.1))) * np.exp(random.uniform(-0.5, 1.5) * SHORT / seconds)
+    air = noise(random, low, high, order=random.integers(1, 3), rough_db=4)
+    return air * swell * decay(seconds, shape=between(random, 2, 10))
+
+
+def mouth_open_hat(random):
+    """A tsss, which is held as long as a breath, but is struck and far brighter."""
+    air = hiss(
+        random, between(random, 3000, 6500), 13_000, between(random, 0.001, 0.02), between(random, 0.12, 0.45)
+    )
+    return air + between(random, 0.2, 2) * hiss(random, between(random, 500, 3000), 9000, 0.0005, 0.01)
 
 
 DRUMS = {

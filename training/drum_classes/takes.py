@@ -231,8 +231,9 @@ def rearranged_beatboxing(random, material):
             step * pick(random, [1, 1, 1, 2]),
         )
         samples = between(random, 0.6, 1.2) * pick(random, sounds[name])
-        if gap > 0.2 and random.random() < 0.15:
-            name, samples = "breath", between(random, 0.02, 0.2) * unit(synthesis.breath(random))
+        if (chance := random.random()) < 0.14:
+            name, make = ("breath", synthesis.breath) if chance < 0.09 else ("hat", synthesis.mouth_open_hat)
+            samples, gap = between(random, 0.02, 0.3) * unit(make(random)), random.uniform(0.22, 0.5)
         hits.append((time, name))
         events.append((time, faded(samples, gap)))
         time += gap * random.uniform(0.93, 1.07)

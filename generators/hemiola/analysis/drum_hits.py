@@ -24,11 +24,11 @@ FAMILY_MEMBERS = np.array([[name in family for name in DRUMS] for family in FAMI
 # From which each family is heard beside a likelier one.
 _STRUCK_CHANCES = np.array([0.55, 0.4, 0.8, 0.4], np.float32)
 WHOLE_SECONDS = 0.35  # a hit that rings this long undisturbed is as good as a sample
-_UNITS_SHARE = 2 / 3  # of the say on such a hit, since that network names a lone drum better
+_UNITS_SHARE = 0.85  # of the say on such a hit, since that network names a lone drum better
 _LOGIT_SCALE = 1.5  # the networks are surer than they are right
 _RESTING_SHARE, _SURE_CHANCE = 0.5, 0.95
 _NOTHING_CHANCE = 0.5  # from which an onset in a voice is no sound of its own
-_NO_DRUM_CHANCE = 0.7  # from which it is a breath or a hum
+_NO_DRUM_CHANCE = 0.2  # from which it is a breath; low, since the network has heard no real one
 _SAME_SAMPLE_DB = 2.5  # hits this alike vote together
 _VOTERS = 512  # hits in a row
 _CORRECTED_SECONDS = 0.06  # a correction names the hit within this

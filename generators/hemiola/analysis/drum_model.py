@@ -14,7 +14,7 @@ SHIPPED_PATH = Path(__file__).with_name("drum_model.npz")
 # `other` is a note or a breath: a sound that is no drum.
 CLASSES = ("kick", "snare", "hat", "tom", "cymbal", "clap", "other")
 # What a mouth makes. `nothing` is a lip's smack or the end of a sound, which the detector took for a hit.
-VOICE_CLASSES = ("kick", "snare", "hat", "other", "nothing")
+VOICE_CLASSES = ("kick", "snare", "hat", "breath", "nothing")
 _ROWS_PER_BATCH = 8192
 
 
