@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 from benchmarks.common import DATA
-from benchmarks.drums import new_modes, pages, played, programmed
+from benchmarks.drums import basslines, new_modes, pages, played, programmed
 from hemiola.files.midi import read_midi
 
 
@@ -19,6 +19,7 @@ def main(names=()):
         "humanise": partial(new_modes.humanise, grooves),
         "generate": new_modes.generate,
         "accompany": partial(new_modes.accompany, grooves),
+        "basslines": basslines.basslines,
         "speed": partial(played.speed, grooves[::13]),
     }
     on_request = {"pages": pages.pages}

@@ -142,6 +142,13 @@ def test_the_kick_locks_with_a_bass_line_which_passes_through():
         assert len(steps(clip, SNARE, CLAP, 37, track=1) & {4, 12, 20, 28}) >= 3
 
 
+@pytest.mark.parametrize(("tempo_bpm", "on_the_floor"), [(124, [True, False] * 2), (80, [False] * 4)])
+def test_an_off_beat_bass_at_a_dance_tempo_gets_house_in_every_other_result(tempo_bpm, on_the_floor):
+    bass = Clip(tuple(line({beat + 0.5: 33 for beat in range(8)})), 8, tempo_bpm, track_names=("Bass",))
+    kicks = [steps(clip, KICK, track=1) for clip in accompanied(bass, count=4)]
+    assert [each >= set(range(0, 32, 4)) for each in kicks] == on_the_floor
+
+
 def test_a_genre_keeps_its_kick_and_held_chords_get_a_whole_beat():
     assert all(
         steps(c, KICK, track=1) >= set(range(0, 32, 4))

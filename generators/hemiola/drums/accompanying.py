@@ -6,6 +6,7 @@ from a loop that agrees with those, and the genetic search varies it.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from hemiola.errors import HemiolaError
 from hemiola.parts import parts
 
 _PLAIN_GENRES = ("rock", "hip-hop", "funk")  # drawn on when no genre is asked for
+_DANCE_BPM = (100, 150)
 _FAMILIES = np.array([ROLES[role].family for role in genres.SOUNDS.values()])
 _KICK, _SNARE, _CLAP = map(list(genres.SOUNDS.values()).index, ("kick", "snare", "clap"))
 _VARIATION_SHARE = 0.3  # of the option, since the kick and what was tapped do not change
@@ -60,7 +62,22 @@ def accompanied(
     grid = Grid.of(clip, steps_per_beat)
     check_size(len(players.kit.lanes), grid)
     empty = pattern_on_grid(blank, grid, players.kit)
-    return empty, _results(empty, following.guide_of(notes, grid, tapped=tapped), players, options, evolution)
+    guide = following.guide_of(notes, grid, tapped=tapped)
+    choices = _genres(guide, grid, clip.tempo_bpm) if options.genre == "auto" else [(options.genre,)]
+    turns = cycle(
+        _results(empty, guide, genres.loops_of(*names), players, options, evolution) for names in choices
+    )
+    return empty, map(next, islice(turns, options.count))
+
+
+def _genres(guide: Guide, grid: Grid, tempo_bpm: float) -> list[tuple[str, ...]]:
+    """The groups of genres that results are drawn from in turn, when none is asked for."""
+    if grid.steps_per_beat == 3:
+        return [("jazz",) if guide.tapped else _PLAIN_GENRES]
+    dances = (
+        not guide.tapped and _DANCE_BPM[0] <= tempo_bpm <= _DANCE_BPM[1] and following.is_steady(guide, grid)
+    )
+    return [("house",)] * dances + [_PLAIN_GENRES]
 
 
 def _players(clip: Clip, blank: Clip, kit_clip: Clip | None, options: DrumOptions) -> tuple[Cast, Clip]:
@@ -85,11 +102,14 @@ def _players(clip: Clip, blank: Clip, kit_clip: Clip | None, options: DrumOption
 
 
 def _results(
-    empty: Pattern, guide: Guide, players: Cast, options: DrumOptions, evolution: Evolution
+    empty: Pattern,
+    guide: Guide,
+    loops: genres.Loops,
+    players: Cast,
+    options: DrumOptions,
+    evolution: Evolution,
 ) -> Iterator[Result]:
     grid, rng, tempo_bpm = empty.grid, evolution.rng, empty.clip.tempo_bpm
-    plain = ("jazz",) if grid.steps_per_beat == 3 and guide.tapped else _PLAIN_GENRES
-    loops = genres.loops_of(*(plain if options.genre == "auto" else (options.genre,)))
     usual = genres.laid_out((loops.velocities[:, _KICK] > 0).mean(axis=0), grid)
     if guide.tapped:
         odds = kick_and_snare_odds(guide.velocities, grid, tempo_bpm)

@@ -20,6 +20,7 @@ _MIDDLE_C, _HIGHEST_LEFT_HAND, _ONE_HAND_SEMITONES = 60, 55, 24
 _HELD_NATS, _CHANGE_NATS = 1.0, 1.0  # for a kick under a note that lasts a beat, and under a new pitch
 _SURE_SHARE = 0.85  # of a genre's loops; a kick that so many have is played whatever the line does
 _FLOOR_KICKS = 2.5  # sure kicks to a bar, above which a genre leaves a line no say
+_STEADY_SHARE = 0.85
 _RUNNING_ONSETS = 1.75  # to a pulse; such a line has no rhythm to follow note for note
 # Kicks to a bar beyond the genre's usual number: under a line with a rhythm, and at density 1.
 _FOLLOWING_KICKS, _DENSITY_KICKS = 2.0, 2.0
@@ -97,6 +98,13 @@ def guide_of(notes: Sequence[Note], grid: Grid, *, tapped: bool) -> Guide:
     swing = usual_lateness(phases[played], offsets[played], phases.max() + 1)[phases]
     starts = np.arange(grid.steps) * grid.step_beats + np.where(played, offsets, swing)
     return Guide(tapped, velocities, pitches, lengths, starts)
+
+
+def is_steady(guide: Guide, grid: Grid) -> bool:
+    """Whether a line plays on nearly every beat, or on nearly every off-beat, as over four on the floor."""
+    phases = grid.places()[1]
+    places = (guide.onsets[phases == phase] for phase in (0, grid.pulse_steps // 2))
+    return grid.pulse_steps % 3 > 0 and any(each.sum() > _STEADY_SHARE * len(each) for each in places)
 
 
 def kick_odds(guide: Guide, usual: Floats) -> Floats:
