@@ -91,6 +91,12 @@ def test_short_chords_are_no_drum_whatever_the_track_is_called(name):
     assert instruments(stabs, track_names=(name,)) == ["Piano"]
 
 
+@pytest.mark.parametrize("name", ["Drums + Cymbals", "Perc Conga", "Kit (kick, snare)"])
+def test_a_kit_on_many_keys_is_drums_if_its_name_says_so(name):
+    hits = [Note(key, step / 2, 0.1) for step in range(16) for key in (60 + step % 2, 62 + step % 11)]
+    assert instruments(hits, track_names=(name,)) == ["Drums"]
+
+
 def test_a_hi_hat_on_many_keys_is_still_a_drum():
     assert instruments(line(range(60, 76), 0.1), track_names=("Hat",)) == ["Drums"]
 

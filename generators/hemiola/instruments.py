@@ -97,7 +97,8 @@ _DRUM_KEYS = (
     (r"shakers?|maracas?|cabasa", 70),
     (r"claves?|wood ?block", 75),
 )
-_KIT = r"\w*drum\w*|kits?|perc\w*|beats?|breakbeat|batterie|bateria|batteria|schlagzeug|ドラム\w*"
+_PLAIN_KIT = r"\w*drum\w*|kits?|perc\w*"
+_KIT = rf"{_PLAIN_KIT}|beats?|breakbeat|batterie|bateria|batteria|schlagzeug|ドラム\w*"
 _STYLE = re.compile(r"\bdrum ?(and|n)? ?n? bass\b")  # names a style, and no instrument
 _CHANNEL = re.compile(r"(?<![a-z])ch[\W_]*(1[0-6]|0?[1-9])(?!\d)", re.IGNORECASE)
 
@@ -125,6 +126,11 @@ def drum_key(name: str) -> int | None:
     return next((key for pattern, key in _DRUM_KEYS if _has(pattern, words)), None)
 
 
+def names_only_a_drum(name: str) -> bool:
+    """True of "Ride", but not of "Drums + Ride"."""
+    return drum_key(name) is not None and not _has(_PLAIN_KIT, _words(name))
+
+
 def instrument_named(name: str) -> Instrument | None:
     """What a track's name says that it holds. "Bass Drum" is drums, but "Tom's guitar" is not."""
     name = without_channel(name)
@@ -133,7 +139,7 @@ def instrument_named(name: str) -> Instrument | None:
     pitched = next((instrument for instrument, pattern, _ in _TABLE if _has(pattern, words)), None)
     if pitched in (_TABLE[0][0], _TABLE[1][0]):
         return pitched
-    if pitched and not drum_key(name) and not _has(r"\w*drum\w*|perc\w*|kits?", words):
+    if pitched and not drum_key(name) and not _has(_PLAIN_KIT, words):
         return pitched  # such as "Beat 2 melody"
     vague = pitched in (None, MELODY, SYNTH) or _has(r"kicks?|cow ?bell|ride bell", words)
     plainly_drums = _has(r"\w*drum\w*|perc\w*|snares?|hats?|hihats?", words)

@@ -13,9 +13,9 @@ from hemiola.instruments import (
     STRINGS,
     SYNTH,
     Instrument,
-    drum_key,
     instrument_named,
     instrument_of_program,
+    names_only_a_drum,
 )
 from hemiola.parts.part import DRUM_CHANNEL, Part, stated_for
 from hemiola.playing import is_played_like_a_guitar, is_single_line, kit_evidence
@@ -44,7 +44,7 @@ def identified(
     part = Part(track, name, PIANO, tuple(indices), program, note_channels=note_channels)
     stated = None if shared else instrument_named(stated_for(clip.instruments, track))
     named = instrument_named(name)
-    if named == DRUMS and drum_key(name) and _is_more_than_a_drum(clip, notes):
+    if named == DRUMS and names_only_a_drum(name) and _is_more_than_a_drum(clip, notes):
         named = None  # a title, such as "Last Ride"
     if stated == DRUMS or (not stated and _drum_evidence(clip, part, notes, controls, named) > 0):
         return replace(part, instrument=DRUMS)
