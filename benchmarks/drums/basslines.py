@@ -10,13 +10,13 @@ from benchmarks.drums.new_modes import drum_grid, f_measures
 from hemiola.clip import Clip
 from hemiola.drums import DrumOptions, vary
 from hemiola.files.midi import read_midi
-from hemiola.parts import parts
+from hemiola.parts import DRUM_CHANNEL, parts
 
 FOLDERS = {
     "openttd-openmsx": Path("/usr/share/games/openttd/baseset/openmsx"),
     "simutrans-data": Path("/usr/share/games/simutrans/music"),
 }
-BASS_PROGRAMS, DRUM_CHANNEL = range(32, 40), 9
+BASS_PROGRAMS = range(32, 40)
 BEATS, STEPS, EACH_SONG = 8, 32, 6
 
 

@@ -160,7 +160,8 @@ def corpus():
             results.append(compared(found, read_score(root_of(path.with_suffix(".musicxml")))))
             if write is by_hemiola:
                 ours.append(xml)
-                missed |= set() if all(results[-1][:4]) else {path}
+                if not all(results[-1][:4]):
+                    missed.add(path)
         columns = [*list(zip(*results, strict=True))[:4], [all(row[:4]) for row in results]]
         columns += list(zip(*results, strict=True))[4:]
         rows.append([name, len(results), *(f"{sum(column) / len(column):.1%}" for column in columns)])

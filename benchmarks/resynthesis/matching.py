@@ -95,7 +95,7 @@ def essentia_mfccs(signal, rate):
     return np.array([mfcc(spectrum(window(frame)))[1] for frame in frames])
 
 
-def class_kept_by_mean_mfccs(mfccs, rate, seconds, paths=ONE_SHOTS):
+def class_kept_by_mean_mfccs(mfccs, rate, seconds, paths):
     """The peer, at the better of coefficients 1 to 12 as they are and standardised."""
     signals = [read_audio(path).resampled(rate).mono() for path in paths]
     rows, queries = (
@@ -111,6 +111,11 @@ def class_kept_by_mean_mfccs(mfccs, rate, seconds, paths=ONE_SHOTS):
             np.mean(classes[np.where(kits[:, None] == kits, np.inf, distances).argmin(axis=1)] == classes)
         )
     return max(scores)
+
+
+def class_kept_by_peer(mfccs, seconds, paths=ONE_SHOTS):
+    """At its best sample rate."""
+    return max(class_kept_by_mean_mfccs(mfccs, rate, seconds, paths) for rate in (22_050, 32_000, 44_100))
 
 
 def retrieval(options):
@@ -196,10 +201,7 @@ def main():
         return name, *(f"{share:.1%}" for share in kept)
 
     def peer(name, mfccs):
-        rates = (22_050, 32_000, 44_100)  # it gets its best
-        kept = (
-            max(class_kept_by_mean_mfccs(mfccs, rate, cut) for rate in rates) for cut in (None, 0.25, 0.5)
-        )
+        kept = (class_kept_by_peer(mfccs, cut) for cut in (None, 0.25, 0.5))
         return f"Mean MFCCs ({name})", *(f"{share:.1%}" for share in kept)
 
     rows = [peer("librosa", librosa_mfccs), peer("essentia", essentia_mfccs), row("Default")]

@@ -109,9 +109,8 @@ def pairs_of(folder, options):
 def row(folder):
     paths = sorted(folder.glob("*/*.flac"))
     peer = max(
-        matching.class_kept_by_mean_mfccs(mfccs, rate, 0.5, paths)
+        matching.class_kept_by_peer(mfccs, 0.5, paths)
         for mfccs in (matching.librosa_mfccs, matching.essentia_mfccs)
-        for rate in (22_050, 32_000, 44_100)
     )
     plain, default = (
         pairs_of(folder, options) for options in (ResynthOptions(drum_class=0), ResynthOptions())

@@ -54,11 +54,16 @@ def share_right(found):
     return np.mean([meant == played for _, meant, played in found if meant != "other"])
 
 
+def heard(sound, name):
+    """A sound's hits, by the model that does not know the voice of this name."""
+    signal = analysis_signal(sound)
+    with held_out.without(name):
+        return hear_drums(signal, find_onsets(signal).seconds)
+
+
 def gains_of_corrections(path):
     """For each misheard hit, how many more hits are right once that one alone is corrected."""
-    signal = analysis_signal(read_audio(path))
-    with held_out.without(path.stem):
-        hits = hear_drums(signal, find_onsets(signal).seconds)
+    hits = heard(read_audio(path), path.stem)
     meant = {
         hit: min(classes)
         for time, classes in annotated_hits(path)
@@ -76,9 +81,7 @@ def gains_of_corrections(path):
 
 def breaths_and_silences(path):
     """How many breaths get no drum before the next hit, and how many drums are taken for breaths."""
-    signal, annotated = analysis_signal(read_audio(path)), annotated_hits(path)
-    with held_out.without(path.stem):
-        hits = hear_drums(signal, find_onsets(signal).seconds)
+    hits, annotated = heard(read_audio(path), path.stem), annotated_hits(path)
     played, times = hits.seconds[~hits.silent] + 0.05, np.array([time for time, _ in annotated])
     spans = [(start, times[times > start + 0.01][0]) for start in BREATHS[path.stem]]
     drums = np.array([time for time, classes in annotated if "other" not in classes])
@@ -95,12 +98,9 @@ def voice_onset_f(path):
 
 
 def taken_for_a_voice(paths, seconds=None):
-    found = []
-    for path in paths:
-        for _, sound in excerpts(read_audio(path), seconds):
-            signal = analysis_signal(sound)
-            with held_out.without(path.stem):
-                found.append(hear_drums(signal, find_onsets(signal).seconds).is_voice)
+    found = [
+        heard(sound, path.stem).is_voice for path in paths for _, sound in excerpts(read_audio(path), seconds)
+    ]
     return f"{sum(found)} of {len(found)}"
 
 

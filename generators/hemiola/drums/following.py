@@ -20,7 +20,7 @@ _MIDDLE_C, _HIGHEST_LEFT_HAND, _ONE_HAND_SEMITONES = 60, 55, 24
 _HELD_NATS, _CHANGE_NATS = 1.0, 1.0  # for a kick under a note that lasts a beat, and under a new pitch
 _SURE_SHARE = 0.85  # of a genre's loops; a kick that so many have is played whatever the line does
 _FLOOR_KICKS = 2.5  # sure kicks to a bar, above which a genre leaves a line no say
-_STEADY_SHARE = 0.85
+_STEADY_SHARE = 0.85  # of the beats or off-beats
 _RUNNING_ONSETS = 1.75  # to a pulse; such a line has no rhythm to follow note for note
 # Kicks to a bar beyond the genre's usual number: under a line with a rhythm, and at density 1.
 _FOLLOWING_KICKS, _DENSITY_KICKS = 2.0, 2.0

@@ -74,18 +74,20 @@ class Measures:
 
     def _with_repeated_pickups(self, measures: list[Measure]) -> list[Measure]:
         """A lone short bar with the very notes of the pickup is a repeat from the start, written out."""
+        first = measures[0]
+        lone = {
+            measure.end
+            for before, measure, after in zip(measures, measures[1:], measures[2:], strict=False)
+            if before.metre == after.metre == first.metre and measure.length == first.length - first.begin
+        }
+        if not lone:
+            return measures
         notes: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
         for note in self._clip.notes:
-            measure = self.at(tick := round(note.start_beats * QUARTER))
-            notes[measure.end].add((measure.end - tick, note.pitch))
-        first, *_ = marked = list(measures)
-        for index, (before, measure, after) in enumerate(
-            zip(measures, measures[1:], measures[2:], strict=False), 1
-        ):
-            lone = before.metre == after.metre == first.metre and measure.length == first.length - first.begin
-            if lone and notes[measure.end] == notes[first.end]:
-                marked[index] = measure._replace(repeats_pickup=True)
-        return marked
+            end = self.at(tick := round(note.start_beats * QUARTER)).end
+            notes[end].add((end - tick, note.pitch))
+        repeats = {end for end in lone if notes[end] == notes[first.end]}
+        return [measure._replace(repeats_pickup=measure.end in repeats) for measure in measures]
 
     def _number(self, tick: int) -> int:
         if tick < 0 or not self._clip.metre_changes:
