@@ -91,7 +91,7 @@ def test_short_chords_are_no_drum_whatever_the_track_is_called(name):
     assert instruments(stabs, track_names=(name,)) == ["Piano"]
 
 
-@pytest.mark.parametrize("name", ["Drums + Cymbals", "Perc Conga", "Kit (kick, snare)"])
+@pytest.mark.parametrize("name", ["Drums + Cymbals", "Perc Conga", "Kit (kick, snare)", "Ch 2 Beat"])
 def test_a_kit_on_many_keys_is_drums_if_its_name_says_so(name):
     hits = [Note(key, step / 2, 0.1) for step in range(16) for key in (60 + step % 2, 62 + step % 11)]
     assert instruments(hits, track_names=(name,)) == ["Drums"]

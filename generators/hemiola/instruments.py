@@ -128,7 +128,7 @@ def drum_key(name: str) -> int | None:
 
 def names_only_a_drum(name: str) -> bool:
     """True of "Ride", but not of "Drums + Ride"."""
-    return drum_key(name) is not None and not _has(_PLAIN_KIT, _words(name))
+    return drum_key(without_channel(name)) is not None and not _has(_PLAIN_KIT, _words(name))
 
 
 def instrument_named(name: str) -> Instrument | None:
